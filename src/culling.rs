@@ -1,0 +1,214 @@
+//! Corrects Bevy's frustum culling for sheared and collapsed entities.
+//!
+//! Bevy first tests a sphere that reaches one corner of the bounds. Under a shear another corner
+//! can be further out, so an entity that is partly on screen is dropped. We run afterwards and put
+//! those back, if they pass the rest of Bevy's own tests.
+
+use core::any::TypeId;
+
+use bevy::camera::primitives::{Aabb, Frustum, Sphere};
+use bevy::camera::visibility::{
+    NoCpuCulling, NoFrustumCulling, RenderLayers, SetViewVisibility, VisibilityClass,
+    VisibilityRange, VisibleEntities, VisibleEntityRanges,
+};
+use bevy::math::Affine3A;
+use bevy::prelude::*;
+use bevy::utils::Parallel;
+
+use crate::math::AffineTransform2d;
+
+type View = (
+    Entity,
+    &'static Camera,
+    &'static Frustum,
+    Option<&'static RenderLayers>,
+    Has<NoCpuCulling>,
+    &'static mut VisibleEntities,
+);
+
+type Drawable = (
+    &'static InheritedVisibility,
+    &'static mut ViewVisibility,
+    Option<&'static VisibilityClass>,
+    Option<&'static RenderLayers>,
+    Has<VisibilityRange>,
+    Has<NoFrustumCulling>,
+);
+
+/// A root with no affine cannot be sheared.
+type MayBeSheared = (Or<(With<AffineTransform2d>, With<ChildOf>)>, Without<NoCpuCulling>);
+
+#[derive(Default)]
+pub(crate) struct Scratch {
+    frusta: Vec<(Entity, Frustum, SidePlanes)>,
+    findings: Parallel<Vec<Finding>>,
+    /// View, visibility class and entity.
+    restored: Vec<(Entity, TypeId, Entity)>,
+    collapsed: Vec<Entity>,
+}
+
+enum Finding {
+    Dropped { view: Entity, entity: Entity },
+    Collapsed(Entity),
+}
+
+pub(crate) fn correct_culling(
+    affines: Query<(), With<AffineTransform2d>>,
+    bounds: Query<(Entity, &GlobalTransform, &Aabb), MayBeSheared>,
+    mut drawables: Query<Drawable, Without<NoCpuCulling>>,
+    mut views: Query<View>,
+    ranges: Option<Res<VisibleEntityRanges>>,
+    mut scratch: Local<Scratch>,
+) {
+    if affines.is_empty() {
+        return;
+    }
+    let Scratch { frusta, findings, restored, collapsed } = &mut *scratch;
+    frusta.clear();
+    for (view, camera, frustum, _, sees_everything, _) in &views {
+        if camera.is_active && !sees_everything {
+            frusta.push((view, *frustum, SidePlanes::of(frustum)));
+        }
+    }
+
+    bounds.par_iter().for_each_init(
+        || findings.borrow_local_mut(),
+        |findings, (entity, global, aabb)| {
+            let world = global.affine();
+            if is_flattened(&world, aabb) {
+                findings.push(Finding::Collapsed(entity));
+                return;
+            }
+            for (view, frustum, sides) in frusta.iter() {
+                if sides.straddle(&world, aabb) && is_wrongly_dropped(frustum, global, aabb) {
+                    findings.push(Finding::Dropped { view: *view, entity });
+                }
+            }
+        },
+    );
+
+    for finding in findings.iter_mut().flat_map(|findings| findings.drain(..)) {
+        match finding {
+            Finding::Collapsed(entity) => {
+                if let Ok((_, mut visibility, ..)) = drawables.get_mut(entity)
+                    && visibility.get()
+                {
+                    *visibility = ViewVisibility::HIDDEN;
+                    collapsed.push(entity);
+                }
+            }
+            Finding::Dropped { view, entity } => {
+                let (Ok(drawable), Ok((_, _, _, view_layers, ..))) =
+                    (drawables.get_mut(entity), views.get(view))
+                else {
+                    continue;
+                };
+                let (inherited, mut visibility, classes, layers, has_range, never_culled) =
+                    drawable;
+                let in_range = !has_range
+                    || ranges
+                        .as_ref()
+                        .is_none_or(|ranges| ranges.entity_is_in_range_of_view(entity, view));
+                let on_layer =
+                    view_layers.unwrap_or_default().intersects(layers.unwrap_or_default());
+                if inherited.get() && on_layer && in_range && !never_culled {
+                    visibility.set_visible();
+                    let classes = classes.into_iter().flat_map(|classes| classes.iter());
+                    restored.extend(classes.map(|&class| (view, class, entity)));
+                }
+            }
+        }
+    }
+    update_lists(&mut views, restored, collapsed);
+}
+
+/// The renderer relies on each view's lists being sorted.
+fn update_lists(
+    views: &mut Query<View>,
+    restored: &mut Vec<(Entity, TypeId, Entity)>,
+    collapsed: &mut Vec<Entity>,
+) {
+    restored.sort_unstable();
+    for group in restored.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
+        let (view, class, _) = group[0];
+        if let Ok((.., mut visible)) = views.get_mut(view) {
+            merge_sorted(visible.get_mut(class), group.iter().map(|&(.., entity)| entity));
+        }
+    }
+    restored.clear();
+
+    if !collapsed.is_empty() {
+        collapsed.sort_unstable();
+        for (.., mut visible) in views {
+            for list in visible.entities.values_mut() {
+                list.retain(|entity| collapsed.binary_search(entity).is_err());
+            }
+        }
+        collapsed.clear();
+    }
+}
+
+fn merge_sorted(
+    list: &mut Vec<Entity>,
+    additions: impl DoubleEndedIterator<Item = Entity> + ExactSizeIterator,
+) {
+    let mut unmoved = list.len();
+    list.resize(unmoved + additions.len(), Entity::PLACEHOLDER);
+    for (earlier_additions, entity) in additions.enumerate().rev() {
+        let place = list[..unmoved].partition_point(|&other| other < entity);
+        list.copy_within(place..unmoved, place + earlier_additions + 1);
+        list[place + earlier_additions] = entity;
+        unmoved = place;
+    }
+}
+
+/// Whether a flat shape has no area left. Rounding would still give it a stray pixel or click.
+#[inline(always)]
+fn is_flattened(world: &Affine3A, aabb: &Aabb) -> bool {
+    const PARALLEL: f32 = 4.0 * f32::EPSILON;
+    let (x, y) = (world.x_axis, world.y_axis);
+    let area = x.cross(y).abs();
+    let lengths = x.abs().max_element() * y.abs().max_element();
+    area.cmple(Vec3A::splat(PARALLEL * lengths)).all() && aabb.half_extents.z == 0.0
+}
+
+/// Whether the box passes Bevy's exact test but failed its sphere test.
+fn is_wrongly_dropped(frustum: &Frustum, global: &GlobalTransform, aabb: &Aabb) -> bool {
+    let world = global.affine();
+    let sphere = Sphere {
+        center: world.transform_point3a(aabb.center),
+        radius: global.radius_vec3a(aabb.half_extents),
+    };
+    !frustum.intersects_sphere(&sphere, false) && frustum.intersects_obb(aabb, &world, true, false)
+}
+
+/// A frustum's four side planes, one to a SIMD lane, and its near plane.
+struct SidePlanes {
+    transposed: Mat4,
+    near: Vec4,
+}
+
+impl SidePlanes {
+    fn of(frustum: &Frustum) -> Self {
+        let [left, right, top, bottom, near, _] = frustum.half_spaces.map(|plane| plane.normal_d());
+        let transposed = Mat4::from_cols(left, right, top, bottom).transpose();
+        Self { transposed, near }
+    }
+
+    /// A quick filter: the box reaches inside all four sides, but its centre is out of view.
+    #[inline(always)]
+    fn straddle(&self, world: &Affine3A, aabb: &Aabb) -> bool {
+        let planes = &self.transposed;
+        let along = |v: Vec3A| planes.x_axis * v.x + planes.y_axis * v.y + planes.z_axis * v.z;
+        let center = world.transform_point3a(aabb.center);
+        let distance = along(center) + planes.w_axis;
+        if distance.cmpgt(Vec4::ZERO).all() {
+            return self.near.dot(center.extend(1.0)) <= 0.0;
+        }
+        let half = aabb.half_extents;
+        let reach = along(world.x_axis).abs() * half.x
+            + along(world.y_axis).abs() * half.y
+            + along(world.z_axis).abs() * half.z;
+        (distance + reach).cmpge(Vec4::ZERO).all()
+    }
+}

@@ -1,0 +1,143 @@
+//! A live editor in the running game: an egui panel, and handles on the canvas.
+
+mod canvas;
+mod clipboard;
+mod context;
+mod editor;
+mod files;
+mod guest;
+mod history;
+mod panel;
+mod session;
+mod shortcuts;
+#[cfg(test)]
+mod tests;
+
+use std::path::PathBuf;
+
+use bevy::input::InputSystems;
+use bevy::picking::PickingSystems;
+use bevy::picking::backend::PointerHits;
+use bevy::prelude::*;
+use bevy_egui::{EguiPlugin, EguiPreUpdateSet, EguiPrimaryContextPass};
+
+pub use editor::AffineEditor;
+pub use guest::{inspector_wants_keyboard, inspector_wants_pointer};
+use session::Session;
+
+use crate::AffineTransform2dPlugin;
+
+/// Opens the inspector: a panel with the entity tree and the selection's matrices, and handles on
+/// the canvas. F2 shows and hides it.
+///
+/// It adds `EguiPlugin` and [`AffineTransform2dPlugin`] if the game has not, whichever order the
+/// plugins come in. In an app with no windows or assets it does nothing.
+#[derive(Clone, Debug, Default)]
+pub struct AffineInspectorPlugin {
+    initial: AffineInspector,
+}
+
+impl AffineInspectorPlugin {
+    /// Starts hidden.
+    #[must_use]
+    pub fn hidden(mut self) -> Self {
+        self.initial.visible = false;
+        self
+    }
+
+    /// Sets [`AffineInspector::toggle_key`].
+    #[must_use]
+    pub fn with_toggle_key(mut self, key: impl Into<Option<KeyCode>>) -> Self {
+        self.initial.toggle_key = key.into();
+        self
+    }
+
+    /// Sets [`AffineInspector::pose_path`].
+    #[must_use]
+    pub fn with_pose_path(mut self, path: impl Into<PathBuf>) -> Self {
+        self.initial.pose_path = path.into();
+        self
+    }
+}
+
+/// The inspector's settings and selection. A game may read and change them at any time.
+#[derive(Resource, Clone, Debug, PartialEq)]
+pub struct AffineInspector {
+    /// Whether the panel and the handles are shown.
+    pub visible: bool,
+    /// The key that shows and hides them. F2 by default.
+    pub toggle_key: Option<KeyCode>,
+    /// The file of the Save and Load buttons, `assets/pose.affine.ron` by default. A relative
+    /// path starts where Bevy looks for `assets`.
+    pub pose_path: PathBuf,
+    /// The selected entity.
+    pub selection: Option<Entity>,
+    wants_pointer: bool,
+    wants_keyboard: bool,
+}
+
+impl Default for AffineInspector {
+    fn default() -> Self {
+        Self {
+            visible: true,
+            toggle_key: Some(KeyCode::F2),
+            pose_path: "assets/pose.affine.ron".into(),
+            selection: None,
+            wants_pointer: false,
+            wants_keyboard: false,
+        }
+    }
+}
+
+impl AffineInspector {
+    /// Whether the pointer is on the panel or a handle, or is dragging one. Set in `PreUpdate`.
+    #[must_use]
+    pub fn wants_pointer(&self) -> bool {
+        self.wants_pointer
+    }
+
+    /// Whether a field has the focus, a handle is being dragged, or one of the inspector's keys is
+    /// down. Set in `PreUpdate`.
+    #[must_use]
+    pub fn wants_keyboard(&self) -> bool {
+        self.wants_keyboard
+    }
+}
+
+impl Plugin for AffineInspectorPlugin {
+    fn build(&self, app: &mut App) {
+        app.insert_resource(self.initial.clone())
+            .init_resource::<Session>()
+            .add_systems(EguiPrimaryContextPass, context::show_in_primary_context)
+            .add_systems(
+                PreUpdate,
+                (
+                    context::keep_primary_context,
+                    guest::toggle,
+                    guest::claim_input,
+                    guest::block_picking
+                        .in_set(PickingSystems::Backend)
+                        .run_if(resource_exists::<Messages<PointerHits>>),
+                )
+                    .chain()
+                    .after(InputSystems)
+                    .after(EguiPreUpdateSet::BeginPass),
+            );
+    }
+
+    // Only now is it known what the game adds by itself.
+    fn finish(&self, app: &mut App) {
+        add_late(app, AffineTransform2dPlugin::default);
+        if app.is_plugin_added::<WindowPlugin>() && app.is_plugin_added::<ImagePlugin>() {
+            add_late(app, EguiPlugin::default);
+        }
+    }
+}
+
+/// Bevy does not finish a plugin that is added while others are being finished.
+fn add_late<P: Plugin>(app: &mut App, plugin: fn() -> P) {
+    if !app.is_plugin_added::<P>() {
+        app.add_plugins(plugin());
+        plugin().finish(app);
+    }
+}

@@ -1,0 +1,174 @@
+//! Shear, reflection and any 2D affine matrix for [Bevy](https://bevy.org), composed through
+//! parent chains.
+//!
+//! ```text
+//! world = parent's world · Transform · AffineTransform2d
+//! ```
+//!
+//! Add [`AffineTransform2dPlugin`], and put an [`AffineTransform2d`] beside a `Transform`. The
+//! result goes into Bevy's own `GlobalTransform`, so sprites, meshes, text, cameras and picking
+//! follow with no more work. `Transform` stays the game's.
+//!
+//! ```
+//! use bevy::prelude::*;
+//! use bevy_affine2d::prelude::*;
+//!
+//! let mut app = App::new();
+//! app.add_plugins((MinimalPlugins, TransformPlugin, AffineTransform2dPlugin::default()));
+//!
+//! let stalk = app.world_mut().spawn(AffineTransform2d::from_shear_x(1.0)).id();
+//! let flower = app.world_mut().spawn((Transform::from_xyz(0.0, 10.0, 0.0), ChildOf(stalk))).id();
+//! app.update();
+//!
+//! let world = app.world().get::<GlobalTransform>(flower).unwrap();
+//! assert_eq!(world.translation(), Vec3::new(10.0, 10.0, 0.0));
+//! ```
+//!
+//! # Building a matrix
+//!
+//! Name the look that you want, and multiply. `a * b` applies `b` first, and so does `b.then(a)`.
+//!
+//! ```
+//! # use bevy::prelude::*;
+//! # use bevy_affine2d::prelude::*;
+//! let feet = Vec2::new(0.0, -50.0);
+//! let face_left = AffineTransform2d::from_reflection(Dir2::Y);
+//! let lean = AffineTransform2d::from_shear_x(0.5).about(feet);
+//! let pose = face_left.then(lean);
+//!
+//! assert_eq!(pose.transform_point(feet), feet);
+//! assert_eq!(pose.to_parts().scale, Vec2::new(-1.0, 1.0));
+//! ```
+//!
+//! # Animating it
+//!
+//! Set it in a system, or let one of Bevy's easing curves [blend](AffineTransform2d::interpolate).
+//!
+//! ```
+//! # use bevy::prelude::*;
+//! # use bevy_affine2d::prelude::*;
+//! let bent = AffineTransform2d::from_shear_x(1.0);
+//! let gust = EasingCurve::new(AffineTransform2d::IDENTITY, bent, EaseFunction::QuadraticIn);
+//! assert_eq!(gust.sample_clamped(0.5), AffineTransform2d::from_shear_x(0.25));
+//! ```
+//!
+//! # Working in world space
+//!
+//! Bevy's helpers assume translation, rotation and scale, and are silently wrong under a shear.
+//! Read with [`AffineHelper`] or [`GlobalTransformExt`], and edit with [`AffineCommandsExt`].
+//! [`Inherit2d`] keeps a child upright or undistorted.
+//!
+//! ```
+//! # use bevy::prelude::*;
+//! # use bevy_affine2d::prelude::*;
+//! # let mut world = World::new();
+//! let floor = world.spawn(AffineTransform2d::from_shear_x(1.0)).id();
+//! let mut coin = world.spawn(Transform::from_xyz(30.0, 10.0, 0.0));
+//! coin.set_parent_in_place_affine(floor);
+//! assert_eq!(coin.get::<Transform>().unwrap().translation, Vec3::new(20.0, 10.0, 0.0));
+//! ```
+//!
+//! # Cargo features
+//!
+//! | Feature | Default | Adds |
+//! |---|---|---|
+//! | `inspector` | yes | `AffineInspectorPlugin` and the `AffineEditor` widget. Implies `serde` and `text`. |
+//! | `serde` | yes | The stored form for scenes, and pose files: `AffinePose`, `ApplyAffinePose`. |
+//! | `text` | yes | `from_svg`, `from_css`, `to_svg` and `to_css`. |
+//! | `animation` | no | `AffineProperty`, for Bevy's `AnimationPlayer`. |
+//! | `avian2d` | no | Keeps affines out of Avian's simulation, and `ColliderFollowsAffine`. |
+//!
+//! With none, the crate pulls in no renderer and no egui. A feature does nothing in an app that
+//! lacks its host plugin.
+
+#![cfg_attr(docsrs, feature(doc_cfg))]
+#![warn(missing_docs, clippy::unwrap_used, clippy::expect_used)]
+#![cfg_attr(test, allow(clippy::unwrap_used, clippy::expect_used))]
+#![deny(unsafe_code)]
+
+#[cfg(feature = "animation")]
+mod animation;
+mod compose;
+mod culling;
+#[cfg(feature = "inspector")]
+mod inspector;
+mod label;
+mod math;
+mod mesh;
+#[cfg(feature = "avian2d")]
+mod physics;
+mod plugin;
+#[cfg(feature = "serde")]
+mod pose;
+#[cfg(any(feature = "serde", feature = "text"))]
+mod position;
+mod propagation;
+#[cfg(feature = "serde")]
+mod stored;
+#[cfg(feature = "text")]
+mod text;
+mod world_space;
+
+#[cfg(feature = "animation")]
+pub use animation::AffineProperty;
+/// The version of egui that [`AffineEditor`] is a widget of.
+#[cfg(feature = "inspector")]
+pub use bevy_egui::egui;
+pub use compose::Inherit2d;
+#[cfg(feature = "inspector")]
+pub use inspector::{
+    AffineEditor, AffineInspector, AffineInspectorPlugin, inspector_wants_keyboard,
+    inspector_wants_pointer,
+};
+pub use math::{AffineParts2d, AffineTransform2d, CubeFace, GeometryError};
+pub use mesh::{BakeError, MeshAffineExt};
+#[cfg(feature = "avian2d")]
+pub use physics::ColliderFollowsAffine;
+pub use plugin::{AffineSystems, AffineTransform2dPlugin};
+#[cfg(feature = "serde")]
+pub use pose::{AffinePose, ApplyAffinePose, EntityPose, NamePath, PoseError, PoseReport};
+#[cfg(feature = "text")]
+pub use text::{ParseAffineError, ParseAffineErrorKind};
+pub use world_space::{
+    AffineCommandsExt, AffineHelper, AffineWorldExt, GlobalTransformExt, WorldSpaceError,
+    WorldSpaceErrorKind,
+};
+
+/// What a game needs: `use bevy_affine2d::prelude::*;`.
+pub mod prelude {
+    #[cfg(feature = "animation")]
+    pub use crate::AffineProperty;
+    #[cfg(feature = "avian2d")]
+    pub use crate::ColliderFollowsAffine;
+    pub use crate::{
+        AffineCommandsExt, AffineHelper, AffineParts2d, AffineSystems, AffineTransform2d,
+        AffineTransform2dPlugin, AffineWorldExt, BakeError, CubeFace, GeometryError,
+        GlobalTransformExt, Inherit2d, MeshAffineExt, WorldSpaceError, WorldSpaceErrorKind,
+    };
+    #[cfg(feature = "inspector")]
+    pub use crate::{
+        AffineEditor, AffineInspector, AffineInspectorPlugin, inspector_wants_keyboard,
+        inspector_wants_pointer,
+    };
+    #[cfg(feature = "serde")]
+    pub use crate::{AffinePose, ApplyAffinePose, EntityPose, NamePath, PoseError, PoseReport};
+    #[cfg(feature = "text")]
+    pub use crate::{ParseAffineError, ParseAffineErrorKind};
+}
+
+/// The code in the README and the manual runs as doc tests.
+#[cfg(all(doctest, feature = "inspector", feature = "animation", feature = "avian2d"))]
+mod manual {
+    #[doc = include_str!("../docs/guide.md")]
+    struct Guide;
+    #[doc = include_str!("../docs/inspector.md")]
+    struct Inspector;
+    #[doc = include_str!("../docs/physics.md")]
+    struct Physics;
+    #[doc = include_str!("../docs/recipes.md")]
+    struct Recipes;
+}
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -1,0 +1,101 @@
+//! The elementary matrices.
+
+use bevy::math::ops;
+use bevy::prelude::*;
+
+use super::AffineTransform2d;
+
+impl AffineTransform2d {
+    /// The matrix with these three columns.
+    #[inline]
+    #[must_use]
+    pub const fn from_cols(x_axis: Vec2, y_axis: Vec2, translation: Vec2) -> Self {
+        Self { x_axis, y_axis, translation }
+    }
+
+    /// The matrix with these two axes and no translation.
+    #[must_use]
+    pub const fn from_axes(x_axis: Vec2, y_axis: Vec2) -> Self {
+        Self::from_cols(x_axis, y_axis, Vec2::ZERO)
+    }
+
+    /// `[1 0 0 1 x y]`.
+    #[must_use]
+    pub const fn from_translation(translation: Vec2) -> Self {
+        Self::IDENTITY.with_translation(translation)
+    }
+
+    /// `[x 0 0 y]`. A negative factor mirrors, and zero collapses.
+    #[must_use]
+    pub const fn from_scale(scale: Vec2) -> Self {
+        Self::from_axes(Vec2::new(scale.x, 0.0), Vec2::new(0.0, scale.y))
+    }
+
+    /// `[cos sin −sin cos]`: a counter-clockwise turn by `angle` radians.
+    #[must_use]
+    pub fn from_rotation(angle: f32) -> Self {
+        Self::from_axis_turns(angle, angle)
+    }
+
+    /// `[1 0 k 1]`, or `x' = x + k·y`: a positive factor leans the top to the right.
+    #[must_use]
+    pub const fn from_shear_x(factor: f32) -> Self {
+        Self::from_axes(Vec2::X, Vec2::new(factor, 1.0))
+    }
+
+    /// `[1 k 0 1]`, or `y' = y + k·x`: a positive factor lifts the right side.
+    #[must_use]
+    pub const fn from_shear_y(factor: f32) -> Self {
+        Self::from_axes(Vec2::new(1.0, factor), Vec2::Y)
+    }
+
+    /// `[1, tan y, tan x, 1]`: CSS's `skew(x, y)`, in radians.
+    ///
+    /// Both shears act at once, so this is not the product of the two, and it collapses when the
+    /// angles add up to a right angle.
+    #[must_use]
+    pub fn from_skew(x_angle: f32, y_angle: f32) -> Self {
+        Self::from_axes(Vec2::new(1.0, ops::tan(y_angle)), Vec2::new(ops::tan(x_angle), 1.0))
+    }
+
+    /// `[cos x, sin x, −sin y, cos y]`: each axis keeps its length and turns counter-clockwise on
+    /// its own. Animation tools call this skew or shear.
+    ///
+    /// To get the same look with y up, convert their angles to radians and pass:
+    ///
+    /// | Tool | `x_axis_turn` | `y_axis_turn` |
+    /// |---|---|---|
+    /// | Spine | `shearX` | `shearY` |
+    /// | Flash, Animate | `-skewY` | `-skewX` |
+    /// | PixiJS | `-skew.y` | `skew.x` |
+    /// | Godot | `0` | `-skew` |
+    #[must_use]
+    pub fn from_axis_turns(x_axis_turn: f32, y_axis_turn: f32) -> Self {
+        let turned = |angle: f32| {
+            let (sin, cos) = ops::sin_cos(angle);
+            Vec2::new(cos, sin)
+        };
+        Self::from_axes(turned(x_axis_turn), turned(y_axis_turn).perp())
+    }
+
+    /// The mirror in the line through the origin along `line`: `R(θ) · S(1, −1) · R(−θ)`.
+    ///
+    /// `Dir2::Y` swaps left and right; `Dir2::X` swaps up and down.
+    #[must_use]
+    pub fn from_reflection(line: Dir2) -> Self {
+        Self::from_stretch(Dir2::new_unchecked(line.perp()), -1.0)
+    }
+
+    /// The xy plane turned in 3D and seen head-on: the upper left 2×2 of the rotation matrix.
+    ///
+    /// `Quat::from_rotation_y(angle)` gives `[cos 0 0 1]`, a card flip. Edge-on, it is collapsed.
+    #[must_use]
+    pub fn from_rotation_3d(rotation: Quat) -> Self {
+        // An axis that points at the viewer leaves only rounding noise, which should be zero.
+        let seen = |axis: Vec3| {
+            let flat = (rotation * axis).xy();
+            if flat.length() < 2.0 * f32::EPSILON { Vec2::ZERO } else { flat }
+        };
+        Self::from_axes(seen(Vec3::X), seen(Vec3::Y))
+    }
+}

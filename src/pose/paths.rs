@@ -1,0 +1,119 @@
+//! Finds entities by their path of names.
+
+use core::fmt;
+use std::collections::{HashMap, HashSet};
+
+use bevy::ecs::entity::EntityHashSet;
+use bevy::ecs::entity_disabling::Disabled;
+use bevy::ecs::query::Allow;
+use bevy::prelude::*;
+
+use super::{AffinePose, EntityPose};
+
+/// The `Name`s of an entity's ancestors, root first, and then its own. Ancestors without a name
+/// are skipped.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct NamePath(pub Vec<String>);
+
+impl NamePath {
+    /// The entity's path. `None` if it has no name, or is under a cycle of parents.
+    #[must_use]
+    pub fn of(world: &World, entity: Entity) -> Option<Self> {
+        world.get::<Name>(entity)?;
+        let mut seen = EntityHashSet::new();
+        let mut names = Vec::new();
+        let mut next = Some(entity);
+        while let Some(link) = next {
+            if !seen.insert(link) {
+                return None;
+            }
+            names.extend(world.get::<Name>(link).map(ToString::to_string));
+            next = world.get(link).map(ChildOf::parent);
+        }
+        names.reverse();
+        Some(Self(names))
+    }
+}
+
+impl<S: Into<String>> FromIterator<S> for NamePath {
+    fn from_iter<I: IntoIterator<Item = S>>(names: I) -> Self {
+        Self(names.into_iter().map(Into::into).collect())
+    }
+}
+
+/// As in the file, `["Hero", "Arm"]`, since a name may hold any separator.
+impl fmt::Display for NamePath {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{:?}", self.0)
+    }
+}
+
+/// Which paths of a pose found their entity. The others are never guessed.
+///
+/// It is also kept as a component beside each [`ApplyAffinePose`](super::ApplyAffinePose).
+#[derive(Component, Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct PoseReport {
+    /// How many paths name exactly one entity.
+    pub matched: usize,
+    /// The paths that name none.
+    pub unmatched: Vec<NamePath>,
+    /// The paths that name several.
+    pub ambiguous: Vec<NamePath>,
+}
+
+impl PoseReport {
+    /// Whether every path found its entity.
+    #[must_use]
+    pub fn is_complete(&self) -> bool {
+        self.unmatched.is_empty() && self.ambiguous.is_empty()
+    }
+}
+
+impl fmt::Display for PoseReport {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const MOST_LISTED: usize = 50;
+        let total = self.matched + self.unmatched.len() + self.ambiguous.len();
+        write!(formatter, "{} of {total} paths matched.", self.matched)?;
+        for (paths, fault) in
+            [(&self.unmatched, "no entity"), (&self.ambiguous, "several entities")]
+        {
+            for path in paths.iter().take(MOST_LISTED) {
+                write!(formatter, "\n{path} matches {fault}.")?;
+            }
+            if paths.len() > MOST_LISTED {
+                write!(formatter, "\n{} more match {fault}.", paths.len() - MOST_LISTED)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl AffinePose {
+    /// The entity of each path that has exactly one.
+    pub(crate) fn resolve(&self, world: &mut World) -> (Vec<(Entity, EntityPose)>, PoseReport) {
+        let last_names: HashSet<&str> =
+            self.entities.keys().filter_map(|path| Some(path.0.last()?.as_str())).collect();
+        let mut named =
+            world.query_filtered::<(Entity, &Name), (With<Transform>, Allow<Disabled>)>();
+        let mut found: HashMap<NamePath, Vec<Entity>> = HashMap::new();
+        for (entity, name) in named.iter(world) {
+            if last_names.contains(name.as_str())
+                && let Some(path) = NamePath::of(world, entity)
+            {
+                found.entry(path).or_default().push(entity);
+            }
+        }
+
+        let (mut matches, mut report) = (Vec::new(), PoseReport::default());
+        for (path, pose) in &self.entities {
+            match found.get(path).map(Vec::as_slice) {
+                Some(&[entity]) => matches.push((entity, *pose)),
+                Some(_) => report.ambiguous.push(path.clone()),
+                None => report.unmatched.push(path.clone()),
+            }
+        }
+        report.matched = matches.len();
+        (matches, report)
+    }
+}

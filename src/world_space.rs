@@ -1,0 +1,14 @@
+//! Reading and setting where things are in the world, with shear taken into account.
+
+mod chain;
+mod commands;
+mod edits;
+mod error;
+mod helper;
+mod solve;
+
+pub(crate) use chain::{Chain, ChainData};
+pub use commands::AffineCommandsExt;
+pub use edits::AffineWorldExt;
+pub use error::{WorldSpaceError, WorldSpaceErrorKind};
+pub use helper::{AffineHelper, GlobalTransformExt};
