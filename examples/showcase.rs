@@ -1,0 +1,214 @@
+//! An evening walk by a lake. The shadows, the reflections and the wind are all affines.
+//!
+//! Click anything, and drag its handles. F2 hides the inspector.
+
+#[path = "common/fox.rs"]
+mod fox;
+
+use bevy::camera::ScalingMode;
+use bevy::prelude::*;
+use bevy::sprite::Anchor;
+use bevy_affine2d::prelude::*;
+
+/// Where the top of something one unit tall casts its shadow.
+const SUN: Vec2 = Vec2::new(1.0, -0.27);
+/// The height of the line that the lake mirrors in.
+const WATER_LINE: f32 = -62.0;
+const SHADOW: Color = Color::srgb(0.33, 0.55, 0.36);
+const UNDER_WATER: Color = Color::srgb(0.72, 0.82, 0.95);
+
+fn main() {
+    App::new()
+        .add_plugins((DefaultPlugins, AffineTransform2dPlugin::default()))
+        .add_plugins((AffineInspectorPlugin::default(), fox::plugin))
+        .insert_resource(ClearColor(Color::srgb(0.36, 0.56, 0.74)))
+        .add_systems(Startup, (spawn_foxes, spawn_landscape, spawn_props, spawn_plants).chain())
+        .add_systems(Update, sway)
+        .run();
+}
+
+/// Leans to and fro, by up to this shear.
+#[derive(Component)]
+#[require(AffineTransform2d, Visibility)]
+struct Sway(f32);
+
+fn sway(time: Res<Time>, mut swaying: Query<(&Sway, &GlobalTransform, &mut AffineTransform2d)>) {
+    for (Sway(most), place, mut affine) in &mut swaying {
+        let gust = ops::sin(1.7 * time.elapsed_secs() - place.translation().x / 130.0);
+        *affine = AffineTransform2d::from_shear_x(most * (0.35 + 0.65 * gust));
+    }
+}
+
+/// Standing at `feet`, in front of whatever stands further up the screen.
+fn standing(name: &str, feet: Vec2) -> impl Bundle + use<> {
+    (
+        Name::new(name.to_owned()),
+        Transform::from_translation(feet.extend(20.0 - feet.y / 10.0)),
+        Visibility::default(),
+    )
+}
+
+fn shadow(name: &str, feet: Vec2) -> impl Bundle + use<> {
+    let place = Transform::from_translation(feet.extend(6.0));
+    (
+        Name::new(format!("{name} shadow")),
+        place,
+        AffineTransform2d::from_shadow(SUN),
+        Visibility::default(),
+    )
+}
+
+fn reflection(name: &str, feet: Vec2) -> impl Bundle + use<> {
+    let surface = Vec2::new(0.0, WATER_LINE - feet.y);
+    let mirror = AffineTransform2d::from_reflection(Dir2::X).about(surface);
+    (
+        Name::new(format!("{name} reflection")),
+        Transform::from_translation(feet.extend(1.0)),
+        mirror,
+        Visibility::default(),
+    )
+}
+
+fn upright(image: Handle<Image>, color: Color) -> impl Bundle {
+    (Sprite { image, color, ..default() }, Anchor::BOTTOM_CENTER)
+}
+
+fn spawn_foxes(mut commands: Commands, assets: Res<AssetServer>) {
+    let feet = Vec2::new(-190.0, -18.0);
+    commands.spawn((standing("Fox", feet), fox::fox(&assets, "fox", Color::WHITE)));
+    commands.spawn((shadow("Fox", feet), fox::fox(&assets, "silhouettes/fox", SHADOW)));
+    commands.spawn((
+        reflection("Fox", feet),
+        children![(Name::new("Ripple"), Sway(0.05), fox::fox(&assets, "fox", UNDER_WATER))],
+    ));
+}
+
+fn spawn_landscape(mut commands: Commands, assets: Res<AssetServer>) {
+    let scaling_mode = ScalingMode::AutoMax { max_width: 1280.0, max_height: 720.0 };
+    let projection =
+        OrthographicProjection { scaling_mode, ..OrthographicProjection::default_2d() };
+    commands.spawn((Name::new("Camera"), Camera2d, Projection::from(projection)));
+
+    let layer = |name: &'static str, file: &'static str, y: f32, z: f32| {
+        (Name::new(name), Sprite::from_image(assets.load(file)), Transform::from_xyz(0.0, y, z))
+    };
+    commands.spawn(layer("Sky", "sky.png", 310.0, 4.0));
+    commands.spawn(layer("Meadow", "meadow.png", -22.0, 5.0));
+    commands.spawn(layer("Lake", "water.png", -325.0, 3.0));
+}
+
+fn spawn_props(
+    mut commands: Commands,
+    assets: Res<AssetServer>,
+    mut meshes: ResMut<Assets<Mesh>>,
+    mut materials: ResMut<Assets<ColorMaterial>>,
+    mut inspector: ResMut<AffineInspector>,
+) {
+    let feet = Vec2::new(-520.0, 18.0);
+    let tree = |file: &'static str, color| {
+        children![(Name::new("Crown"), Sway(0.04), upright(assets.load(file), color))]
+    };
+    commands.spawn((standing("Tree", feet), tree("tree.png", Color::WHITE)));
+    commands.spawn((shadow("Tree", feet), tree("silhouettes/tree.png", SHADOW)));
+    commands.spawn((reflection("Tree", feet), tree("tree.png", UNDER_WATER)));
+
+    // The text is a child, so it leans with the board.
+    let feet = Vec2::new(165.0, -22.0);
+    let lean = AffineTransform2d::from(AffineParts2d { shear: Vec2::new(0.2, 0.12), ..default() });
+    let board = |file: &'static str, color| (lean, upright(assets.load(file), color));
+    let words = || {
+        let ink = TextColor(Color::srgb(0.3, 0.16, 0.14));
+        let place = Transform::from_xyz(-4.0, 88.0, 0.1);
+        children![(
+            Name::new("Words"),
+            Text2d::new("Shear Lake"),
+            TextFont::from_font_size(22.0),
+            ink,
+            place
+        )]
+    };
+    let sign = commands.spawn((standing("Sign", feet), board("sign.png", Color::WHITE), words()));
+    inspector.selection = Some(sign.id());
+    commands.spawn((shadow("Sign", feet), children![board("silhouettes/sign.png", SHADOW)]));
+    commands
+        .spawn((reflection("Sign", feet), children![(board("sign.png", UNDER_WATER), words())]));
+
+    // The tent is three meshes. Its long side is a rectangle, sheared back from the door.
+    let mut canvas = |name: &'static str, mesh: Mesh, color: Color, z: f32| {
+        (
+            Name::new(name),
+            Mesh2d(meshes.add(mesh)),
+            MeshMaterial2d(materials.add(color)),
+            Transform::from_xyz(0.0, 0.0, z),
+        )
+    };
+    let gable = |half: f32, height: f32| {
+        Triangle2d::new(vec2(-half, 0.0), vec2(half, 0.0), vec2(0.0, height)).into()
+    };
+    let side = AffineTransform2d::from_cols(vec2(0.85, 0.14), vec2(-0.5, 0.9), vec2(67.5, 52.0));
+    commands.spawn((
+        standing("Tent", Vec2::new(-30.0, 30.0)),
+        children![
+            (
+                canvas(
+                    "Side",
+                    Rectangle::new(100.0, 100.0).into(),
+                    Color::srgb(0.8, 0.33, 0.33),
+                    0.0
+                ),
+                side
+            ),
+            canvas("Front", gable(50.0, 90.0), Color::srgb(1.0, 0.9, 0.76), 0.1),
+            canvas("Door", gable(20.0, 66.0), Color::srgb(0.3, 0.18, 0.24), 0.2),
+        ],
+    ));
+}
+
+fn spawn_plants(mut commands: Commands, assets: Res<AssetServer>) {
+    let beds: [(&str, f32, &[[f32; 2]]); 4] = [
+        (
+            "grass",
+            0.45,
+            &[
+                [-600., -60.],
+                [-440., -72.],
+                [-340., 14.],
+                [-318., -78.],
+                [40., -84.],
+                [285., -70.],
+                [420., -20.],
+                [560., -64.],
+            ],
+        ),
+        (
+            "flower",
+            0.35,
+            &[[-560., -74.], [-400., -56.], [-368., -80.], [4., -82.], [302., -34.], [480., -70.]],
+        ),
+        (
+            "reed",
+            0.25,
+            &[
+                [-625., -345.],
+                [-575., -375.],
+                [-520., -400.],
+                [215., -395.],
+                [270., -365.],
+                [600., -370.],
+            ],
+        ),
+        ("lily", 0.0, &[[-375., -215.], [10., -270.], [-30., -195.], [440., -240.]]),
+    ];
+    let plants =
+        commands.spawn((Name::new("Plants"), Transform::default(), Visibility::default())).id();
+    for (kind, sway, places) in beds {
+        for (index, &feet) in places.iter().enumerate() {
+            let picture = upright(assets.load(format!("{kind}.png")), Color::WHITE);
+            commands.spawn((
+                standing(&format!("{kind} {}", index + 1), feet.into()),
+                ChildOf(plants),
+                children![(Name::new("Stem"), Sway(sway), picture)],
+            ));
+        }
+    }
+}

@@ -1,0 +1,32 @@
+#!/usr/bin/env python3
+"""Paints every PNG in assets/. Needs Pillow: `pip install pillow`."""
+
+from pathlib import Path
+
+import fox
+import scenery
+from PIL import Image
+
+ASSETS: Path = Path(__file__).resolve().parents[2] / "assets"
+
+
+def save(name: str, picture: Image.Image) -> None:
+    path = ASSETS / f"{name}.png"
+    path.parent.mkdir(parents=True, exist_ok=True)
+    picture.save(path, optimize=True)
+
+
+def main() -> None:
+    casters = {f"fox/{name}": sheet for name, sheet in fox.pieces().items()}
+    casters |= {"fox": fox.whole(), "tree": scenery.tree(), "sign": scenery.sign()}
+    for name, sheet in casters.items():
+        save(name, sheet.picture())
+        save(f"silhouettes/{name}", sheet.silhouette())
+    for name in ("sky", "meadow", "water", "lily", "grass", "reed", "flower", "glow", "tile", "ball"):
+        save(name, getattr(scenery, name)().picture())
+    save("card_face", scenery.card(face_up=True).picture())
+    save("card_back", scenery.card(face_up=False).picture())
+
+
+if __name__ == "__main__":
+    main()
