@@ -1,1 +1,187 @@
-//! t
+//! The whole inspector under `egui_kittest`, in a window of 1280 by 960.
+
+mod dragging;
+mod keeping;
+mod tree;
+mod typing;
+
+use bevy::camera::primitives::Aabb;
+use bevy::camera::{CameraProjection, RenderTargetInfo};
+use bevy::prelude::*;
+use bevy::window::PrimaryWindow;
+use bevy_egui::egui::{self, Event, Key, Modifiers};
+use egui_kittest::Harness;
+use egui_kittest::kittest::Queryable;
+
+use super::canvas::Handle;
+use super::session::Session;
+use super::{AffineInspector, context};
+use crate::prelude::{AffineTransform2d as Affine, AffineTransform2dPlugin, GlobalTransformExt};
+
+const WINDOW: Vec2 = Vec2::new(1280.0, 960.0);
+
+struct Editor {
+    harness: Harness<'static, App>,
+    camera: Entity,
+}
+
+impl Editor {
+    fn new() -> Self {
+        let mut app = App::new();
+        app.add_plugins(AffineTransform2dPlugin::default());
+        app.init_resource::<AffineInspector>().init_resource::<Session>();
+        app.world_mut().spawn((Window::default(), PrimaryWindow));
+        let camera = app.world_mut().spawn((Name::new("Camera"), camera(default(), WINDOW))).id();
+        let frame = move |ui: &mut egui::Ui, app: &mut App| {
+            context::show(ui.ctx(), app.world_mut(), camera);
+            app.update();
+        };
+        let harness = Harness::builder().with_size(WINDOW.to_array()).build_ui_state(frame, app);
+        Self { harness, camera }
+    }
+
+    fn world(&mut self) -> &mut World {
+        self.harness.state_mut().world_mut()
+    }
+
+    fn settle(&mut self) {
+        self.harness.run_steps(3);
+    }
+
+    fn spawn(&mut self, bundle: impl Bundle) -> Entity {
+        self.world().spawn(bundle).insert_if_new(Transform::default()).id()
+    }
+
+    /// A selected entity of 100 by 100.
+    fn card(&mut self, bundle: impl Bundle) -> Entity {
+        let card = self.spawn((square(), bundle));
+        self.select(Some(card));
+        card
+    }
+
+    fn insert(&mut self, entity: Entity, bundle: impl Bundle) {
+        self.world().entity_mut(entity).insert(bundle);
+        self.settle();
+    }
+
+    fn settings(&mut self) -> Mut<'_, AffineInspector> {
+        self.world().resource_mut()
+    }
+
+    fn select(&mut self, selection: Option<Entity>) {
+        self.settings().selection = selection;
+        self.settle();
+    }
+
+    fn affine(&mut self, entity: Entity) -> Option<Affine> {
+        self.world().get(entity).copied()
+    }
+
+    fn position(&mut self, entity: Entity) -> Vec2 {
+        self.world().get::<Transform>(entity).unwrap().translation.xy()
+    }
+
+    fn shows(&self, text: &str) -> bool {
+        self.harness.query_all_by_label_contains(text).next().is_some()
+    }
+
+    /// A field comes after a label of the same name.
+    fn widget<'a>(&'a self, label: &'a str) -> egui_kittest::Node<'a> {
+        self.harness.get_all_by_label(label).last().unwrap()
+    }
+
+    fn click(&mut self, label: &str) {
+        self.widget(label).click();
+        self.settle();
+    }
+
+    fn press(&mut self, modifiers: Modifiers, key: Key) {
+        self.harness.key_press_modifiers(modifiers, key);
+        self.settle();
+    }
+
+    fn send(&mut self, event: Event) {
+        self.harness.event(event);
+        self.settle();
+    }
+
+    fn field(&self, label: &str) -> String {
+        self.widget(label).value().unwrap()
+    }
+
+    fn enter(&mut self, label: &str, text: &str) {
+        self.click(label);
+        self.press(Modifiers::COMMAND, Key::A);
+        self.send(Event::Text(text.into()));
+        self.press(Modifiers::NONE, Key::Enter);
+    }
+
+    fn handle(&mut self, handle: Handle) -> Vec2 {
+        self.world().resource::<Session>().canvas.cage().unwrap().position(handle)
+    }
+
+    fn point_at(&mut self, at: Vec2) {
+        self.send(Event::PointerMoved(at.to_array().into()));
+    }
+
+    fn button(&mut self, at: Vec2, pressed: bool) {
+        self.point_at(at);
+        let (pos, modifiers) = (at.to_array().into(), self.harness.input().modifiers);
+        self.send(Event::PointerButton {
+            pos,
+            button: egui::PointerButton::Primary,
+            pressed,
+            modifiers,
+        });
+    }
+
+    fn drag(&mut self, from: Vec2, to: Vec2) {
+        self.button(from, true);
+        self.point_at(from.midpoint(to));
+        self.button(to, false);
+    }
+
+    /// `by` is on the screen, with y down.
+    fn drag_handle(&mut self, handle: Handle, by: Vec2, keys: Modifiers) {
+        let from = self.handle(handle);
+        self.harness.input_mut().modifiers = keys;
+        self.drag(from, from + by);
+        self.harness.input_mut().modifiers = Modifiers::NONE;
+    }
+}
+
+fn square() -> impl Bundle {
+    (Aabb::from_min_max(vec3(-50.0, -50.0, 0.0), vec3(50.0, 50.0, 0.0)), ViewVisibility::VISIBLE)
+}
+
+/// With what Bevy's camera systems would work out.
+fn camera(mut camera: Camera, window: Vec2) -> Camera {
+    camera.computed.target_info =
+        Some(RenderTargetInfo { physical_size: window.as_uvec2(), scale_factor: 1.0 });
+    let mut projection = OrthographicProjection::default_2d();
+    let size = camera.logical_viewport_size().unwrap();
+    projection.update(size.x, size.y);
+    camera.computed.clip_from_view = projection.get_clip_from_view();
+    camera
+}
+
+/// Where the default camera draws a point of the world.
+fn screen(x: f32, y: f32) -> Vec2 {
+    WINDOW / 2.0 + vec2(x, -y)
+}
+
+fn kx(factor: f32) -> Affine {
+    Affine::from_shear_x(factor)
+}
+
+fn turn(degrees: f32) -> Affine {
+    Affine::from_rotation(degrees.to_radians())
+}
+
+#[track_caller]
+fn assert_same(actual: Option<Affine>, expected: Affine) {
+    assert!(
+        actual.is_some_and(|actual| actual.abs_diff_eq(expected, 1e-3)),
+        "got {actual:?}, expected {expected:?}"
+    );
+}

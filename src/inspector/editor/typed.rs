@@ -2,6 +2,7 @@
 
 use core::f32::consts::{PI, TAU};
 
+use bevy::math::FloatOrd;
 use bevy::prelude::*;
 
 use crate::math::{AffineParts2d, AffineTransform2d};
@@ -43,7 +44,7 @@ impl Typed {
         self
     }
 
-    /// These parts as they are, or with only the rotation or only the scale changed.
+    /// These parts as they are, or with only the rotation, the scale or one shear changed.
     fn with_one_part_changed(self, axes: AffineTransform2d) -> Option<AffineParts2d> {
         let parts = self.parts;
         let old = parts.to_affine();
@@ -51,11 +52,15 @@ impl Typed {
         let growth = |old: Vec2, new: Vec2| old.dot(new) / old.length_squared();
         let growth = Vec2::new(growth(old.x_axis, axes.x_axis), growth(old.y_axis, axes.y_axis));
         let rotation = PI - (PI - parts.rotation - turn).rem_euclid(TAU);
+        let unturned = AffineTransform2d::from_rotation(-parts.rotation) * axes;
+        let shear = Vec2::new(unturned.y_axis.x, unturned.x_axis.y) / parts.scale.yx();
         let close = |a: Vec2, b: Vec2| a.distance(b) <= 2e-6 * b.length();
         [
             parts,
             AffineParts2d { rotation, ..parts },
             AffineParts2d { scale: parts.scale * growth, ..parts },
+            AffineParts2d { shear: parts.shear.with_x(shear.x), ..parts },
+            AffineParts2d { shear: parts.shear.with_y(shear.y), ..parts },
         ]
         .into_iter()
         .find(|parts| {
@@ -64,7 +69,8 @@ impl Typed {
         })
     }
 
-    /// The shear may be all in x or all in y, and the mirror in either axis.
+    /// The shear may be all in x or all in y, and the mirror in either axis. The set with the
+    /// fewest changed fields is the nearest.
     fn nearest_single_shear(self, axes: AffineTransform2d) -> AffineParts2d {
         // With x and y swapped, an x-shear is a y-shear and a turn goes the other way.
         let swapped = AffineTransform2d::from_axes(axes.y_axis.yx(), axes.x_axis.yx()).to_parts();
@@ -75,15 +81,18 @@ impl Typed {
             ..swapped
         };
         let old = self.parts;
-        let distance = |parts: &AffineParts2d| {
-            let flips = (parts.scale.signum() - old.scale.signum()).abs().element_sum();
-            let turn = (PI - (PI - parts.rotation + old.rotation).rem_euclid(TAU)).abs();
-            PI * flips + turn + parts.shear.map(f32::atan).distance(old.shear.map(f32::atan))
+        let distance = |new: &AffineParts2d| {
+            let differing = |a: Vec2, b: Vec2| (a - b).abs().cmpgt(Vec2::splat(1e-4)).bitmask().count_ones();
+            let turn = (PI - (PI - new.rotation + old.rotation).rem_euclid(TAU)).abs();
+            let flips = differing(new.scale.signum(), old.scale.signum());
+            let changes = u32::from(turn > 1e-4) + differing(new.shear, old.shear) + differing(new.scale.abs(), old.scale.abs());
+            // On a tie, agree with `to_parts`.
+            (flips, changes, new.shear.y != 0.0, FloatOrd(turn))
         };
         let x_sheared = axes.to_parts();
         [x_sheared, y_sheared, x_sheared.with_opposite_signs(), y_sheared.with_opposite_signs()]
             .into_iter()
-            .min_by(|a, b| distance(a).total_cmp(&distance(b)))
+            .min_by_key(distance)
             .unwrap_or(x_sheared)
     }
 }

@@ -1,0 +1,61 @@
+//! Prints the tables of `docs/performance.md`. Each figure is beside a peer from the same run.
+//!
+//! Arguments narrow the run: `cargo bench -- propagation 100000 2` is one table, at one size, on
+//! two threads. The tables are `propagation`, `culling`, `memory` and `inspector`.
+
+mod culling;
+#[cfg(feature = "inspector")]
+mod inspector;
+mod memory;
+mod propagation;
+mod scene;
+mod timing;
+
+use std::process::Command;
+
+use bevy::tasks::{ComputeTaskPool, TaskPoolBuilder};
+
+const THREADS: &str = "AFFINE_BENCH_THREADS";
+
+fn main() -> std::io::Result<()> {
+    let arguments: Vec<String> =
+        std::env::args().skip(1).filter(|word| word != "--bench").collect();
+    let numbers = arguments.iter().filter_map(|word| word.parse::<usize>().ok());
+    let (mut sizes, mut thread_counts): (Vec<_>, Vec<_>) =
+        numbers.partition(|&number| number >= 1000);
+    if sizes.is_empty() {
+        sizes = vec![1000, 100_000, 1_000_000];
+    }
+    if thread_counts.is_empty() {
+        thread_counts = vec![1, 2];
+    }
+
+    // The compute pool is global, so each thread count needs a process.
+    let Some(threads) = std::env::var(THREADS).ok().and_then(|count| count.parse().ok()) else {
+        for threads in thread_counts {
+            let mut child = Command::new(std::env::current_exe()?);
+            assert!(child.args(&arguments).env(THREADS, threads.to_string()).status()?.success());
+        }
+        return Ok(());
+    };
+    ComputeTaskPool::get_or_init(|| TaskPoolBuilder::new().num_threads(threads).build());
+    println!("\n# Compute threads: {threads}");
+
+    let is_all = arguments.iter().all(|word| word.parse::<usize>().is_ok());
+    let wants = |table: &str| is_all || arguments.iter().any(|word| word == table);
+    if wants("propagation") {
+        sizes.into_iter().for_each(propagation::report);
+    }
+    if wants("culling") {
+        culling::report();
+    }
+    // Allocations are counted on the calling thread only.
+    if wants("memory") && threads == 1 {
+        memory::report();
+    }
+    #[cfg(feature = "inspector")]
+    if wants("inspector") && threads == 1 {
+        inspector::report();
+    }
+    Ok(())
+}

@@ -1,0 +1,178 @@
+//! The hierarchies that are measured, and the ways in which they change.
+
+use std::collections::VecDeque;
+
+use bevy::prelude::*;
+use bevy_affine2d::prelude::*;
+use fastrand::Rng;
+
+pub const SHEAR: AffineTransform2d = AffineTransform2d::from_shear_x(0.1);
+const RIG: usize = 50;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Shape {
+    Roots,
+    Rigs,
+    PlainRigs,
+    OneRoot,
+}
+
+impl Shape {
+    pub const ALL: [(Self, &str); 4] = [
+        (Self::Roots, "Roots"),
+        (Self::Rigs, "Rigs"),
+        (Self::PlainRigs, "Plain rigs"),
+        (Self::OneRoot, "One root"),
+    ];
+
+    /// A rig is a binary tree.
+    pub fn parent(self, index: usize) -> Option<usize> {
+        match self {
+            Self::Roots => None,
+            Self::Rigs | Self::PlainRigs => {
+                Some(index - index % RIG + (index % RIG).checked_sub(1)? / 2)
+            }
+            Self::OneRoot => (index > 0).then_some(0),
+        }
+    }
+
+    pub fn is_sheared(self, index: usize) -> bool {
+        matches!(self, Self::Roots | Self::Rigs) || (self == Self::OneRoot && index == 0)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Motion {
+    All,
+    OnePercent,
+    One,
+    None,
+    Churn,
+}
+
+impl Motion {
+    pub const ALL: [(Self, &str); 5] = [
+        (Self::All, "all"),
+        (Self::OnePercent, "1%"),
+        (Self::One, "one"),
+        (Self::None, "none"),
+        (Self::Churn, "churn"),
+    ];
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Contender {
+    /// Bevy, with no shear at all.
+    Stock,
+    /// Bevy, with each shear made of a scaled entity and a turned child.
+    Nested,
+    Ours,
+}
+
+pub fn pose(index: usize) -> Transform {
+    Transform::from_xyz((index % 97) as f32, 1.0, 0.0)
+        .with_rotation(Quat::from_rotation_z(index as f32))
+}
+
+/// The entity that moves, and the one that children hang from.
+#[derive(Clone, Copy)]
+struct Node {
+    outer: Entity,
+    inner: Entity,
+}
+
+pub struct Scene {
+    pub app: App,
+    contender: Contender,
+    shape: Shape,
+    nodes: Vec<Node>,
+    /// The leaves that come and go.
+    visitors: VecDeque<Node>,
+    random: Rng,
+}
+
+impl Scene {
+    pub fn new(contender: Contender, shape: Shape, size: usize) -> Self {
+        let mut app = App::new();
+        app.add_plugins((MinimalPlugins, TransformPlugin));
+        if contender == Contender::Ours {
+            app.add_plugins(AffineTransform2dPlugin::default());
+        }
+        app.finish();
+        Self::in_app(app, contender, shape, size)
+    }
+
+    pub fn in_app(app: App, contender: Contender, shape: Shape, size: usize) -> Self {
+        let (nodes, visitors, random) = (Vec::new(), VecDeque::new(), Rng::with_seed(1));
+        let mut scene = Self { app, contender, shape, nodes, visitors, random };
+        for index in 0..size {
+            let node = scene.spawn(index);
+            scene.nodes.push(node);
+        }
+        scene
+    }
+
+    pub fn entities(&self) -> Vec<Entity> {
+        self.nodes.iter().map(|node| node.outer).collect()
+    }
+
+    fn spawn(&mut self, index: usize) -> Node {
+        let world = self.app.world_mut();
+        let mut entity = world.spawn(pose(index));
+        if let Some(parent) = self.shape.parent(index) {
+            entity.insert(ChildOf(self.nodes[parent].inner));
+        }
+        let outer = entity.id();
+        let inner = match (self.shape.is_sheared(index), self.contender) {
+            (true, Contender::Ours) => entity.insert(SHEAR).id(),
+            (true, Contender::Nested) => {
+                entity.insert(pose(index).with_scale(vec3(1.05, 0.95, 1.0)));
+                world
+                    .spawn((Transform::from_rotation(Quat::from_rotation_z(0.8)), ChildOf(outer)))
+                    .id()
+            }
+            _ => outer,
+        };
+        Node { outer, inner }
+    }
+
+    pub fn change(&mut self, motion: Motion) {
+        let size = self.nodes.len();
+        match motion {
+            Motion::All => (0..size).for_each(|index| self.nudge(index)),
+            Motion::OnePercent => {
+                for _ in 0..size / 100 {
+                    let index = self.random.usize(1..size);
+                    self.nudge(index);
+                }
+            }
+            Motion::One => self.nudge(size - 1),
+            Motion::None => {}
+            Motion::Churn => (0..size.div_ceil(300)).for_each(|_| self.churn()),
+        }
+    }
+
+    fn nudge(&mut self, index: usize) {
+        if let Some(mut transform) =
+            self.app.world_mut().get_mut::<Transform>(self.nodes[index].outer)
+        {
+            transform.translation.x += 0.5;
+        }
+    }
+
+    /// One spawn, one despawn and one change of parent.
+    fn churn(&mut self) {
+        let size = self.nodes.len();
+        while self.visitors.len() <= size / 100 {
+            let index = self.random.usize(1..size);
+            let visitor = self.spawn(index);
+            self.visitors.push_back(visitor);
+        }
+        let world = self.app.world_mut();
+        if let Some(oldest) = self.visitors.pop_front() {
+            world.despawn(oldest.outer);
+        }
+        let mover = self.visitors[self.random.usize(..self.visitors.len())];
+        world.entity_mut(mover.outer).insert(ChildOf(self.nodes[self.random.usize(..size)].inner));
+    }
+}

@@ -1,0 +1,144 @@
+//! Undo, the clipboard and the pose file.
+
+use std::fs;
+
+use super::*;
+use crate::pose::AffinePose;
+
+#[test]
+fn each_drag_or_typed_value_is_one_step() {
+    let mut editor = Editor::new();
+    let card = editor.card(());
+    editor.drag_handle(Handle::Shear(Vec2::Y), vec2(50.0, 0.0), Modifiers::ALT);
+    editor.enter("Shear x", "2");
+    let field =
+        Vec2::from(<[f32; 2]>::from(editor.harness.get_by_label("Translate x").rect().center()));
+    editor.drag(field, field + vec2(40.0, 0.0));
+    let last = editor.affine(card).unwrap();
+    assert!(last.translation.x > 5.0);
+
+    editor.click("Undo");
+    assert_same(editor.affine(card), kx(2.0));
+    editor.press(Modifiers::COMMAND, Key::Z);
+    assert_same(editor.affine(card), kx(1.0));
+    editor.press(Modifiers::COMMAND, Key::Z);
+    assert_eq!(editor.affine(card), None);
+    editor.click("Redo");
+    editor.press(Modifiers::COMMAND, Key::Y);
+    editor.press(Modifiers::COMMAND | Modifiers::SHIFT, Key::Z);
+    assert_eq!(editor.affine(card), Some(last));
+}
+
+#[test]
+fn undo_skips_despawned_entities() {
+    let mut editor = Editor::new();
+    let [kept, doomed] = [(); 2].map(|()| {
+        let card = editor.card(());
+        editor.click("Add");
+        card
+    });
+    editor.world().despawn(doomed);
+    editor.click("Undo");
+    assert_eq!(editor.affine(kept), None);
+}
+
+#[test]
+fn each_copy_pastes_back_and_the_rust_is_this_very_code() {
+    let affine = Affine::from_cols_array([1.0, -0.25, 0.5, 1e-7, 10.0, 3e20]);
+    let copies = [
+        ("Rust", "AffineTransform2d::from_cols_array([1.0, -0.25, 0.5, 1e-7, 10.0, 3e20])"),
+        (
+            "RON",
+            "(x_axis: (1.0, -0.25), y_axis: (0.5, 0.0000001), translation: (10.0, 300000000000000000000.0))",
+        ),
+        ("CSS", "matrix(1, -0.25, 0.5, 1e-7, 10, 3e20)"),
+        ("SVG", "matrix(1 -0.25 0.5 1e-7 10 3e20)"),
+    ];
+    let mut editor = Editor::new();
+    for (button, text) in copies {
+        editor.card(affine);
+        editor.harness.get_by_label(button).click();
+        editor.harness.step();
+        assert_eq!(
+            editor.harness.output().platform_output.commands,
+            [egui::OutputCommand::CopyText(text.into())]
+        );
+        let blank = editor.card(());
+        editor.send(Event::Paste(text.into()));
+        assert_eq!(editor.affine(blank), Some(affine));
+    }
+}
+
+#[test]
+fn a_paste_takes_other_tools_text_or_says_what_is_wrong_with_it() {
+    let mut editor = Editor::new();
+    for text in [
+        "1 0 1 1 0 0",
+        "[1, 0, 1, 1, 0, 0]\r\n",
+        "transform: skewX(45deg);",
+        "skewX(45)",
+        "(y_axis: (1, 1))",
+    ] {
+        let card = editor.card(());
+        editor.send(Event::Paste(text.into()));
+        assert_same(editor.affine(card), kx(1.0));
+    }
+    let card = editor.card(kx(0.5));
+    for (text, message) in [
+        ("1 0 NaN 1 0 0", "column 5: `NaN` is not a finite number"),
+        ("1 2 3", "found 3"),
+        ("scale(2) rotateX(1deg)", "column 10: `rotateX()` is a 3D function"),
+        ("(x_axis: (1, 0),\n z_axis: (0, 1))", "line 2"),
+    ] {
+        editor.send(Event::Paste(text.into()));
+        assert!(editor.shows(message), "{text}");
+        assert_eq!(editor.affine(card), Some(kx(0.5)));
+    }
+}
+
+#[test]
+fn save_keeps_earlier_edits_and_load_is_one_step() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("new/pose.affine.ron");
+    for (name, shear) in [("Ace", "1"), ("King", "2")] {
+        let mut editor = Editor::new();
+        editor.settings().pose_path = path.clone();
+        editor.spawn((Name::new("Untouched"), kx(3.0)));
+        editor.card((Name::new(name), Affine::IDENTITY));
+        editor.enter("Shear x", shear);
+        editor.click("Save");
+    }
+    assert_eq!(AffinePose::load(&path).unwrap().entities.len(), 2);
+
+    let mut editor = Editor::new();
+    editor.settings().pose_path = path;
+    let ace = editor.card(Name::new("Ace"));
+    editor.click("Load");
+    assert_eq!(editor.affine(ace), Some(kx(1.0)));
+    assert!(editor.shows("[\"King\"] matches no entity"));
+    editor.click("Undo");
+    assert_eq!(editor.affine(ace), None);
+}
+
+#[test]
+fn a_missing_broken_or_newer_file_is_reported_and_left_as_it_is() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("pose.affine.ron");
+    let mut editor = Editor::new();
+    editor.settings().pose_path = path.clone();
+    let card = editor.card(Name::new("Ace"));
+    editor.click("Add");
+    editor.click("Load");
+    assert!(editor.shows("Did not load"));
+    for (text, message) in
+        [("(format: 1,\nentities: [oops", "line 2"), ("(format: 9, entities: [])", "newer")]
+    {
+        fs::write(&path, text).unwrap();
+        for button in ["Load", "Save"] {
+            editor.click(button);
+            assert!(editor.shows(message), "{button} {text}");
+        }
+        assert_eq!(fs::read_to_string(&path).unwrap(), text);
+    }
+    assert_eq!(editor.affine(card), Some(Affine::IDENTITY));
+}

@@ -1,0 +1,122 @@
+//! Size, depth, threads and allocations.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use bevy::ecs::schedule::SingleThreadedExecutor;
+use bevy::prelude::*;
+use bevy::tasks::{ComputeTaskPool, TaskPoolBuilder};
+
+use crate::support::*;
+
+fn use_threads(count: usize) {
+    let pool = ComputeTaskPool::get_or_init(|| TaskPoolBuilder::new().num_threads(count).build());
+    assert_eq!(pool.thread_num(), count);
+}
+
+fn touch_every(app: &mut App, step: usize) {
+    let mut transforms = app.world_mut().query::<&mut Transform>();
+    for mut transform in transforms.iter_mut(app.world_mut()).step_by(step) {
+        transform.translation.y += 1.0;
+    }
+}
+
+// Work that grew with the square of these sizes would not end in hours.
+
+#[test]
+fn a_chain_may_be_100_000_deep() {
+    let mut app = app();
+    let root = app.spawn(kx(1.0));
+    let leaf = (0..100_000).fold(root, |parent, _| app.spawn((at(0.0, 1.0), ChildOf(parent))));
+    app.update();
+    assert_eq!(app.world_of(leaf).translation, vec2(100_000.0, 100_000.0));
+
+    touch_every(&mut app, 1);
+    app.update();
+    assert_eq!(app.world_of(leaf).translation, vec2(200_000.0, 200_001.0));
+
+    app.entity(leaf).insert(at(0.0, 3.0));
+    app.update();
+    assert_eq!(app.world_of(leaf).translation, vec2(200_001.0, 200_002.0));
+}
+
+#[test]
+fn a_parent_may_have_a_million_children() {
+    let mut app = app();
+    let root = app.spawn(kx(1.0));
+    let rows = (0..1_000_000).map(move |row| (at(0.0, row as f32), ChildOf(root)));
+    app.world_mut().spawn_batch(rows);
+    for shear in [1.0, 2.0] {
+        app.entity(root).insert(kx(shear));
+        app.update();
+        let mut children = app.world_mut().query::<(&Transform, &GlobalTransform)>();
+        let is_right = |(local, global): &(&Transform, &GlobalTransform)| {
+            global.translation().x == shear * local.translation.y
+        };
+        assert_eq!(children.iter(app.world()).filter(is_right).count(), 1_000_001);
+    }
+}
+
+/// Many small trees, and one that holds half of everything.
+fn plant_forest(app: &mut App, count: usize) {
+    let mut random = fastrand::Rng::with_seed(3);
+    let mut nodes: Vec<Entity> = Vec::new();
+    for index in 0..count {
+        let node =
+            app.spawn(turned(random.f32() * 360.0).with_translation(Vec3::splat(random.f32())));
+        if index % 3 == 0 {
+            app.entity(node).insert(kx(random.f32()));
+        }
+        let reach = if index < count / 2 { index } else { index % 20 };
+        if reach > 0 {
+            app.entity(node).insert(ChildOf(nodes[index - random.usize(1..=reach)]));
+        }
+        nodes.push(node);
+    }
+}
+
+#[test]
+fn results_are_the_same_bits_on_any_number_of_threads() {
+    let Some(threads) = process::role() else {
+        let digest = |threads| {
+            let output = process::output_as(threads);
+            output.split_once("digest ").unwrap().1.lines().next().unwrap().to_owned()
+        };
+        let [one, two, eight] = ["1", "2", "8"].map(digest);
+        return assert_eq!([&one, &one], [&two, &eight]);
+    };
+    use_threads(threads.parse().unwrap());
+    let mut digest = DefaultHasher::new();
+    for mode in modes() {
+        let mut app = app_with(mode);
+        plant_forest(&mut app, 40_000);
+        for step in [1, 100, 7, 1] {
+            touch_every(&mut app, step);
+            app.update();
+            for global in app.world_mut().query::<&GlobalTransform>().iter(app.world()) {
+                assert_ne!(*global, GlobalTransform::IDENTITY);
+                global.affine().to_cols_array().map(f32::to_bits).hash(&mut digest);
+            }
+        }
+    }
+    println!("digest {}", digest.finish());
+}
+
+#[test]
+fn a_steady_frame_on_one_thread_allocates_nothing() {
+    if process::role().is_none() {
+        return drop(process::output_as("alone"));
+    }
+    use_threads(1);
+    let mut app = app();
+    app.edit_schedule(PostUpdate, |schedule| {
+        _ = schedule.set_executor(SingleThreadedExecutor::new())
+    });
+    plant_forest(&mut app, 10_000);
+    let frame = |app: &mut App, step| {
+        touch_every(app, step);
+        allocation_counter::measure(|| app.world_mut().run_schedule(PostUpdate)).count_total
+    };
+    app.update();
+    let [first, _, _, all, few] = [1, 1, 100, 1, 100].map(|step| frame(&mut app, step));
+    assert_eq!((all, few), (0, 0), "the first frame made {first}");
+}

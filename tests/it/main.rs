@@ -1,0 +1,31 @@
+//! One binary for all integration tests, because each binary links Bevy anew.
+
+#[cfg(feature = "animation")]
+mod animation;
+mod blending;
+mod constructors;
+mod culling;
+mod drawing;
+mod examples;
+mod extreme_hierarchies;
+mod inheritance;
+#[cfg(feature = "inspector")]
+mod inspector_in_a_window;
+mod laws;
+mod mesh_baking;
+#[cfg(feature = "avian2d")]
+mod physics;
+#[cfg(feature = "avian2d")]
+mod physics_shapes;
+mod picking;
+#[cfg(feature = "serde")]
+mod pose_files;
+mod propagation;
+mod random_edits;
+#[cfg(feature = "serde")]
+mod scenes;
+mod scheduling;
+mod support;
+#[cfg(feature = "text")]
+mod text;
+mod world_space;

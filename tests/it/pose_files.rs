@@ -1,0 +1,134 @@
+//! Reading, writing and applying `*.affine.ron`.
+
+use std::fs;
+
+use bevy::prelude::*;
+use bevy_affine2d::prelude::*;
+
+use crate::scenes::game_in;
+use crate::support::*;
+
+fn pose(entries: &[(&[&str], Affine)]) -> AffinePose {
+    let mut pose = AffinePose::default();
+    for (names, affine) in entries {
+        pose.entities
+            .insert(names.iter().copied().collect(), EntityPose::new(at(1.0, 2.0), Some(*affine)));
+    }
+    pose
+}
+
+fn file_with(entry: &str) -> String {
+    format!("(\n  format: 1,\n  entities: [\n    {entry},\n  ],\n)")
+}
+
+#[test]
+fn any_names_round_trip_in_sorted_order() {
+    let pose = pose(&[
+        (&["狐", "a/b"], kx(0.1)),
+        (&["Ear \"left\"\\\n"], turn(33.0)),
+        (&["狐/a", "b"], kx(2.0)),
+    ]);
+    let text = pose.to_ron().unwrap();
+    assert!(text.find("Ear").unwrap() < text.find("狐").unwrap(), "{text}");
+    assert_eq!(AffinePose::from_bytes(text.as_bytes()).unwrap(), pose);
+}
+
+#[test]
+fn byte_order_marks_crlf_and_comments_are_read() {
+    let entry = r#"(path: ["Рука"], /* moved */ transform: (translation: (1, 2, 0)), affine: (y_axis: (0.5, 1)))"#;
+    let text = format!("\u{feff}// A comment\n{}", file_with(entry)).replace('\n', "\r\n");
+    let utf16 = |bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
+    for bytes in [text.clone().into_bytes(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)] {
+        assert_eq!(AffinePose::from_bytes(&bytes).unwrap(), pose(&[(&["Рука"], kx(0.5))]));
+    }
+}
+
+#[test]
+fn a_bad_file_gives_the_place_and_the_cause() {
+    let good = r#"(path: ["A"], transform: ())"#;
+    let rows = [
+        ("(\n  format: 2,\n  bones: [],\n)".to_owned(), "line 2", "newer"),
+        (file_with(r#"(path: ["A"], transform: (), afine: ())"#), "line 4", "afine"),
+        (file_with(r#"(path: ["A"], transform: (scale: (NaN, 1, 1)))"#), "line 4", "finite"),
+        (file_with(&format!("{good},\n{good}")), "line 5", "twice"),
+        (file_with(good)[..40].to_owned(), "line 4", "Expected"),
+        (String::new(), "line 1", "Expected"),
+        (file_with(&"(".repeat(100_000)), "line 4", "Expected"),
+    ];
+    for (text, place, cause) in rows {
+        let message = AffinePose::from_bytes(text.as_bytes()).unwrap_err().to_string();
+        assert!(message.starts_with(place) && message.contains(cause), "{message}");
+    }
+    let latin1 = AffinePose::from_bytes(b"(\n// caf\xe9").unwrap_err().to_string();
+    assert!(latin1.starts_with("line 2, column 7") && latin1.contains("UTF-8"), "{latin1}");
+}
+
+#[test]
+fn a_large_file_is_read_and_one_over_64_mb_is_refused() {
+    let mut large = AffinePose::default();
+    for index in 0..20_000 {
+        let path = NamePath(vec![format!("Tuft {index}")]);
+        large.entities.insert(path, EntityPose::new(at(index as f32, 0.5), Some(kx(0.5))));
+    }
+    let file = tempfile::NamedTempFile::new().unwrap();
+    large.save(&file).unwrap();
+    assert!(AffinePose::load(&file).unwrap() == large);
+
+    fs::File::create(&file).unwrap().set_len(64 * 1024 * 1024 + 1).unwrap();
+    assert!(matches!(AffinePose::load(&file), Err(PoseError::TooLarge)));
+}
+
+#[test]
+fn saving_never_touches_the_old_contents() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, link) = (folder.path().join("a.affine.ron"), folder.path().join("old"));
+    let old = pose(&[(&["A"], kx(1.0))]);
+    old.save(&path).unwrap();
+    assert!(matches!(pose(&[(&["A"], kx(f32::NAN))]).save(&path), Err(PoseError::NotFinite(_))));
+    assert_eq!(AffinePose::load(&path).unwrap(), old);
+
+    // A second name for the old file shows that it is replaced, not written into.
+    fs::hard_link(&path, &link).unwrap();
+    pose(&[(&["A"], kx(2.0))]).save(&path).unwrap();
+    assert_eq!(AffinePose::load(&link).unwrap(), old);
+    assert_eq!(fs::read_dir(&folder).unwrap().count(), 2);
+}
+
+#[test]
+fn paths_that_match_none_or_several_are_listed_and_not_guessed() {
+    let mut app = app();
+    let hero = app.spawn((Name::new("Hero"), at(0.0, 0.0)));
+    let [arm, twin, _] =
+        ["Arm", "Leg", "Leg"].map(|name| app.spawn((Name::new(name), at(0.0, 0.0), ChildOf(hero))));
+    let report =
+        pose(&[(&["Hero", "Arm"], kx(1.0)), (&["Hero", "Leg"], kx(2.0)), (&["Arm"], kx(3.0))])
+            .apply(app.world_mut());
+    assert_eq!(report.unmatched, [NamePath::from_iter(["Arm"])]);
+    assert_eq!(report.ambiguous, [NamePath::from_iter(["Hero", "Leg"])]);
+    assert_eq!((app.read::<Transform>(arm), app.read::<Affine>(arm)), (at(1.0, 2.0), kx(1.0)));
+    assert!(!app.entity(twin).contains::<Affine>());
+}
+
+#[test]
+fn a_shipped_game_poses_late_arrivals_once_and_reloads_a_changed_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let save = |shear| {
+        pose(&[(&["Late reed"], kx(shear))]).save(folder.path().join("a.affine.ron")).unwrap()
+    };
+    save(1.0);
+    let mut app = game_in(folder.path(), true);
+    let handle = app.world().load_asset("a.affine.ron");
+    let holder = app.spawn(ApplyAffinePose(handle));
+    app.update_until("the pose", |world| world.get::<PoseReport>(holder).is_some());
+
+    let reed = app.spawn((Name::new("Late reed"), at(0.0, 0.0)));
+    app.update();
+    assert_matrix(app.world_of(reed), [1.0, 0.0, 1.0, 1.0, 1.0, 2.0]);
+    app.entity(reed).insert(at(9.0, 9.0));
+    app.frames(3);
+    assert_eq!(app.read::<Transform>(reed), at(9.0, 9.0));
+    assert_eq!(log::lines_with("Late reed").len(), 1);
+
+    save(2.0);
+    app.update_until("the reload", |world| world.get(reed) == Some(&kx(2.0)));
+}

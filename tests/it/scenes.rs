@@ -1,0 +1,113 @@
+//! Stored format 1, in Bevy's scenes.
+
+use bevy::prelude::*;
+use bevy::world_serialization::DynamicWorldBuilder;
+use bevy_affine2d::prelude::*;
+use proptest::prelude::*;
+
+use crate::support::*;
+
+/// A game that reads its assets from `folder`.
+pub fn game_in(folder: &std::path::Path, watch: bool) -> App {
+    let file_path = folder.to_str().unwrap().into();
+    let assets = AssetPlugin { file_path, watch_for_changes_override: Some(watch), ..default() };
+    let mut app = App::new();
+    app.add_plugins((headless_plugins().set(assets), AffineTransform2dPlugin::default())).start();
+    app
+}
+
+fn named(world: &mut World, name: &str) -> Option<Entity> {
+    let mut all = world.query::<(Entity, &Name)>();
+    all.iter(world).find(|(_, own)| own.as_str() == name).map(|(entity, _)| entity)
+}
+
+fn load_scene(app: &mut App, file: &'static str, name: &str) -> Entity {
+    let scene = app.world().load_asset(file);
+    app.spawn(DynamicWorldRoot(scene));
+    app.update_until("the scene", |world| named(world, name).is_some());
+    named(app.world_mut(), name).unwrap()
+}
+
+#[test]
+fn the_kept_scene_and_pose_still_open() {
+    let mut app = game_in("assets".as_ref(), false);
+    let fox = load_scene(&mut app, "cube.scn.ron", "Fox");
+    let left = named(app.world_mut(), "Left").unwrap();
+    assert_matrix(app.world_of(left), [0.866, -0.5, 0.0, 1.0, -86.6025, -110.0]);
+    assert_matrix(app.world_of(fox), [1.0, 0.0, 0.0, 1.0, -20.0, 155.0]);
+
+    let pose = app.world().load_asset("cube.affine.ron");
+    let holder = app.spawn(ApplyAffinePose(pose));
+    app.update_until("the pose", |world| world.get::<PoseReport>(holder).is_some());
+    assert_matrix(app.world_of(fox), [-1.0, 0.0, -0.25, 1.0, -10.0, 155.0]);
+}
+
+#[test]
+fn our_components_round_trip_through_a_scene_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut app = game_in(folder.path(), false);
+    let affine = (turn(33.0) * kx(0.1)).with_translation(vec2(1e-7, 3e12));
+    let original = app.spawn((Name::new("Sword"), affine, Inherit2d::Direction));
+    let registry = app.world().resource::<AppTypeRegistry>().clone();
+    let scene = DynamicWorldBuilder::from_world(app.world(), &registry.read())
+        .extract_entity(original)
+        .build();
+    let text = scene.serialize(&registry.read()).unwrap();
+    assert!(
+        text.contains("\"bevy_affine2d::AffineTransform2d\"")
+            && text.contains("\"bevy_affine2d::Inherit2d\"")
+    );
+    std::fs::write(folder.path().join("sword.scn.ron"), text).unwrap();
+    app.entity(original).despawn();
+
+    let copy = load_scene(&mut app, "sword.scn.ron", "Sword");
+    assert_eq!(
+        (app.read::<Affine>(copy), app.read::<Inherit2d>(copy)),
+        (affine, Inherit2d::Direction)
+    );
+}
+
+#[test]
+fn they_can_be_written_in_bsn() {
+    let mut app = headless_game();
+    let scene = bsn! {
+        AffineTransform2d { y_axis: Vec2::ONE }
+        Children [(
+            Transform::from_xyz(0.0, 10.0, 0.0)
+            Inherit2d::Position
+            AffineTransform2d::from_shear_y(2.0)
+        )]
+    };
+    let parent = app.start().world_mut().spawn_scene(scene).unwrap().id();
+    app.update();
+    let child = app.world().get::<Children>(parent).unwrap()[0];
+    assert_matrix(app.world_of(child), [1.0, 2.0, 0.0, 1.0, 10.0, 10.0]);
+}
+
+#[test]
+fn the_stored_form_fills_in_what_is_omitted_and_refuses_the_rest() {
+    let text = "(x_axis:(1.0,0.0),y_axis:(0.5,1.0),translation:(0.0,0.0))";
+    assert_eq!(ron::to_string(&kx(0.5)).unwrap(), text);
+    assert_eq!(ron::from_str("(y_axis: (0.5, 1.0))"), Ok(kx(0.5)));
+    for bad in [
+        "(z_axis: (1.0, 0.0))",
+        "(x_axis: (NaN, 0.0))",
+        "(x_axis: (inf, 0.0))",
+        "(x_axis: (1e39, 0.0))",
+    ] {
+        assert!(ron::from_str::<Affine>(bad).is_err(), "{bad}");
+    }
+    assert!(ron::to_string(&kx(f32::NAN)).is_err());
+}
+
+proptest! {
+    #![proptest_config(seeded(1024))]
+
+    #[test]
+    fn the_stored_form_is_exact(bits in any::<[u32; 6]>()) {
+        let affine = Affine::from_cols_array(bits.map(f32::from_bits));
+        prop_assume!(affine.is_finite());
+        let copy: Affine = ron::from_str(&ron::to_string(&affine).unwrap()).unwrap();
+        prop_assert_eq!(copy.to_cols_array().map(f32::to_bits), bits);
+    }
+}

@@ -1,0 +1,114 @@
+//! The plugin among other plugins and their systems.
+
+use std::sync::{Arc, Mutex};
+
+use bevy::ecs::schedule::{LogLevel, ScheduleBuildSettings, ScheduleConfigs};
+use bevy::ecs::system::ScheduleSystem;
+use bevy::prelude::*;
+use bevy::transform::systems::*;
+use bevy_affine2d::prelude::*;
+
+use crate::support::*;
+
+type Order = fn(ScheduleConfigs<ScheduleSystem>) -> ScheduleConfigs<ScheduleSystem>;
+
+/// Fails to build if two systems that share data have no order.
+fn forbid_ambiguity(app: &mut App) {
+    for (_, schedule) in app.world_mut().resource_mut::<Schedules>().iter_mut() {
+        let settings = ScheduleBuildSettings { ambiguity_detection: LogLevel::Error, ..default() };
+        schedule.set_build_settings(settings);
+    }
+}
+
+#[test]
+fn other_systems_keep_their_order_whichever_name_they_use() {
+    let orders: [(Order, Order); 5] = [
+        (|s| s.before(TransformSystems::Propagate), |s| s.after(TransformSystems::Propagate)),
+        (|s| s.before(AffineSystems::Propagate), |s| s.after(AffineSystems::Propagate)),
+        (|s| s.before(mark_dirty_trees), |s| s.after(sync_simple_transforms)),
+        (|s| s.before(mark_dirty_trees), |s| s.after(propagate_parent_transforms)),
+        (|s| s.before(propagate_parent_transforms), |s| s.after(propagate_parent_transforms)),
+    ];
+    for (index, (before, after)) in orders.into_iter().enumerate() {
+        for mode in modes() {
+            let mut app = app_with(mode);
+            let parent = app.spawn(kx(0.0));
+            let child = app.spawn((at(0.0, 10.0), ChildOf(parent)));
+            let seen = Arc::new(Mutex::new(Vec::new()));
+            let notes = Arc::clone(&seen);
+            let write = |mut affine: Single<&mut Affine>| affine.y_axis.x += 1.0;
+            let read = move |globals: Query<&GlobalTransform>| {
+                notes.lock().unwrap().push(globals.get(child).unwrap().translation().x);
+            };
+            app.add_systems(PostUpdate, (after(read.into_configs()), before(write.into_configs())));
+            if index != 3 && index != 4 {
+                // Bevy's own last system follows the middle one, so those readers race with it.
+                forbid_ambiguity(&mut app);
+            }
+            app.frames(3);
+            assert_eq!(*seen.lock().unwrap(), [10.0, 20.0, 30.0], "order {index}");
+        }
+    }
+}
+
+fn ambiguities(mut app: App) -> usize {
+    app.start();
+    let world = app.world_mut();
+    let mut schedules = world.remove_resource::<Schedules>().unwrap();
+    let mut lookup = Schedules::new();
+    lookup.ignored_scheduling_ambiguities = schedules.ignored_scheduling_ambiguities.clone();
+    world.insert_resource(lookup);
+    let count = |(_, schedule): (_, &mut Schedule)| {
+        schedule.initialize(world).unwrap();
+        schedule.graph().conflicting_systems().len()
+    };
+    schedules.iter_mut().map(count).sum()
+}
+
+#[test]
+fn we_add_no_ambiguity_to_bevys_default_plugins() {
+    let game = |plugin: Option<AffineTransform2dPlugin>| {
+        let mut app = App::new();
+        app.add_plugins(headless_plugins());
+        plugin.map(|plugin| app.add_plugins(plugin));
+        ambiguities(app)
+    };
+    let stock = game(None);
+    for mode in modes() {
+        let ours = game(Some(mode.clone()));
+        assert!(ours <= stock, "{mode:?} has {ours}, and Bevy alone {stock}");
+    }
+}
+
+#[test]
+fn the_plugin_may_come_before_or_after_the_others_or_without_them() {
+    let setups: [fn(&mut App, AffineTransform2dPlugin) -> &mut App; 5] = [
+        |app, ours| app.add_plugins((ours, headless_plugins())).start(),
+        |app, ours| app.add_plugins((headless_plugins(), ours)).start(),
+        |app, ours| app.add_plugins((MinimalPlugins, ours)).start(),
+        |app, ours| app.add_plugins((ours, MinimalPlugins, TransformPlugin)),
+        |app, ours| app.add_plugins(ours),
+    ];
+    for (setup, mode) in setups.into_iter().flat_map(|setup| modes().map(|mode| (setup, mode))) {
+        let mut app = App::new();
+        setup(&mut app, mode);
+        let root = app.spawn(at(5.0, 0.0));
+        let parent = app.spawn((kx(1.0), ChildOf(root)));
+        let child = app.spawn((at(0.0, 10.0), ChildOf(parent)));
+        app.update();
+        assert_eq!(app.world_of(child).translation, vec2(15.0, 10.0));
+    }
+}
+
+#[test]
+fn bevy_ui_lays_out_as_before() {
+    let mut app = headless_game();
+    app.start().spawn(Camera2d);
+    app.spawn(kx(1.0));
+    let row = app.spawn(Node { width: percent(100), padding: px(20).all(), ..default() });
+    let cell = Node { width: px(100), height: px(40), ..default() };
+    let [_, second] = [(); 2].map(|()| app.spawn((cell.clone(), ChildOf(row))));
+    app.frames(2);
+    assert_eq!(app.read::<ComputedNode>(row).size().x, 800.0);
+    assert_eq!(app.read::<UiGlobalTransform>(second).translation, vec2(170.0, 40.0));
+}
