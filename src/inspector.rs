@@ -106,6 +106,9 @@ impl AffineInspector {
 
 impl Plugin for AffineInspectorPlugin {
     fn build(&self, app: &mut App) {
+        if !app.is_plugin_added::<ImagePlugin>() {
+            app.init_resource::<AheadOfRenderer>();
+        }
         app.insert_resource(self.initial.clone())
             .init_resource::<Session>()
             .add_systems(EguiPrimaryContextPass, context::show_in_primary_context)
@@ -125,19 +128,34 @@ impl Plugin for AffineInspectorPlugin {
             );
     }
 
-    // Only now is it known what the game adds by itself.
+    // Only now is it known what the game adds by itself. Bevy does not finish a plugin that is
+    // added this late, so we do.
     fn finish(&self, app: &mut App) {
-        add_late(app, AffineTransform2dPlugin::default);
-        if app.is_plugin_added::<WindowPlugin>() && app.is_plugin_added::<ImagePlugin>() {
-            add_late(app, EguiPlugin::default);
+        if !app.is_plugin_added::<AffineTransform2dPlugin>() {
+            app.add_plugins(AffineTransform2dPlugin::default());
+            AffineTransform2dPlugin::default().finish(app);
+        }
+        let is_early = app.world_mut().remove_resource::<AheadOfRenderer>().is_some();
+        let can_draw =
+            app.is_plugin_added::<WindowPlugin>() && app.is_plugin_added::<ImagePlugin>();
+        if can_draw && !app.is_plugin_added::<EguiPlugin>() {
+            app.add_plugins(EguiPlugin::default());
+            if is_early {
+                app.init_resource::<AheadOfRenderer>();
+            } else {
+                EguiPlugin::default().finish(app);
+            }
+        }
+    }
+
+    fn cleanup(&self, app: &mut App) {
+        if app.world_mut().remove_resource::<AheadOfRenderer>().is_some() {
+            EguiPlugin::default().finish(app);
         }
     }
 }
 
-/// Bevy does not finish a plugin that is added while others are being finished.
-fn add_late<P: Plugin>(app: &mut App, plugin: fn() -> P) {
-    if !app.is_plugin_added::<P>() {
-        app.add_plugins(plugin());
-        plugin().finish(app);
-    }
-}
+/// We come before `DefaultPlugins`. `EguiPlugin` must be finished after the renderer's `finish`
+/// and before its `cleanup`, and only our own `cleanup` falls between those.
+#[derive(Resource, Default)]
+struct AheadOfRenderer;

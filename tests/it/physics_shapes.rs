@@ -18,7 +18,8 @@ fn wall(collider: Collider, affine: Affine) -> (App, Entity) {
 #[track_caller]
 fn assert_covers(app: &App, wall: Entity, inside: impl Fn(f32, f32) -> bool) {
     let collider = app.read::<Collider>(wall);
-    for (x, y) in (-40..40).flat_map(|x| (-40..40).map(move |y| (x as f32 * 0.11 + 0.03, y as f32 * 0.11 + 0.05)))
+    for (x, y) in (-40..40)
+        .flat_map(|x| (-40..40).map(move |y| (x as f32 * 0.11 + 0.03, y as f32 * 0.11 + 0.05)))
     {
         let around = [(0.01, 0.0), (-0.01, 0.0), (0.0, 0.01), (0.0, -0.01)];
         if around.iter().all(|(dx, dy)| inside(x + dx, y + dy) == inside(x, y)) {

@@ -55,7 +55,7 @@ fn an_error_gives_the_place_and_the_cause() {
         ("scale(calc(1 + 1))", Unsupported, (1, 7), "calc"),
         ("/* é */ translateX(2em)", Unsupported, (1, 20), "em"),
         ("rotate(45)", Malformed, (1, 8), "angle"),
-        ("scale(1e30) scale(1e30)", Overflow, (1, 13), "large"),
+        ("scale(1e30) scale(1e30)", Overflow, (1, 13), "overflows"),
     ];
     for (text, kind, place, cause) in rows {
         let error = Affine::from_css(text).unwrap_err();

@@ -82,10 +82,13 @@ impl Typed {
         };
         let old = self.parts;
         let distance = |new: &AffineParts2d| {
-            let differing = |a: Vec2, b: Vec2| (a - b).abs().cmpgt(Vec2::splat(1e-4)).bitmask().count_ones();
+            let differing =
+                |a: Vec2, b: Vec2| (a - b).abs().cmpgt(Vec2::splat(1e-4)).bitmask().count_ones();
             let turn = (PI - (PI - new.rotation + old.rotation).rem_euclid(TAU)).abs();
             let flips = differing(new.scale.signum(), old.scale.signum());
-            let changes = u32::from(turn > 1e-4) + differing(new.shear, old.shear) + differing(new.scale.abs(), old.scale.abs());
+            let changes = u32::from(turn > 1e-4)
+                + differing(new.shear, old.shear)
+                + differing(new.scale.abs(), old.scale.abs());
             // On a tie, agree with `to_parts`.
             (flips, changes, new.shear.y != 0.0, FloatOrd(turn))
         };

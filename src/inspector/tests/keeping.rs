@@ -47,10 +47,7 @@ fn each_copy_pastes_back_and_the_rust_is_this_very_code() {
     let affine = Affine::from_cols_array([1.0, -0.25, 0.5, 1e-7, 10.0, 3e20]);
     let copies = [
         ("Rust", "AffineTransform2d::from_cols_array([1.0, -0.25, 0.5, 1e-7, 10.0, 3e20])"),
-        (
-            "RON",
-            "(x_axis: (1.0, -0.25), y_axis: (0.5, 0.0000001), translation: (10.0, 300000000000000000000.0))",
-        ),
+        ("RON", "(x_axis: (1.0, -0.25), y_axis: (0.5, 1e-7), translation: (10.0, 3e20))"),
         ("CSS", "matrix(1, -0.25, 0.5, 1e-7, 10, 3e20)"),
         ("SVG", "matrix(1 -0.25 0.5 1e-7 10 3e20)"),
     ];

@@ -45,7 +45,9 @@ fn a_field_follows_the_game_even_while_it_has_the_focus() {
 fn a_change_by_the_game_shows_in_as_few_fields_as_it_can() {
     let mut editor = Editor::new();
     let card = editor.card(turn(30.0) * kx(0.5));
-    let fields = |editor: &Editor| ["Rotate", "Shear x", "Shear y", "Scale x"].map(|label| editor.field(label));
+    let fields = |editor: &Editor| {
+        ["Rotate", "Shear x", "Shear y", "Scale x"].map(|label| editor.field(label))
+    };
     assert_eq!(fields(&editor), ["30°", "0.5", "0", "1"]);
     editor.enter("Shear y", "0.25");
     editor.insert(card, turn(30.0) * kx(0.5) * Affine::from_shear_y(2.0));
