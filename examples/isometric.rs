@@ -4,7 +4,6 @@
 
 use avian2d::prelude::*;
 use bevy::prelude::*;
-use bevy::sprite::Text2dShadow;
 use bevy_affine2d::prelude::*;
 
 const TILE: f32 = 64.0;
@@ -84,8 +83,8 @@ fn ball(number: usize, at: Vec2, assets: &AssetServer) -> impl Bundle {
         // The label goes with the ball, but neither turns nor slants. Its affine lifts it
         // straight up the screen, where a translation would roll round with the ball.
         children![(
-            Text2d(number.to_string()),
-            Text2dShadow { offset: vec2(1.0, -1.0), ..default() },
+            Text2d(format!(" {number} ")),
+            TextBackgroundColor(Color::srgb(0.12, 0.14, 0.24)),
             Transform::from_xyz(0.0, 0.0, 1.0),
             Inherit2d::Position,
             AffineTransform2d::from_translation(vec2(0.0, 32.0)),

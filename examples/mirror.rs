@@ -29,9 +29,12 @@ fn setup(mut commands: Commands, assets: Res<AssetServer>) {
     let hint = Text2d::new("Move the pointer to turn the mirror");
     commands.spawn((hint, Transform::from_xyz(0.0, 320.0, 5.0)));
 
-    let stance = (Transform::from_xyz(-200.0, -130.0, 1.0), Visibility::default());
+    let stance = (
+        Transform::from_xyz(-200.0, -170.0, 1.0).with_scale(Vec3::splat(1.5)),
+        Visibility::default(),
+    );
     commands.spawn((stance, fox::fox(&assets, "fox", Color::WHITE)));
-    let image = fox::fox(&assets, "fox", Color::srgb(0.65, 0.85, 1.0));
+    let image = fox::fox(&assets, "fox", Color::WHITE);
     commands.spawn((MirrorWorld, children![(stance, image)]));
 }
 

@@ -11,11 +11,11 @@ use bevy::sprite::Anchor;
 use bevy_affine2d::prelude::*;
 
 /// Where the top of something one unit tall casts its shadow.
-const SUN: Vec2 = Vec2::new(1.0, -0.27);
+const SUN: Vec2 = Vec2::new(0.62, -0.24);
 /// The height of the line that the lake mirrors in.
 const WATER_LINE: f32 = -62.0;
 const SHADOW: Color = Color::srgb(0.33, 0.55, 0.36);
-const UNDER_WATER: Color = Color::srgb(0.72, 0.82, 0.95);
+const UNDER_WATER: Color = Color::srgb(0.86, 0.9, 1.0);
 
 fn main() {
     App::new()
@@ -74,7 +74,7 @@ fn upright(image: Handle<Image>, color: Color) -> impl Bundle {
 }
 
 fn spawn_foxes(mut commands: Commands, assets: Res<AssetServer>) {
-    let feet = Vec2::new(-190.0, -18.0);
+    let feet = Vec2::new(-180.0, -20.0);
     commands.spawn((standing("Fox", feet), fox::fox(&assets, "fox", Color::WHITE)));
     commands.spawn((shadow("Fox", feet), fox::fox(&assets, "silhouettes/fox", SHADOW)));
     commands.spawn((
@@ -104,7 +104,7 @@ fn spawn_props(
     mut materials: ResMut<Assets<ColorMaterial>>,
     mut inspector: ResMut<AffineInspector>,
 ) {
-    let feet = Vec2::new(-520.0, 18.0);
+    let feet = Vec2::new(-420.0, -12.0);
     let tree = |file: &'static str, color| {
         children![(Name::new("Crown"), Sway(0.04), upright(assets.load(file), color))]
     };
@@ -113,8 +113,8 @@ fn spawn_props(
     commands.spawn((reflection("Tree", feet), tree("tree.png", UNDER_WATER)));
 
     // The text is a child, so it leans with the board.
-    let feet = Vec2::new(165.0, -22.0);
-    let lean = AffineTransform2d::from(AffineParts2d { shear: Vec2::new(0.2, 0.12), ..default() });
+    let feet = Vec2::new(175.0, -30.0);
+    let lean = AffineTransform2d::from_shear_x(0.3);
     let board = |file: &'static str, color| (lean, upright(assets.load(file), color));
     let words = || {
         let ink = TextColor(Color::srgb(0.3, 0.16, 0.14));
@@ -146,8 +146,11 @@ fn spawn_props(
         Triangle2d::new(vec2(-half, 0.0), vec2(half, 0.0), vec2(0.0, height)).into()
     };
     let side = AffineTransform2d::from_cols(vec2(0.85, 0.14), vec2(-0.5, 0.9), vec2(67.5, 52.0));
+    let feet = Vec2::new(-42.0, 34.0);
+    let ridge = Triangle2d::new(vec2(-50.0, 0.0), vec2(135.0, 0.0), vec2(60.0, 100.0));
+    commands.spawn((shadow("Tent", feet), children![canvas("Roof", ridge.into(), SHADOW, 0.0)]));
     commands.spawn((
-        standing("Tent", Vec2::new(-30.0, 30.0)),
+        standing("Tent", feet),
         children![
             (
                 canvas(
@@ -171,10 +174,10 @@ fn spawn_plants(mut commands: Commands, assets: Res<AssetServer>) {
             0.45,
             &[
                 [-600., -60.],
-                [-440., -72.],
-                [-340., 14.],
-                [-318., -78.],
-                [40., -84.],
+                [-520., -76.],
+                [-560., 14.],
+                [-255., -84.],
+                [48., -84.],
                 [285., -70.],
                 [420., -20.],
                 [560., -64.],
@@ -183,7 +186,7 @@ fn spawn_plants(mut commands: Commands, assets: Res<AssetServer>) {
         (
             "flower",
             0.35,
-            &[[-560., -74.], [-400., -56.], [-368., -80.], [4., -82.], [302., -34.], [480., -70.]],
+            &[[-560., -74.], [-500., -10.], [-470., -80.], [4., -82.], [330., -34.], [480., -70.]],
         ),
         (
             "reed",
@@ -197,7 +200,7 @@ fn spawn_plants(mut commands: Commands, assets: Res<AssetServer>) {
                 [600., -370.],
             ],
         ),
-        ("lily", 0.0, &[[-375., -215.], [10., -270.], [-30., -195.], [440., -240.]]),
+        ("lily", 0.0, &[[-325., -165.], [40., -280.], [-20., -195.], [440., -240.]]),
     ];
     let plants =
         commands.spawn((Name::new("Plants"), Transform::default(), Visibility::default())).id();

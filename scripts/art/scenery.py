@@ -21,8 +21,8 @@ def sky() -> Sheet:
     sheet = Sheet(WIDTH, 540)
     sheet.fill(box(0, 0, WIDTH, 330), "#35478f", "#c98bab")
     sheet.fill(box(0, 329, WIDTH, 540), "#c98bab", "#ffdf9e")
-    sheet.fill(oval(500, 345, 150), "#ffe6a8a0", blur=50)
-    sheet.fill(oval(500, 345, 48), "#fff8dc")
+    sheet.fill(oval(378, 330, 150), "#ffe6a8a0", blur=50)
+    sheet.fill(oval(378, 330, 42), "#fff8dc")
     for x, y, size in ((690, 275, 1.0), (1090, 255, 1.3), (330, 262, 0.8), (1480, 300, 1.0), (900, 330, 0.6)):
         for dx, dy, reach in ((0, 0, 90), (-28, -13, 48), (46, 12, 70)):
             left, top = x + (dx - reach) * size, y + dy * size
@@ -64,12 +64,12 @@ def water() -> Sheet:
     """Translucent: it lies over the reflections."""
     chance = random.Random(2)
     sheet = Sheet(WIDTH, 460)
-    sheet.fill(box(0, 0, WIDTH, 460), "#a5dfd860", "#1d3f85c8")
+    sheet.fill(box(0, 0, WIDTH, 460), "#7fd0dc24", "#1d3f85a0")
     for _ in range(210):
         x, y = chance.uniform(0, WIDTH), chance.uniform(14, 460)
         sheet.fill(box(x, y, x + chance.uniform(14, 40 + y / 4), y + 2.4, 1.2), "#e6fbff38")
     for y in range(30, 260, 13):
-        x, reach = 500 + chance.uniform(-22, 22), chance.uniform(18, 62)
+        x, reach = 378 + chance.uniform(-22, 22), chance.uniform(18, 62)
         sheet.fill(box(x - reach, y, x + reach, y + 4, 2), f"#ffeebb{220 - y * 3 // 4:02x}")
     return sheet
 

@@ -8,7 +8,7 @@ use bevy_egui::egui::{self, Color32, CursorIcon, Painter, Pos2, Shape, Stroke};
 use super::cage::{CORNERS, Cage, EDGES, Handle};
 use crate::inspector::editor::{X_COLOR, Y_COLOR};
 
-pub(in crate::inspector) const ACCENT: Color32 = Color32::from_rgb(64, 170, 255);
+pub(in crate::inspector) const ACCENT: Color32 = Color32::from_rgb(80, 190, 255);
 const ACTIVE: Color32 = Color32::from_rgb(255, 200, 60);
 /// Under every line, so that it shows on light and dark art alike.
 const HALO: Color32 = Color32::from_black_alpha(170);
@@ -95,7 +95,7 @@ fn knob(painter: &Painter, cage: &Cage, handle: Handle, fill: Color32) {
 }
 
 fn line(painter: &Painter, from: Vec2, to: Vec2, color: Color32) {
-    for stroke in [Stroke::new(3.5, HALO), Stroke::new(1.5, color)] {
+    for stroke in [Stroke::new(3.5, HALO), Stroke::new(2.2, color)] {
         painter.line_segment([pos(from), pos(to)], stroke);
     }
 }
