@@ -167,6 +167,8 @@ mod manual {
     struct Physics;
     #[doc = include_str!("../docs/recipes.md")]
     struct Recipes;
+    #[doc = include_str!("../docs/world-space.md")]
+    struct WorldSpace;
 }
 
 #[cfg(doctest)]
