@@ -120,7 +120,12 @@ impl AffinePose {
         if bytes.len() as u64 > MAX_BYTES {
             return Err(PoseError::TooLarge);
         }
-        let file: File<UniqueEntries> = options().from_str(&decode(bytes)?)?;
+        let mut text = decode(bytes)?;
+        // RON ends a comment only at a line feed.
+        if !text.contains('\n') {
+            text = text.replace('\r', "\n").into();
+        }
+        let file: File<UniqueEntries> = options().from_str(&text)?;
         Ok(Self { entities: file.entities.0 })
     }
 

@@ -38,7 +38,10 @@ fn byte_order_marks_crlf_and_comments_are_read() {
     let entry = r#"(path: ["Рука"], /* moved */ transform: (translation: (1, 2, 0)), affine: (y_axis: (0.5, 1)))"#;
     let text = format!("\u{feff}// A comment\n{}", file_with(entry)).replace('\n', "\r\n");
     let utf16 = |bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
-    for bytes in [text.clone().into_bytes(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)] {
+    let only_cr = text.replace('\n', "").into_bytes();
+    for bytes in
+        [text.clone().into_bytes(), only_cr, utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)]
+    {
         assert_eq!(AffinePose::from_bytes(&bytes).unwrap(), pose(&[(&["Рука"], kx(0.5))]));
     }
 }
