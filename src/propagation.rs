@@ -10,7 +10,9 @@ mod install;
 mod removals;
 mod sharing;
 mod storage;
+mod ticks;
 mod warnings;
+mod work;
 
 use bevy::prelude::*;
 
@@ -47,7 +49,7 @@ pub(crate) fn propagate<const IS_CONFINED: bool>(
     removals.for_each(|entity, removal| dirty.add(&nodes, entity, removal));
     dirty.keep_topmost(&nodes);
 
-    worker.start_from(dirty);
+    worker.stack.extend(work::topmost(dirty));
     sharing::run(&Descent::<IS_CONFINED> { nodes: &nodes, dirty }, worker);
 
     warnings.report(&mut worker.non_finite);

@@ -118,20 +118,19 @@ impl Scene {
 
     fn spawn(&mut self, index: usize) -> Node {
         let world = self.app.world_mut();
-        let mut entity = world.spawn(pose(index));
+        let mut entity = match (self.shape.is_sheared(index), self.contender) {
+            (true, Contender::Ours) => world.spawn((pose(index), SHEAR)),
+            (true, Contender::Nested) => world.spawn(pose(index).with_scale(vec3(1.05, 0.95, 1.0))),
+            _ => world.spawn(pose(index)),
+        };
         if let Some(parent) = self.shape.parent(index) {
             entity.insert(ChildOf(self.nodes[parent].inner));
         }
         let outer = entity.id();
-        let inner = match (self.shape.is_sheared(index), self.contender) {
-            (true, Contender::Ours) => entity.insert(SHEAR).id(),
-            (true, Contender::Nested) => {
-                entity.insert(pose(index).with_scale(vec3(1.05, 0.95, 1.0)));
-                world
-                    .spawn((Transform::from_rotation(Quat::from_rotation_z(0.8)), ChildOf(outer)))
-                    .id()
-            }
-            _ => outer,
+        let inner = if self.shape.is_sheared(index) && self.contender == Contender::Nested {
+            world.spawn((Transform::from_rotation(Quat::from_rotation_z(0.8)), ChildOf(outer))).id()
+        } else {
+            outer
         };
         Node { outer, inner }
     }

@@ -3,7 +3,7 @@
 use core::fmt;
 use core::ops::{Mul, MulAssign};
 
-use bevy::math::{DAffine2, DMat2};
+use bevy::math::{DAffine2, DMat2, Vec4};
 use bevy::prelude::*;
 
 /// Axes at a smaller angle than this, in radians, are parallel as far as `f32` can tell.
@@ -141,8 +141,10 @@ impl AffineTransform2d {
     #[inline]
     #[must_use]
     pub fn is_finite(self) -> bool {
-        // Zero times a finite number is zero, and times anything else is NaN.
-        self.x_axis * 0.0 + self.y_axis * 0.0 + self.translation * 0.0 == Vec2::ZERO
+        // Zero times infinity or NaN is NaN, so one comparison tests all six.
+        let axes = Vec4::from((self.x_axis, self.y_axis));
+        let translation = Vec4::from((self.translation, self.translation));
+        axes * 0.0 == translation * 0.0
     }
 
     /// The matrix that undoes this one. `None` if this one is [collapsed](Self::is_collapsed),

@@ -1,43 +1,20 @@
 //! Recomputes subtrees from their local components, with a stack instead of recursion.
+//!
+//! A hierarchy is scattered in memory, and waiting for one entity's rows takes longer than several
+//! products. So entities go in waves: the rows of a whole wave are requested before any is used.
+//! Long runs of neighbouring rows need no such help, and are visited at once.
 
 use bevy::math::Affine3A;
 use bevy::prelude::*;
 
-use super::dirty::{DirtySet, Mark, WORD, set_bits};
-use super::storage::{Nodes, Table};
+use super::dirty::{DirtySet, Mark};
+use super::storage::{Nodes, Place, Table, prefetch};
+use super::ticks::{WORD, set_bits};
+use super::work::{Batch, Source};
 use crate::compose::Link;
 
-/// How many siblings are visited before their subtrees. It keeps the stack short and in cache.
-const SIBLINGS: u32 = 128;
-
-/// A run of entities whose parents are up to date.
-#[derive(Clone, Copy)]
-pub(super) struct Batch {
-    source: Source,
-    table: u32,
-    start: u32,
-    end: u32,
-}
-
-#[derive(Clone, Copy)]
-enum Source {
-    /// The range counts words of the table's dirty set.
-    Topmost,
-    /// The range counts the children of this row. `write` says that they are ours to write.
-    ChildrenOf { row: u32, write: bool },
-}
-
-impl Batch {
-    /// Keeps the first `length`, and returns the rest if there is any.
-    #[inline(always)]
-    fn split_off(&mut self, length: u32) -> Option<Self> {
-        let (start, end) = (self.start + length, self.end);
-        (start < end).then(|| {
-            self.end = start;
-            Self { start, end, ..*self }
-        })
-    }
-}
+/// Enough entities to hide the wait for memory, and few enough to stay in the nearest cache.
+const WAVE: usize = 64;
 
 /// One thread's work and findings.
 #[derive(Default)]
@@ -45,40 +22,23 @@ pub(super) struct Worker {
     pub stack: Vec<Batch>,
     /// Entities whose affine holds NaN or infinity.
     pub non_finite: Vec<Entity>,
+    wave: Wave,
 }
 
-impl Worker {
-    pub fn start_from(&mut self, dirty: &DirtySet) {
-        for table in (0..dirty.table_count()).rev() {
-            let words = dirty.words(table);
-            if words.iter().any(|&word| word != 0) {
-                self.stack.push(Batch {
-                    source: Source::Topmost,
-                    table: table as u32,
-                    start: 0,
-                    end: words.len() as u32,
-                });
-            }
-        }
-    }
+/// Entities that do not depend on each other. A `u32` is an index into `parents`.
+#[derive(Default)]
+struct Wave {
+    topmost: Vec<(Place, Option<Place>)>,
+    children: Vec<(Entity, u32)>,
+    located: Vec<(Place, u32)>,
+    parents: Vec<Parent>,
+}
 
-    /// Gives away about half of the work: half of each long batch, and every other short one.
-    pub fn take_half(&mut self) -> Vec<Batch> {
-        let mut given = Vec::new();
-        let mut keep = false;
-        self.stack.retain_mut(|batch| {
-            if let Some(half) = batch.split_off((batch.end - batch.start).div_ceil(2)) {
-                given.push(half);
-                return true;
-            }
-            keep = !keep;
-            if !keep {
-                given.push(*batch);
-            }
-            keep
-        });
-        given
-    }
+struct Parent {
+    world: Affine3A,
+    entity: Entity,
+    /// Whether a confined pass writes its children.
+    is_ours: bool,
 }
 
 pub(super) struct Descent<'a, const IS_CONFINED: bool> {
@@ -90,94 +50,153 @@ impl<const IS_CONFINED: bool> Descent<'_, IS_CONFINED> {
     /// Works until the stack is empty, or about `budget` entities have been visited.
     pub fn advance(&self, worker: &mut Worker, budget: usize) {
         let mut visited = 0;
-        while visited < budget
-            && let Some(mut batch) = worker.stack.pop()
-        {
-            visited += match batch.source {
-                Source::Topmost => {
-                    worker.stack.extend(batch.split_off(SIBLINGS / WORD as u32));
-                    self.visit_topmost(batch, worker)
-                }
-                Source::ChildrenOf { row, write } => {
-                    if let Some(rest) = batch.split_off(SIBLINGS) {
-                        worker.stack.push(rest);
+        while visited < budget && !worker.stack.is_empty() {
+            let full = visited + WAVE;
+            while visited < full
+                && let Some(batch) = worker.stack.pop()
+            {
+                visited += match batch.source {
+                    Source::Topmost => self.take_topmost(batch, worker),
+                    Source::ChildrenOf { row, is_ours } => {
+                        let parent = self.parent(Place { table: batch.table, row }, is_ours);
+                        self.take_children(batch, row, parent, worker)
                     }
-                    self.visit_children(batch, row as usize, write, worker)
-                }
-            };
+                };
+            }
+            self.visit_wave(worker);
         }
     }
 
-    fn visit_topmost(&self, batch: Batch, worker: &mut Worker) -> usize {
-        let index = batch.table as usize;
-        let table = &self.nodes.tables[index];
-        let words = self.dirty.words(index);
-        let mut visited = 0;
-        let range = batch.start as usize..batch.end as usize;
-        for (word, &bits) in range.clone().zip(&words[range]) {
-            for row in set_bits(bits).map(|bit| word * WORD + bit) {
-                visited += 1;
-                let Some(parent) = table.parents.get(row).map(ChildOf::parent) else {
-                    self.visit(index, table, row, None, false, worker);
-                    continue;
-                };
-                if let Some((parent_table, parent_row)) = self.nodes.locate(parent) {
-                    let parent_world = self.nodes.tables[parent_table].global(parent_row);
-                    let write = IS_CONFINED && self.dirty.mark(parent) == Mark::CleanShaped;
-                    self.visit(index, table, row, Some(&parent_world), write, worker);
+    /// Takes about a wave's worth from the batch, and says how many.
+    fn take_topmost(&self, mut batch: Batch, worker: &mut Worker) -> usize {
+        let Worker { stack, non_finite, wave } = worker;
+        let table = &self.nodes.tables[batch.table as usize];
+        let words = &self.dirty.words(batch.table as usize)[batch.range()];
+        let mut taken = 0;
+        let last = words.iter().position(|word| {
+            taken += word.count_ones() as usize;
+            taken >= WAVE
+        });
+        stack.extend(last.and_then(|last| batch.split_off(last + 1)));
+
+        for (word, &bits) in batch.range().zip(words) {
+            let rows = set_bits(bits).map(|bit| word * WORD + bit);
+            let places = rows.map(|row| Place { table: batch.table, row: row as u32 });
+            if bits == u32::MAX && table.parents.is_empty() {
+                places.for_each(|place| self.visit(table, place, None, stack, non_finite));
+                continue;
+            }
+            for place in places {
+                table.prefetch(place.row as usize);
+                let parent = table.parents.get(place.row as usize);
+                let parent = parent.and_then(|parent| self.nodes.locate(parent.parent()));
+                if let Some(parent) = parent {
+                    self.nodes.table(parent).prefetch_as_parent(parent.row as usize);
                 }
+                wave.topmost.push((place, parent));
             }
         }
-        visited
+        taken
     }
 
     #[inline(always)]
-    fn visit_children(&self, batch: Batch, row: usize, write: bool, worker: &mut Worker) -> usize {
-        let parents = &self.nodes.tables[batch.table as usize];
-        let (parent, parent_world) = (parents.entities[row], parents.global(row));
-        let children = &parents.children[row][batch.start as usize..batch.end as usize];
-        for &child in children {
-            let Some((index, row)) = self.nodes.locate(child) else {
-                continue;
-            };
-            let table = &self.nodes.tables[index];
-            // A `Children` that disagrees with `ChildOf` could lead into a cycle.
-            if table.parents.get(row).map(ChildOf::parent) == Some(parent) {
-                self.visit(index, table, row, Some(&parent_world), write, worker);
+    fn take_children(
+        &self,
+        mut batch: Batch,
+        row: u32,
+        parent: Parent,
+        worker: &mut Worker,
+    ) -> usize {
+        let Worker { stack, non_finite, wave } = worker;
+        if let Some(rest) = batch.split_off(WAVE) {
+            stack.push(rest);
+        }
+        let children = &self.nodes.tables[batch.table as usize].children[row as usize];
+        let children = &children[batch.range()];
+        if self.are_a_long_run(children) {
+            for place in children.iter().filter_map(|&child| self.nodes.locate(child)) {
+                self.visit(self.nodes.table(place), place, Some(&parent), stack, non_finite);
             }
+        } else {
+            let index = wave.parents.len() as u32;
+            wave.children.extend(children.iter().map(|&child| (child, index)));
+            wave.parents.push(parent);
         }
         children.len()
+    }
+
+    /// A guess from the two ends. A wrong one costs only time.
+    #[inline(always)]
+    fn are_a_long_run(&self, siblings: &[Entity]) -> bool {
+        let locate = |index: usize| self.nodes.locate(siblings[index]);
+        siblings.len() == WAVE
+            && locate(0).zip(locate(WAVE - 1)).is_some_and(|(first, last)| {
+                first.table == last.table && first.row.abs_diff(last.row) < 2 * WAVE as u32
+            })
+    }
+
+    /// Each loop is short, so the processor can overlap the waits of its rounds.
+    fn visit_wave(&self, worker: &mut Worker) {
+        let Worker { stack, non_finite, wave } = worker;
+        for (child, parent) in wave.children.drain(..) {
+            if let Some(place) = self.nodes.locate(child) {
+                wave.located.push((place, parent));
+            }
+        }
+        for &(place, _) in &wave.located {
+            self.nodes.table(place).prefetch(place.row as usize);
+        }
+        for (place, parent) in wave.topmost.drain(..) {
+            let parent = parent.map(|parent| {
+                let entity = self.nodes.table(parent).entities[parent.row as usize];
+                self.parent(parent, IS_CONFINED && self.dirty.mark(entity) == Mark::CleanShaped)
+            });
+            self.visit(self.nodes.table(place), place, parent.as_ref(), stack, non_finite);
+        }
+        for (place, parent) in wave.located.drain(..) {
+            let parent = &wave.parents[parent as usize];
+            self.visit(self.nodes.table(place), place, Some(parent), stack, non_finite);
+        }
+        wave.parents.clear();
+    }
+
+    #[inline(always)]
+    fn parent(&self, place: Place, is_ours: bool) -> Parent {
+        let (table, row) = (self.nodes.table(place), place.row as usize);
+        Parent { world: table.global(row), entity: table.entities[row], is_ours }
     }
 
     #[inline(always)]
     fn visit(
         &self,
-        index: usize,
         table: &Table,
-        row: usize,
-        parent: Option<&Affine3A>,
-        parent_is_ours: bool,
-        worker: &mut Worker,
+        place: Place,
+        parent: Option<&Parent>,
+        stack: &mut Vec<Batch>,
+        non_finite: &mut Vec<Entity>,
     ) {
-        let write = !IS_CONFINED
-            || parent_is_ours
+        let row = place.row as usize;
+        // A `Children` that disagrees with `ChildOf` could lead into a cycle.
+        if table.parents.get(row).map(ChildOf::parent) != parent.map(|parent| parent.entity) {
+            return;
+        }
+        let is_ours = !IS_CONFINED
+            || parent.is_some_and(|parent| parent.is_ours)
             || table.is_shaped()
             || self.dirty.mark(table.entities[row]) == Mark::Released;
-        if write {
+        if is_ours {
             let affine = table.affines.get(row);
             let link = Link::new(&table.transforms[row], affine, table.inherits.get(row));
             if affine.is_some() && link.affine.is_none() {
-                worker.non_finite.push(table.entities[row]);
+                non_finite.push(table.entities[row]);
             }
-            table.set_global(row, &link.world(parent), self.nodes.this_run);
+            let world = link.world(parent.map(|parent| &parent.world));
+            table.set_global(row, &world, self.nodes.this_run);
         }
         if let Some(children) = table.children.get(row) {
-            worker.stack.push(Batch {
-                source: Source::ChildrenOf { row: row as u32, write },
-                table: index as u32,
-                start: 0,
-                end: children.len() as u32,
-            });
+            prefetch(children, 0);
+            let source = Source::ChildrenOf { row: place.row, is_ours };
+            stack.push(Batch::new(source, place.table, children.len()));
         }
     }
 }

@@ -2,14 +2,17 @@
 
 use core::ops::Range;
 
-use bevy::ecs::change_detection::{MAX_CHANGE_AGE, Tick};
+use bevy::ecs::change_detection::Tick;
 use bevy::prelude::*;
 
 use super::removals::Removal;
-use super::storage::Nodes;
+use super::storage::{Nodes, Table};
+use super::ticks::{Clock, WORD, set_bits};
 
-/// Rows to a word of the dirty set.
-pub(super) const WORD: usize = u32::BITS as usize;
+/// How many words have their ancestors fetched together.
+const STRETCH: usize = 256;
+/// With more dirty rows than this in a stretch, neighbours fetch each other's ancestors.
+const SCATTERED: u32 = 1024;
 
 /// What an entity means to the dirty entities below it.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -35,6 +38,8 @@ pub(super) struct DirtySet {
     spans: Vec<Range<usize>>,
     /// By entity index. Empty until something in this run needs a mark.
     marks: Vec<Mark>,
+    /// A buffer for [`warm_ancestors`].
+    ancestors: Vec<Entity>,
 }
 
 impl DirtySet {
@@ -62,34 +67,15 @@ impl DirtySet {
             let start = self.words.len();
             self.words.resize(start + table.entities.len().div_ceil(WORD), 0);
             self.spans.push(start..self.words.len());
-            let words = &mut self.words[start..];
-
-            let is_root = table.parents.is_empty();
-            let is_plain_loner = is_root && table.children.is_empty() && !table.is_shaped();
-            if is_plain_loner && confined {
-                continue;
-            }
-            for ticks in table.inputs_changed {
-                clock.flag_new(ticks, words);
-            }
-            if is_plain_loner {
-                // As in Bevy, a hand-written `GlobalTransform` stays until the entity moves.
-                clock.flag_new(table.global_added, words);
-                continue;
-            }
-            // A system never sees its own writes, so these are the foreign ones.
-            clock.flag_new(table.global_changed(), words);
-            if is_root {
-                // Until its first child came, it may have been such a loner.
-                clock.flag_new(table.children_added, words);
-            }
+            clock.flag_new(&watched_ticks(table, confined), &mut self.words[start..]);
         }
     }
 
     pub fn add(&mut self, nodes: &Nodes, entity: Entity, removal: Removal) {
-        let Some((table, row)) = nodes.locate(entity) else {
+        let Some(place) = nodes.locate(entity) else {
             return;
         };
+        let (table, row) = (place.table as usize, place.row as usize);
         self.words[self.spans[table].start + row / WORD] |= 1 << (row % WORD);
         if removal == Removal::MissedByBevy {
             self.marks.resize(nodes.index_limit(), Mark::Unknown);
@@ -122,17 +108,58 @@ impl DirtySet {
             }
         }
         for (table, span) in tables() {
-            for (word, parents) in
-                self.words[span.clone()].iter_mut().zip(table.parents.chunks(WORD))
-            {
-                for bit in set_bits(*word) {
-                    if !is_clean(parents[bit].parent(), nodes, marks) {
-                        *word &= !(1 << bit);
+            let stretches = self.words[span.clone()].chunks_mut(STRETCH);
+            for (words, parents) in stretches.zip(table.parents.chunks(STRETCH * WORD)) {
+                if words.iter().map(|word| word.count_ones()).sum::<u32>() <= SCATTERED {
+                    for (&word, parents) in words.iter().zip(parents.chunks(WORD)) {
+                        self.ancestors.extend(set_bits(word).map(|bit| parents[bit].parent()));
+                    }
+                    warm_ancestors(&mut self.ancestors, nodes, marks);
+                }
+                for (word, parents) in words.iter_mut().zip(parents.chunks(WORD)) {
+                    for bit in set_bits(*word) {
+                        if !is_clean(parents[bit].parent(), nodes, marks) {
+                            *word &= !(1 << bit);
+                        }
                     }
                 }
             }
         }
     }
+}
+
+/// The columns in which a new tick makes a row dirty. The others are empty.
+fn watched_ticks<'a>(table: &'a mut Table, confined: bool) -> [&'a [Tick]; 6] {
+    let [transform, affine, inherit, parent] = table.inputs_changed;
+    let is_root = table.parents.is_empty();
+    if is_root && table.children.is_empty() && !table.is_shaped() {
+        // As in Bevy, a plain loner keeps a hand-written `GlobalTransform` until it moves.
+        return if confined {
+            default()
+        } else {
+            [transform, table.global_added, &[], &[], &[], &[]]
+        };
+    }
+    // Until its first child came, a root may have been such a loner.
+    let first_child = if is_root { table.children_added } else { &[] };
+    // A system never sees its own writes, so a changed `GlobalTransform` is a foreign write.
+    [transform, affine, inherit, parent, first_child, table.global_changed()]
+}
+
+/// Brings the nearest ancestors of many entities into the cache, a generation at a time. One
+/// climb after another would wait for memory at every step.
+fn warm_ancestors(ancestors: &mut Vec<Entity>, nodes: &Nodes, marks: &[Mark]) {
+    const GENERATIONS: usize = 16;
+    for _ in 0..GENERATIONS {
+        ancestors.retain_mut(|entity| {
+            let parent = nodes
+                .locate(*entity)
+                .and_then(|place| nodes.table(place).parents.get(place.row as usize));
+            let is_unmarked = marks.get(entity.index_u32() as usize) == Some(&Mark::Unknown);
+            parent.filter(|_| is_unmarked).map(|parent| *entity = parent.parent()).is_some()
+        });
+    }
+    ancestors.clear();
 }
 
 #[inline(always)]
@@ -150,9 +177,9 @@ fn is_clean(entity: Entity, nodes: &Nodes, marks: &mut [Mark]) -> bool {
 /// and no entity is climbed twice in a run.
 fn climb(start: Entity, nodes: &Nodes, marks: &mut [Mark]) -> bool {
     let step = |entity: Entity| {
-        let (table, row) = nodes.locate(entity)?;
-        let table = &nodes.tables[table];
-        Some((table.is_shaped(), table.parents.get(row).map(ChildOf::parent)))
+        let place = nodes.locate(entity)?;
+        let table = nodes.table(place);
+        Some((table.is_shaped(), table.parents.get(place.row as usize).map(ChildOf::parent)))
     };
 
     let (mut climbed, mut shaped) = (0, 0);
@@ -184,68 +211,4 @@ fn climb(start: Entity, nodes: &Nodes, marks: &mut [Mark]) -> bool {
             if height < shaped { Mark::CleanShaped } else { Mark::CleanPlain };
     }
     true
-}
-
-#[inline(always)]
-pub(super) fn set_bits(mut word: u32) -> impl Iterator<Item = usize> {
-    core::iter::from_fn(move || {
-        let bit = (word != 0).then(|| word.trailing_zeros() as usize)?;
-        word &= word - 1;
-        Some(bit)
-    })
-}
-
-/// `Tick::is_newer_than` as one subtraction and one signed comparison, which SSE2 and NEON can do
-/// four at a time.
-#[derive(Clone, Copy)]
-struct Clock {
-    now: u32,
-    max_age: i32,
-}
-
-impl Clock {
-    const SIGN: u32 = 1 << 31;
-
-    fn new(last_run: Tick, this_run: Tick) -> Self {
-        let max_age = this_run.get().wrapping_sub(last_run.get()).min(MAX_CHANGE_AGE);
-        Self { now: this_run.get() ^ Self::SIGN, max_age: (max_age ^ Self::SIGN).cast_signed() }
-    }
-
-    fn flag_new(self, ticks: &[Tick], words: &mut [u32]) {
-        let (whole, rest) = ticks.as_chunks::<WORD>();
-        for (word, ticks) in words.iter_mut().zip(whole) {
-            *word |= self.new_among(ticks);
-        }
-        if let Some(word) = words.get_mut(whole.len()) {
-            *word |= self.new_among(rest);
-        }
-    }
-
-    #[inline(always)]
-    fn new_among(self, ticks: &[Tick]) -> u32 {
-        ticks.iter().enumerate().fold(0, |word, (bit, tick)| {
-            let age = self.now.wrapping_sub(tick.get()).cast_signed();
-            word | u32::from(age < self.max_age) << bit
-        })
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_clock_agrees_with_bevy_across_wraparound() {
-        let edges = [0, 1, 9, 1 << 31, (1 << 31) + 1, MAX_CHANGE_AGE, u32::MAX - 3, u32::MAX];
-        let ticks = edges.map(Tick::new);
-        for last_run in ticks {
-            for this_run in ticks {
-                let mut word = [0];
-                Clock::new(last_run, this_run).flag_new(&ticks, &mut word);
-                let by_bevy =
-                    (0..ticks.len()).filter(|&i| ticks[i].is_newer_than(last_run, this_run));
-                assert!(set_bits(word[0]).eq(by_bevy), "{last_run:?} {this_run:?}");
-            }
-        }
-    }
 }

@@ -8,10 +8,11 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 use bevy::tasks::ComputeTaskPool;
 
-use super::descent::{Batch, Descent, Worker};
+use super::descent::{Descent, Worker};
+use super::work::{Batch, take_half};
 
 /// Up to this many entities, waking another thread costs more than it saves.
-const ALONE: usize = 4096;
+const ALONE: usize = 1536;
 /// How many entities a thread visits between looks at the others.
 const INTERVAL: usize = 512;
 
@@ -83,7 +84,7 @@ impl Exchange {
         while !worker.stack.is_empty() {
             let mut state = self.lock();
             if state.busy + state.offers.len() < self.threads {
-                let offer = worker.take_half();
+                let offer = take_half(&mut worker.stack);
                 if !offer.is_empty() {
                     state.offers.push(offer);
                     self.wake.notify_one();

@@ -204,6 +204,13 @@ enum Slot {
     RowByRow(u32),
 }
 
+/// A row of one of [`Nodes::tables`].
+#[derive(Clone, Copy)]
+pub(super) struct Place {
+    pub table: u32,
+    pub row: u32,
+}
+
 /// Every enabled entity with a `Transform` and a `GlobalTransform`.
 pub(super) struct Nodes<'w> {
     pub tables: Vec<Table<'w>>,
@@ -215,13 +222,19 @@ pub(super) struct Nodes<'w> {
 }
 
 impl Nodes<'_> {
-    /// The index of the entity's table, and its row there.
     #[inline(always)]
-    pub fn locate(&self, entity: Entity) -> Option<(usize, usize)> {
+    pub fn table(&self, place: Place) -> &Table<'_> {
+        &self.tables[place.table as usize]
+    }
+
+    #[inline(always)]
+    pub fn locate(&self, entity: Entity) -> Option<Place> {
         let location = self.entities.get_spawned(entity).ok()?;
         match *self.slots.get(location.archetype_id.index())? {
-            Slot::Whole(table) => Some((table as usize, location.table_row.index())),
-            Slot::RowByRow(first) => Some((first as usize + location.archetype_row.index(), 0)),
+            Slot::Whole(table) => Some(Place { table, row: location.table_row.index_u32() }),
+            Slot::RowByRow(first) => {
+                Some(Place { table: first + location.archetype_row.index_u32(), row: 0 })
+            }
             Slot::Rejected => None,
         }
     }
@@ -288,6 +301,25 @@ impl Table<'_> {
         unsafe { core::slice::from_raw_parts(ticks.as_ptr().cast(), ticks.len()) }
     }
 
+    /// Requests all that a visit to the row will read or write.
+    #[inline(always)]
+    pub fn prefetch(&self, row: usize) {
+        prefetch(self.transforms, row);
+        prefetch(self.affines, row);
+        prefetch(self.parents, row);
+        prefetch(self.children, row);
+        prefetch(self.global_changed, row);
+        self.prefetch_as_parent(row);
+    }
+
+    #[inline(always)]
+    pub fn prefetch_as_parent(&self, row: usize) {
+        if !self.children.is_empty() {
+            prefetch(self.entities, row);
+        }
+        prefetch(self.globals, row);
+    }
+
     #[inline(always)]
     pub fn global(&self, row: usize) -> Affine3A {
         let load = |SharedColumn([x, y, z]): &SharedColumn| {
@@ -317,4 +349,23 @@ impl Table<'_> {
             self.global_changed[row].store(now.get(), Relaxed);
         }
     }
+}
+
+/// Starts loading an element into the cache, if there is one and the processor can be asked to.
+#[inline(always)]
+pub(super) fn prefetch<T>(column: &[T], row: usize) {
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse"))]
+    if let Some(element) = column.get(row) {
+        use core::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        let first = core::ptr::from_ref(element).cast::<i8>();
+        // SAFETY: a prefetch reads nothing, and the `cfg` has checked that it exists.
+        unsafe {
+            _mm_prefetch::<_MM_HINT_T0>(first);
+            // Only then can it lie across two cache lines.
+            if size_of::<T>() > align_of::<T>() {
+                _mm_prefetch::<_MM_HINT_T0>(first.wrapping_add(size_of::<T>() - 1));
+            }
+        }
+    }
+    _ = (column, row);
 }

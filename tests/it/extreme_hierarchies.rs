@@ -1,7 +1,10 @@
 //! Size, depth, threads and allocations.
 
+use std::any::TypeId;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
+use bevy::camera::primitives::{Aabb, Frustum};
+use bevy::camera::visibility::{VisibilityClass, VisibleEntities};
 use bevy::ecs::schedule::SingleThreadedExecutor;
 use bevy::prelude::*;
 use bevy::tasks::{ComputeTaskPool, TaskPoolBuilder};
@@ -112,11 +115,22 @@ fn a_steady_frame_on_one_thread_allocates_nothing() {
         _ = schedule.set_executor(SingleThreadedExecutor::new())
     });
     plant_forest(&mut app, 10_000);
+    // Bevy's culling is left out, so that only ours is counted. The sprite is one that it drops.
+    let lens = Mat4::orthographic_rh(-400.0, 400.0, -9000.0, 9000.0, 1.0, -1.0);
+    let frustum = Frustum(ViewFrustum::from_clip_from_world(&lens));
+    let camera = app.spawn((Camera::default(), frustum));
+    let bounds = Aabb::from_min_max(vec3(-50.0, -50.0, 0.0), vec3(50.0, 50.0, 0.0));
+    let class = VisibilityClass([TypeId::of::<Sprite>()].into());
+    let shown = (InheritedVisibility::VISIBLE, ViewVisibility::HIDDEN);
+    let sprite = app.spawn((bounds, class, shown, at(475.0, 0.0), kx(-1.0)));
+
     let frame = |app: &mut App, step| {
         touch_every(app, step);
-        allocation_counter::measure(|| app.world_mut().run_schedule(PostUpdate)).count_total
+        let count = allocation_counter::measure(|| app.world_mut().run_schedule(PostUpdate));
+        let mut seen = app.world_mut().get_mut::<VisibleEntities>(camera).unwrap();
+        assert!(seen.get_mut(TypeId::of::<Sprite>()).drain(..).eq([sprite]));
+        count.count_total
     };
-    app.update();
     let [first, _, _, all, few] = [1, 1, 100, 1, 100].map(|step| frame(&mut app, step));
     assert_eq!((all, few), (0, 0), "the first frame made {first}");
 }

@@ -1,0 +1,67 @@
+#!/usr/bin/env python3
+"""Draws docs/images/performance.svg from the first timing table in docs/performance.md."""
+
+from dataclasses import dataclass
+from itertools import takewhile
+from pathlib import Path
+
+DOCS: Path = Path(__file__).resolve().parent.parent / "docs"
+HEADER: str = "| Shape | Moving | Stock | Nested | Ours |"
+TITLE: str = "Our frame time as a share of stock Bevy's: 100,000 nodes, one thread"
+
+WIDTH: int = 720
+LEFT: int = 170
+TOP: int = 48
+FULL_BAR: int = 480
+ROW: int = 20
+GAP: int = 12
+
+
+@dataclass(frozen=True)
+class Row:
+    shape: str
+    moving: str
+    ratio: float
+
+
+def read_rows() -> list[Row]:
+    manual: str = (DOCS / "performance.md").read_text(encoding="utf-8")
+    lines: list[str] = manual[manual.index(HEADER) :].splitlines()[2:]
+    table: list[list[str]] = [
+        [cell.strip() for cell in line.split("|")[1:]] for line in takewhile(bool, lines)
+    ]
+    return [Row(cells[0], cells[1], float(cells[5])) for cells in table]
+
+
+def text(x: float, y: float, words: str, style: str = "") -> str:
+    return f'<text x="{x:.0f}" y="{y:.0f}" {style}>{words}</text>'
+
+
+def bar(y: int, ratio: float, colour: str) -> str:
+    return f'<rect x="{LEFT}" y="{y}" width="{ratio * FULL_BAR:.1f}" height="{ROW - 4}" fill="{colour}"/>'
+
+
+def draw(rows: list[Row]) -> str:
+    marks: list[str] = [text(16, 26, TITLE, 'font-size="15" font-weight="bold"')]
+    y: int = TOP
+    for index, row in enumerate(rows):
+        if index == 0 or row.shape != rows[index - 1].shape:
+            y += GAP
+            marks.append(text(16, y + 12, row.shape, 'font-weight="bold"'))
+        marks += [
+            text(LEFT - 8, y + 12, row.moving, 'text-anchor="end"'),
+            bar(y, 1.0, "#e4e7eb"),
+            bar(y, row.ratio, "#2479c2"),
+            text(LEFT + row.ratio * FULL_BAR + 6, y + 12, f"{row.ratio:.2f}"),
+        ]
+        y += ROW
+    marks.append(text(LEFT + FULL_BAR, TOP + 6, "stock Bevy = 1", 'text-anchor="end"'))
+    opening: str = (
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{y + GAP}" '
+        'font-family="sans-serif" font-size="13" fill="#1f2933">'
+    )
+    return "\n".join([opening, '<rect width="100%" height="100%" fill="#fff"/>', *marks, "</svg>\n"])
+
+
+if __name__ == "__main__":
+    (DOCS / "images" / "performance.svg").write_text(draw(read_rows()), encoding="utf-8")
