@@ -115,12 +115,16 @@ impl Plugin for AffineInspectorPlugin {
             .add_systems(
                 PreUpdate,
                 (
-                    context::keep_primary_context,
                     guest::toggle,
-                    guest::claim_input,
-                    guest::block_picking
-                        .in_set(PickingSystems::Backend)
-                        .run_if(resource_exists::<Messages<PointerHits>>),
+                    (
+                        context::keep_primary_context,
+                        guest::claim_input,
+                        guest::block_picking
+                            .in_set(PickingSystems::Backend)
+                            .run_if(resource_exists::<Messages<PointerHits>>),
+                    )
+                        .chain()
+                        .run_if(is_awake),
                 )
                     .chain()
                     .after(InputSystems)
@@ -153,6 +157,11 @@ impl Plugin for AffineInspectorPlugin {
             EguiPlugin::default().finish(app);
         }
     }
+}
+
+/// Once hidden, it needs one more frame to give the input back.
+fn is_awake(inspector: Res<AffineInspector>) -> bool {
+    inspector.visible || inspector.wants_pointer || inspector.wants_keyboard
 }
 
 /// We come before `DefaultPlugins`. `EguiPlugin` must be finished after the renderer's `finish`

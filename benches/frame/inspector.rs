@@ -12,34 +12,48 @@ use crate::timing::{medians, milliseconds};
 
 const SIZE: usize = 100_000;
 
+#[derive(Clone, Copy, PartialEq)]
+enum Guest {
+    None,
+    IdleEgui,
+    Hidden,
+    Open,
+}
+
+/// Two frames of 100,000 sprites differ by more than a hidden inspector costs. So what it adds is
+/// measured among entities that are not drawn, each time after the sprites have emptied the caches.
 pub fn report() {
-    println!("\n## The inspector with {SIZE} sprites, in milliseconds\n");
-    println!("| Shape | Moving | Frame without | Hidden adds | Open adds |\n|---|---|--:|--:|--:|");
+    println!("\n## The inspector with {SIZE} entities, in milliseconds\n");
+    println!("| Shape | Moving | Frame of sprites | Idle egui adds | Hidden adds | Open adds |");
+    println!("|---|---|--:|--:|--:|--:|");
     for (shape, shape_name) in
         Shape::ALL.into_iter().filter(|&(shape, _)| shape != Shape::PlainRigs)
     {
-        let inspector = AffineInspectorPlugin::default();
-        let mut scenes = [None, Some(inspector.clone().hidden()), Some(inspector)]
-            .map(|plugin| game(shape, plugin));
-        for (motion, motion_name) in [(Motion::OnePercent, "1%"), (Motion::Churn, "churn")] {
-            let [bare, hidden, open] = medians(201, || {
-                let [bare, hidden, open] = scenes.each_mut().map(|scene| {
-                    milliseconds(|| {
-                        scene.change(motion);
-                        scene.app.update();
-                    })
-                });
-                [bare, hidden - bare, open - bare]
+        let mut sprites = game(shape, Guest::None, SIZE);
+        let mut games = [Guest::None, Guest::IdleEgui, Guest::Hidden, Guest::Open]
+            .map(|guest| game(shape, guest, 1));
+        for (motion, motion_name) in [(Motion::One, "one"), (Motion::Churn, "churn")] {
+            let frame = |scene: &mut Scene| {
+                milliseconds(|| {
+                    scene.change(motion);
+                    scene.app.update();
+                })
+            };
+            let [whole, egui, hidden, open] = medians(101, || {
+                let [(whole, bare), (_, egui), (_, hidden), (_, open)] =
+                    games.each_mut().map(|game| (frame(&mut sprites), frame(game)));
+                [whole, egui - bare, hidden - bare, open - bare]
             });
-            let share = 100.0 * hidden / bare;
+            let share = 100.0 * hidden / whole;
             println!(
-                "| {shape_name} | {motion_name} | {bare:.2} | {hidden:.2} ({share:.1}%) | {open:.2} |"
+                "| {shape_name} | {motion_name} | {whole:.1} | {egui:.2} | {hidden:.2} ({share:.1}%) | {open:.2} |"
             );
         }
     }
 }
 
-fn game(shape: Shape, inspector: Option<AffineInspectorPlugin>) -> Scene {
+/// The last `sprites` of the entities are drawn, and the very last is selected.
+fn game(shape: Shape, guest: Guest, sprites: usize) -> Scene {
     let no_gpu = RenderPlugin {
         render_creation: WgpuSettings { backends: None, ..default() }.into(),
         ..default()
@@ -47,9 +61,12 @@ fn game(shape: Shape, inspector: Option<AffineInspectorPlugin>) -> Scene {
     let plugins = DefaultPlugins.set(no_gpu).disable::<WinitPlugin>().disable::<LogPlugin>();
     let mut app = App::new();
     app.add_plugins((plugins, AffineTransform2dPlugin::default()));
-    if let Some(inspector) = inspector {
-        app.add_plugins(inspector);
-    }
+    match guest {
+        Guest::None => &mut app,
+        Guest::IdleEgui => app.add_plugins(bevy_egui::EguiPlugin::default()),
+        Guest::Hidden => app.add_plugins(AffineInspectorPlugin::default().hidden()),
+        Guest::Open => app.add_plugins(AffineInspectorPlugin::default()),
+    };
     app.finish();
     app.cleanup();
     app.world_mut().spawn(Camera2d);
@@ -58,9 +75,11 @@ fn game(shape: Shape, inspector: Option<AffineInspectorPlugin>) -> Scene {
     let entities = scene.entities();
     let world = scene.app.world_mut();
     for (index, &entity) in entities.iter().enumerate() {
-        world
-            .entity_mut(entity)
-            .insert((Name::new(format!("Node {index}")), Sprite::sized(Vec2::ONE)));
+        let mut entity = world.entity_mut(entity);
+        entity.insert(Name::new(format!("Node {index}")));
+        if index >= SIZE - sprites {
+            entity.insert(Sprite::sized(Vec2::ONE));
+        }
     }
     if let Some(mut inspector) = world.get_resource_mut::<AffineInspector>() {
         inspector.selection = entities.last().copied();

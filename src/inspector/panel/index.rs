@@ -13,6 +13,8 @@ const MOST_PENDING: usize = 1 << 18;
 pub(super) struct Index {
     /// Sorted by [`order`].
     entities: Vec<Entity>,
+    /// The buffer that the next changes are merged into.
+    spare: Vec<Entity>,
     /// In lower case.
     filter: String,
     touched: Arc<Mutex<Vec<Entity>>>,
@@ -28,8 +30,13 @@ impl Index {
     pub fn open(world: &mut World, filter: &str) -> Self {
         let touched = Arc::default();
         let observers = [watch::<Insert>(world, &touched), watch::<Discard>(world, &touched)];
-        let mut index =
-            Self { entities: Vec::new(), filter: filter.to_lowercase(), touched, observers };
+        let mut index = Self {
+            entities: Vec::new(),
+            spare: Vec::new(),
+            filter: filter.to_lowercase(),
+            touched,
+            observers,
+        };
         index.rebuild(world);
         index
     }
@@ -66,7 +73,8 @@ impl Index {
         }
         touched.sort_unstable_by_key(order);
         touched.dedup();
-        let mut merged = Vec::with_capacity(self.entities.len() + touched.len());
+        let mut merged = core::mem::take(&mut self.spare);
+        merged.clear();
         let mut rest = &self.entities[..];
         for entity in touched {
             let (earlier, later) =
@@ -76,7 +84,7 @@ impl Index {
             rest = later.strip_prefix(&[entity]).unwrap_or(later);
         }
         merged.extend_from_slice(rest);
-        self.entities = merged;
+        self.spare = core::mem::replace(&mut self.entities, merged);
     }
 
     fn rebuild(&mut self, world: &mut World) {
