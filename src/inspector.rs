@@ -10,6 +10,7 @@ mod history;
 mod panel;
 mod session;
 mod shortcuts;
+mod sleep;
 #[cfg(test)]
 mod tests;
 
@@ -118,13 +119,15 @@ impl Plugin for AffineInspectorPlugin {
                     guest::toggle,
                     (
                         context::keep_primary_context,
-                        guest::claim_input,
-                        guest::block_picking
-                            .in_set(PickingSystems::Backend)
-                            .run_if(resource_exists::<Messages<PointerHits>>),
+                        (
+                            guest::claim_input,
+                            guest::block_picking
+                                .in_set(PickingSystems::Backend)
+                                .run_if(resource_exists::<Messages<PointerHits>>),
+                        )
+                            .chain(),
                     )
-                        .chain()
-                        .run_if(is_awake),
+                        .run_if(has_work),
                 )
                     .chain()
                     .after(InputSystems)
@@ -144,6 +147,7 @@ impl Plugin for AffineInspectorPlugin {
             app.is_plugin_added::<WindowPlugin>() && app.is_plugin_added::<ImagePlugin>();
         if can_draw && !app.is_plugin_added::<EguiPlugin>() {
             app.add_plugins(EguiPlugin::default());
+            sleep::install(app);
             if is_early {
                 app.init_resource::<AheadOfRenderer>();
             } else {
@@ -160,7 +164,7 @@ impl Plugin for AffineInspectorPlugin {
 }
 
 /// Once hidden, it needs one more frame to give the input back.
-fn is_awake(inspector: Res<AffineInspector>) -> bool {
+fn has_work(inspector: Res<AffineInspector>) -> bool {
     inspector.visible || inspector.wants_pointer || inspector.wants_keyboard
 }
 

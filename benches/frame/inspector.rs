@@ -12,48 +12,40 @@ use crate::timing::{medians, milliseconds};
 
 const SIZE: usize = 100_000;
 
-#[derive(Clone, Copy, PartialEq)]
-enum Guest {
-    None,
-    IdleEgui,
-    Hidden,
-    Open,
-}
-
-/// Two frames of 100,000 sprites differ by more than a hidden inspector costs. So what it adds is
-/// measured among entities that are not drawn, each time after the sprites have emptied the caches.
+/// Two like apps of 100,000 sprites differ by more than a hidden inspector costs. So what it adds
+/// is measured among entities that are not drawn, each time after a frame of the sprites has
+/// emptied the caches, and over many freshly built apps.
 pub fn report() {
     println!("\n## The inspector with {SIZE} entities, in milliseconds\n");
-    println!("| Shape | Moving | Frame of sprites | Idle egui adds | Hidden adds | Open adds |");
-    println!("|---|---|--:|--:|--:|--:|");
-    for (shape, shape_name) in
-        Shape::ALL.into_iter().filter(|&(shape, _)| shape != Shape::PlainRigs)
-    {
-        let mut sprites = game(shape, Guest::None, SIZE);
-        let mut games = [Guest::None, Guest::IdleEgui, Guest::Hidden, Guest::Open]
-            .map(|guest| game(shape, guest, 1));
-        for (motion, motion_name) in [(Motion::One, "one"), (Motion::Churn, "churn")] {
-            let frame = |scene: &mut Scene| {
-                milliseconds(|| {
-                    scene.change(motion);
-                    scene.app.update();
-                })
-            };
-            let [whole, egui, hidden, open] = medians(101, || {
-                let [(whole, bare), (_, egui), (_, hidden), (_, open)] =
+    println!("| Moving | Frame of sprites | Hidden adds | Open adds |\n|---|--:|--:|--:|");
+    let mut sprites = game(Shape::Rigs, None, SIZE);
+    for (motion, name) in [(Motion::One, "one"), (Motion::Churn, "churn")] {
+        let frame = |scene: &mut Scene| {
+            milliseconds(|| {
+                scene.change(motion);
+                scene.app.update();
+            })
+        };
+        let mut build = 0;
+        let [whole, hidden, open] = medians(15, || {
+            build += 1;
+            let shape = [Shape::Roots, Shape::Rigs, Shape::OneRoot][build % 3];
+            let open = AffineInspectorPlugin::default();
+            let mut games = [None, Some(open.clone().hidden()), Some(open)]
+                .map(|inspector| game(shape, inspector, 1));
+            medians(21, || {
+                let [(whole, bare), (_, hidden), (_, open)] =
                     games.each_mut().map(|game| (frame(&mut sprites), frame(game)));
-                [whole, egui - bare, hidden - bare, open - bare]
-            });
-            let share = 100.0 * hidden / whole;
-            println!(
-                "| {shape_name} | {motion_name} | {whole:.1} | {egui:.2} | {hidden:.2} ({share:.1}%) | {open:.2} |"
-            );
-        }
+                [whole, hidden - bare, open - bare]
+            })
+        });
+        let share = 100.0 * hidden / whole;
+        println!("| {name} | {whole:.1} | {hidden:.2} ({share:.1}%) | {open:.2} |");
     }
 }
 
 /// The last `sprites` of the entities are drawn, and the very last is selected.
-fn game(shape: Shape, guest: Guest, sprites: usize) -> Scene {
+fn game(shape: Shape, inspector: Option<AffineInspectorPlugin>, sprites: usize) -> Scene {
     let no_gpu = RenderPlugin {
         render_creation: WgpuSettings { backends: None, ..default() }.into(),
         ..default()
@@ -61,12 +53,9 @@ fn game(shape: Shape, guest: Guest, sprites: usize) -> Scene {
     let plugins = DefaultPlugins.set(no_gpu).disable::<WinitPlugin>().disable::<LogPlugin>();
     let mut app = App::new();
     app.add_plugins((plugins, AffineTransform2dPlugin::default()));
-    match guest {
-        Guest::None => &mut app,
-        Guest::IdleEgui => app.add_plugins(bevy_egui::EguiPlugin::default()),
-        Guest::Hidden => app.add_plugins(AffineInspectorPlugin::default().hidden()),
-        Guest::Open => app.add_plugins(AffineInspectorPlugin::default()),
-    };
+    if let Some(inspector) = inspector {
+        app.add_plugins(inspector);
+    }
     app.finish();
     app.cleanup();
     app.world_mut().spawn(Camera2d);

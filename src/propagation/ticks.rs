@@ -92,7 +92,24 @@ impl Clock {
 
 #[cfg(test)]
 mod tests {
+    use bevy::tasks::TaskPoolBuilder;
+
     use super::*;
+
+    #[test]
+    fn a_long_column_is_shared_out_without_a_seam() {
+        ComputeTaskPool::get_or_init(|| TaskPoolBuilder::new().num_threads(3).build());
+        let rows = 3 * SHARE * WORD + 45;
+        let ticks =
+            Vec::from_iter((0..rows).map(|row| Tick::new(if row % 7 == 0 { 6 } else { 5 })));
+        let mut words = vec![0; rows.div_ceil(WORD)];
+        Clock::new(Tick::new(5), Tick::new(9)).flag_new(&[&[], &ticks], &mut words);
+        let flagged = words
+            .iter()
+            .enumerate()
+            .flat_map(|(index, &word)| set_bits(word).map(move |bit| index * WORD + bit));
+        assert!(flagged.eq((0..rows).step_by(7)));
+    }
 
     #[test]
     fn the_clock_agrees_with_bevy_across_wraparound() {

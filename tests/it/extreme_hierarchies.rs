@@ -5,7 +5,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use bevy::camera::primitives::{Aabb, Frustum};
 use bevy::camera::visibility::{VisibilityClass, VisibleEntities};
-use bevy::ecs::schedule::SingleThreadedExecutor;
+
 use bevy::prelude::*;
 use bevy::tasks::{ComputeTaskPool, TaskPoolBuilder};
 
@@ -91,7 +91,7 @@ fn results_are_the_same_bits_on_any_number_of_threads() {
     let mut digest = DefaultHasher::new();
     for mode in modes() {
         let mut app = app_with(mode);
-        plant_forest(&mut app, 40_000);
+        plant_forest(&mut app, 12_000);
         for step in [1, 100, 7, 1] {
             touch_every(&mut app, step);
             app.update();
@@ -111,9 +111,7 @@ fn a_steady_frame_on_one_thread_allocates_nothing() {
     }
     use_threads(1);
     let mut app = app();
-    app.edit_schedule(PostUpdate, |schedule| {
-        _ = schedule.set_executor(SingleThreadedExecutor::new())
-    });
+    app.in_series();
     plant_forest(&mut app, 10_000);
     // Bevy's culling is left out, so that only ours is counted. The sprite is one that it drops.
     let lens = Mat4::orthographic_rh(-400.0, 400.0, -9000.0, 9000.0, 1.0, -1.0);

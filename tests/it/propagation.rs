@@ -33,7 +33,7 @@ fn a_child_is_sheared_before_the_first_update_runs() {
 #[test]
 fn idle_frames_change_and_flag_nothing() {
     for (mut app, _, child) in sheared_families() {
-        app.frames(2);
+        app.in_series().frames(2);
         let flagged = last_change::<GlobalTransform>(&mut app, child);
         (0..10_000).for_each(|_| app.world_mut().run_schedule(PostUpdate));
         assert_eq!(app.world_of(child), kx(1.0).with_translation(vec2(10.0, 10.0)));

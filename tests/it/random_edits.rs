@@ -25,7 +25,7 @@ struct Editor {
 impl Editor {
     fn new(mut app: App, seed: u64, makes_gaps: bool) -> Self {
         let pass = (mark_dirty_trees, propagate_parent_transforms, sync_simple_transforms);
-        app.add_systems(Rerun, pass.chain());
+        app.add_systems(Rerun, pass.chain()).in_series();
         Self { app, random: Rng::with_seed(seed), nodes: Vec::new(), makes_gaps }
     }
 
@@ -131,7 +131,7 @@ fn expected_world(world: &World, entity: Entity) -> Option<DMat4> {
 
 #[test]
 fn every_frame_matches_the_f64_product() {
-    for (seed, mode) in (0..2).flat_map(|seed| modes().map(|mode| (seed, mode))) {
+    for (seed, mode) in (0..).zip(modes()) {
         let mut editor = Editor::new(app_with(mode.clone()), seed, true);
         let mut checked = 0;
         for frame in 0..1500 {

@@ -6,6 +6,7 @@ pub mod process;
 pub mod reference;
 
 use bevy::camera::{RenderTarget, ScalingMode};
+use bevy::ecs::schedule::SingleThreadedExecutor;
 use bevy::log::LogPlugin;
 use bevy::prelude::*;
 use bevy::render::RenderPlugin;
@@ -117,6 +118,8 @@ pub trait AppExt {
     fn asset<A: Asset>(&mut self, asset: impl Into<A>) -> Handle<A>;
     fn start(&mut self) -> &mut Self;
     fn frames(&mut self, count: usize);
+    /// Runs each schedule's systems one after another, which is quicker for thousands of frames.
+    fn in_series(&mut self) -> &mut Self;
     /// For work that other threads do.
     fn update_until(&mut self, what: &str, done: impl FnMut(&mut World) -> bool);
 }
@@ -154,6 +157,13 @@ impl AppExt for App {
 
     fn frames(&mut self, count: usize) {
         (0..count).for_each(|_| self.update());
+    }
+
+    fn in_series(&mut self) -> &mut Self {
+        for (_, schedule) in self.world_mut().resource_mut::<Schedules>().iter_mut() {
+            schedule.set_executor(SingleThreadedExecutor::new());
+        }
+        self
     }
 
     #[track_caller]
