@@ -167,6 +167,12 @@ fn merge_sorted(
 fn is_flattened(world: &Affine3A, aabb: &Aabb) -> bool {
     const PARALLEL: f32 = 4.0 * f32::EPSILON;
     let (x, y) = (world.x_axis, world.y_axis);
+    // Most shapes show plenty of area head-on, and that takes a fraction of the work to see.
+    let (longest, head_on) = (x.abs().max(y.abs()), x * y.yxz());
+    if Vec3A::splat((head_on.x - head_on.y).abs()).cmpgt(longest * longest * (4.0 * PARALLEL)).all()
+    {
+        return false;
+    }
     let area = x.cross(y).abs();
     let lengths = x.abs().max_element() * y.abs().max_element();
     area.cmple(Vec3A::splat(PARALLEL * lengths)).all() && aabb.half_extents.z == 0.0
@@ -185,6 +191,8 @@ fn is_wrongly_dropped(frustum: &Frustum, global: &GlobalTransform, aabb: &Aabb) 
 /// A frustum's four side planes, one to a SIMD lane, and its near plane.
 struct SidePlanes {
     transposed: Mat4,
+    /// `transposed` without its signs.
+    magnitudes: Mat4,
     near: Vec4,
 }
 
@@ -192,23 +200,19 @@ impl SidePlanes {
     fn of(frustum: &Frustum) -> Self {
         let [left, right, top, bottom, near, _] = frustum.half_spaces.map(|plane| plane.normal_d());
         let transposed = Mat4::from_cols(left, right, top, bottom).transpose();
-        Self { transposed, near }
+        Self { transposed, magnitudes: transposed.abs(), near }
     }
 
-    /// A quick filter: the box reaches inside all four sides, but its centre is out of view.
+    /// A quick filter: the box may reach inside all four sides, but its centre is out of view.
     #[inline(always)]
     fn straddle(&self, world: &Affine3A, aabb: &Aabb) -> bool {
-        let planes = &self.transposed;
-        let along = |v: Vec3A| planes.x_axis * v.x + planes.y_axis * v.y + planes.z_axis * v.z;
+        let along = |planes: &Mat4, v: Vec3A| {
+            planes.x_axis * v.x + planes.y_axis * v.y + planes.z_axis * v.z
+        };
         let center = world.transform_point3a(aabb.center);
-        let distance = along(center) + planes.w_axis;
-        if distance.cmpgt(Vec4::ZERO).all() {
-            return self.near.dot(center.extend(1.0)) <= 0.0;
-        }
-        let half = aabb.half_extents;
-        let reach = along(world.x_axis).abs() * half.x
-            + along(world.y_axis).abs() * half.y
-            + along(world.z_axis).abs() * half.z;
-        (distance + reach).cmpge(Vec4::ZERO).all()
+        let distance = along(&self.transposed, center) + self.transposed.w_axis;
+        let reach = along(&self.magnitudes, world.matrix3.abs() * aabb.half_extents.abs());
+        let may_reach = (distance + reach).cmpge(Vec4::ZERO).all();
+        may_reach && (distance.cmple(Vec4::ZERO).any() || self.near.dot(center.extend(1.0)) <= 0.0)
     }
 }

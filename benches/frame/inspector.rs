@@ -12,40 +12,58 @@ use crate::timing::{medians, milliseconds};
 
 const SIZE: usize = 100_000;
 
-/// Two like apps of 100,000 sprites differ by more than a hidden inspector costs. So what it adds
-/// is measured among entities that are not drawn, each time after a frame of the sprites has
-/// emptied the caches, and over many freshly built apps.
+const SHAPES: [Shape; 3] = [Shape::Roots, Shape::Rigs, Shape::OneRoot];
+
 pub fn report() {
-    println!("\n## The inspector with {SIZE} entities, in milliseconds\n");
-    println!("| Moving | Frame of sprites | Hidden adds | Open adds |\n|---|--:|--:|--:|");
-    let mut sprites = game(Shape::Rigs, None, SIZE);
+    println!("\n## The inspector with {SIZE} sprites, in milliseconds\n");
+    println!("| Moving | Frame | Hidden adds | Opening it adds |\n|---|--:|--:|--:|");
+    let mut games = SHAPES.map(|shape| game(shape, true, SIZE));
     for (motion, name) in [(Motion::One, "one"), (Motion::Churn, "churn")] {
-        let frame = |scene: &mut Scene| {
-            milliseconds(|| {
-                scene.change(motion);
-                scene.app.update();
-            })
-        };
-        let mut build = 0;
-        let [whole, hidden, open] = medians(15, || {
-            build += 1;
-            let shape = [Shape::Roots, Shape::Rigs, Shape::OneRoot][build % 3];
-            let open = AffineInspectorPlugin::default();
-            let mut games = [None, Some(open.clone().hidden()), Some(open)]
-                .map(|inspector| game(shape, inspector, 1));
-            medians(21, || {
-                let [(whole, bare), (_, hidden), (_, open)] =
-                    games.each_mut().map(|game| (frame(&mut sprites), frame(game)));
-                [whole, hidden - bare, open - bare]
-            })
+        let hidden = cost_when_hidden(&mut games[0], motion);
+        let mut round = 0;
+        let [whole, open] = medians(91, || {
+            round += 1;
+            let game = &mut games[round % SHAPES.len()];
+            let [closed, open] = [false, true].map(|visible| settled_frame(game, visible, motion));
+            [closed, open - closed]
         });
         let share = 100.0 * hidden / whole;
         println!("| {name} | {whole:.1} | {hidden:.2} ({share:.1}%) | {open:.2} |");
     }
 }
 
+fn frame(game: &mut Scene, motion: Motion) -> f64 {
+    milliseconds(|| {
+        game.change(motion);
+        game.app.update();
+    })
+}
+
+fn settled_frame(game: &mut Scene, visible: bool, motion: Motion) -> f64 {
+    game.app.world_mut().resource_mut::<AffineInspector>().visible = visible;
+    medians(5, || [frame(game, motion)])[0]
+}
+
+/// Two like apps of sprites differ by more than this cost. So it is measured among entities that
+/// are not drawn, over many freshly built apps, each time after `sprites` has emptied the caches.
+fn cost_when_hidden(sprites: &mut Scene, motion: Motion) -> f64 {
+    sprites.app.world_mut().resource_mut::<AffineInspector>().visible = false;
+    let mut shapes = SHAPES.into_iter().cycle();
+    medians(15, || {
+        let shape = shapes.next().unwrap();
+        let mut games = [false, true].map(|has_inspector| game(shape, has_inspector, 1));
+        medians(15, || {
+            let [bare, hidden] = games.each_mut().map(|game| {
+                frame(sprites, motion);
+                frame(game, motion)
+            });
+            [hidden - bare]
+        })
+    })[0]
+}
+
 /// The last `sprites` of the entities are drawn, and the very last is selected.
-fn game(shape: Shape, inspector: Option<AffineInspectorPlugin>, sprites: usize) -> Scene {
+fn game(shape: Shape, has_inspector: bool, sprites: usize) -> Scene {
     let no_gpu = RenderPlugin {
         render_creation: WgpuSettings { backends: None, ..default() }.into(),
         ..default()
@@ -53,8 +71,8 @@ fn game(shape: Shape, inspector: Option<AffineInspectorPlugin>, sprites: usize) 
     let plugins = DefaultPlugins.set(no_gpu).disable::<WinitPlugin>().disable::<LogPlugin>();
     let mut app = App::new();
     app.add_plugins((plugins, AffineTransform2dPlugin::default()));
-    if let Some(inspector) = inspector {
-        app.add_plugins(inspector);
+    if has_inspector {
+        app.add_plugins(AffineInspectorPlugin::default().hidden());
     }
     app.finish();
     app.cleanup();

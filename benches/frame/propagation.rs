@@ -21,12 +21,13 @@ pub fn report(size: usize) {
         let mut packed = Packed::new(shape, size);
         for (motion, motion_name) in Motion::ALL {
             let [stock, nested, ours, floor] = medians(rounds, || {
-                let [stock, nested, ours] = scenes.each_mut().map(|scene| frame(scene, motion));
+                let [(stock, _), (nested, _), (ours, edits)] =
+                    scenes.each_mut().map(|scene| frame(scene, motion));
                 let floor =
-                    milliseconds(|| _ = (motion == Motion::All).then(|| packed.propagate()));
+                    if motion == Motion::All { milliseconds(|| packed.propagate()) } else { edits };
                 [stock, nested, ours, floor]
             });
-            let floor = if motion == Motion::All { format!("{floor:.3}") } else { String::new() };
+            let floor = if floor > 0.0 { format!("{floor:.3}") } else { String::new() };
             let ratio = ours / stock;
             println!(
                 "| {shape_name} | {motion_name} | {stock:.3} | {nested:.3} | {ours:.3} | {ratio:.2} | {floor} |"
@@ -35,10 +36,12 @@ pub fn report(size: usize) {
     }
 }
 
-/// Churn is timed with its edits, where hooks and caches would pay their cost.
-fn frame(scene: &mut Scene, motion: Motion) -> f64 {
+/// The frame's time, and the part of it that is edits. Only churn is timed with its edits, where
+/// hooks and caches would pay their cost.
+fn frame(scene: &mut Scene, motion: Motion) -> (f64, f64) {
     let editing = milliseconds(|| scene.change(motion));
-    milliseconds(|| scene.app.update()) + if motion == Motion::Churn { editing } else { 0.0 }
+    let edits = if motion == Motion::Churn { editing } else { 0.0 };
+    (edits + milliseconds(|| scene.app.update()), edits)
 }
 
 /// The same products on one thread with no ECS: parents come first, and nothing is tracked.
