@@ -15,13 +15,17 @@ const SIZE: usize = 100_000;
 const SHAPES: [Shape; 3] = [Shape::Roots, Shape::Rigs, Shape::OneRoot];
 
 pub fn report() {
-    println!("\n## The inspector with {SIZE} sprites, in milliseconds\n");
-    println!("| Moving | Frame | Hidden adds | Opening it adds |\n|---|--:|--:|--:|");
-    let mut games = SHAPES.map(|shape| game(shape, true, SIZE));
-    for (motion, name) in [(Motion::One, "one"), (Motion::Churn, "churn")] {
+    println!("\n## The inspector with {SIZE} entities, in milliseconds\n");
+    println!("| Entities | Frame | Hidden adds | Opening it adds |\n|---|--:|--:|--:|");
+    for (name, sprites, motion) in [
+        ("Not drawn", 1, Motion::One),
+        ("Sprites", SIZE, Motion::One),
+        ("Sprites, with churn", SIZE, Motion::Churn),
+    ] {
+        let mut games = SHAPES.map(|shape| game(shape, true, sprites));
         let hidden = cost_when_hidden(&mut games[0], motion);
         let mut round = 0;
-        let [whole, open] = medians(91, || {
+        let [whole, open] = medians(61, || {
             round += 1;
             let game = &mut games[round % SHAPES.len()];
             let [closed, open] = [false, true].map(|visible| settled_frame(game, visible, motion));

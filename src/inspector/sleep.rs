@@ -55,7 +55,7 @@ struct Reasons<'w, 's> {
 }
 
 impl Reasons<'_, '_> {
-    fn to_wake(&mut self) -> bool {
+    fn is_needed(&mut self) -> bool {
         let is_shared = self
             .schedules
             .get(EguiPrimaryContextPass)
@@ -66,7 +66,7 @@ impl Reasons<'_, '_> {
     }
 
     /// Asleep, egui would miss the release.
-    fn to_stay_up(&self) -> bool {
+    fn is_input_held(&self) -> bool {
         self.keys.as_ref().is_some_and(|keys| keys.get_pressed().len() > 0)
             || self.buttons.as_ref().is_some_and(|buttons| buttons.get_pressed().len() > 0)
     }
@@ -79,7 +79,7 @@ fn count_idle_frames(
     mut pointers: Query<&mut EguiContextPointerPosition>,
 ) {
     let was_asleep = idle.0 == SETTLING;
-    if !reasons.to_wake() && (was_asleep || !reasons.to_stay_up()) {
+    if !reasons.is_needed() && (was_asleep || !reasons.is_input_held()) {
         idle.0 = SETTLING.min(idle.0 + 1);
         return;
     }
