@@ -138,9 +138,9 @@ fn an_edit_is_dragged_undone_redone_saved_and_found_after_a_restart() {
     assert_eq!((on_panel.presses, on_panel.wants_pointer), (1, true));
     let hidden = player.does("key F2, click 1");
     assert_eq!((hidden.presses, hidden.wants_pointer), (2, false));
+    player.0.wait_to_see("the panel go", |screen| !has_panel(screen, 1280));
     // egui sleeps through the move. The click is on the backdrop, and so takes the selection away.
     assert!(!player.does("mousemove 100 100, key F2, click 1").is_selected);
-    assert!(!has_panel(&player.0.screenshot(), 1280));
 
     player.start("shipped");
     player.0.wait_to_see("the saved shear", |screen| {
