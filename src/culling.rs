@@ -52,17 +52,21 @@ enum Finding {
     Collapsed(Entity),
 }
 
-pub(crate) fn correct_culling(
+/// As a run condition this spares the executor a task, which is most of a small scene's frame.
+pub(crate) fn is_needed(
     affines: Query<(), With<AffineTransform2d>>,
+    cameras: Query<(), With<Camera>>,
+) -> bool {
+    !affines.is_empty() && !cameras.is_empty()
+}
+
+pub(crate) fn correct_culling(
     bounds: Query<(Entity, &GlobalTransform, &Aabb), MayBeSheared>,
     mut drawables: Query<Drawable, Without<NoCpuCulling>>,
     mut views: Query<View>,
     ranges: Option<Res<VisibleEntityRanges>>,
     mut scratch: Local<Scratch>,
 ) {
-    if affines.is_empty() {
-        return;
-    }
     let Scratch { frusta, findings, restored, collapsed } = &mut *scratch;
     frusta.clear();
     for (view, camera, frustum, _, sees_everything, _) in &views {

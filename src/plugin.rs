@@ -75,7 +75,10 @@ impl Plugin for AffineTransform2dPlugin {
                     .after(AffineSystems::Propagate)
                     .after(check_visibility_cpu_culling),
             )
-            .add_systems(PostUpdate, culling::correct_culling.in_set(AffineSystems::Cull));
+            .add_systems(
+                PostUpdate,
+                culling::correct_culling.run_if(culling::is_needed).in_set(AffineSystems::Cull),
+            );
         #[cfg(feature = "avian2d")]
         app.register_type::<crate::physics::ColliderFollowsAffine>();
         #[cfg(feature = "serde")]
