@@ -113,25 +113,27 @@ impl Plugin for AffineInspectorPlugin {
         app.insert_resource(self.initial.clone())
             .init_resource::<Session>()
             .add_systems(EguiPrimaryContextPass, context::show_in_primary_context)
+            // Picking must not come after egui's systems: that gives each its own sync points, which
+            // cost a hidden inspector more than all else.
             .add_systems(
                 PreUpdate,
                 (
-                    guest::toggle,
                     (
-                        context::keep_primary_context,
-                        (
-                            guest::claim_input,
-                            guest::block_picking
-                                .in_set(PickingSystems::Backend)
-                                .run_if(resource_exists::<Messages<PointerHits>>),
-                        )
-                            .chain(),
+                        guest::toggle.run_if(guest::is_toggle_pressed),
+                        guest::claim_input.run_if(has_work),
                     )
-                        .run_if(has_work),
-                )
-                    .chain()
-                    .after(InputSystems)
-                    .after(EguiPreUpdateSet::BeginPass),
+                        .chain()
+                        .after(InputSystems)
+                        .before(EguiPreUpdateSet::InitContexts),
+                    guest::block_picking
+                        .run_if(has_work)
+                        .run_if(resource_exists::<Messages<PointerHits>>)
+                        .in_set(PickingSystems::Backend)
+                        .after(guest::claim_input),
+                    context::keep_primary_context
+                        .run_if(has_work)
+                        .after(EguiPreUpdateSet::BeginPass),
+                ),
             );
     }
 

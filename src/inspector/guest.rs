@@ -64,17 +64,19 @@ impl Host<'_, '_> {
     }
 }
 
-pub(super) fn toggle(
+pub(super) fn is_toggle_pressed(
     keys: Option<Res<ButtonInput<KeyCode>>>,
     session: Res<Session>,
-    mut inspector: ResMut<AffineInspector>,
-) {
-    if let (Some(keys), Some(key)) = (keys, inspector.toggle_key)
-        && keys.just_pressed(key)
-        && (!session.claims.holds_keyboard || (KeyCode::F1..=KeyCode::F35).contains(&key))
-    {
-        inspector.visible = !inspector.visible;
-    }
+    inspector: Res<AffineInspector>,
+) -> bool {
+    keys.zip(inspector.toggle_key).is_some_and(|(keys, key)| {
+        keys.just_pressed(key)
+            && (!session.claims.holds_keyboard || (KeyCode::F1..=KeyCode::F35).contains(&key))
+    })
+}
+
+pub(super) fn toggle(mut inspector: ResMut<AffineInspector>) {
+    inspector.visible = !inspector.visible;
 }
 
 pub(super) fn claim_input(

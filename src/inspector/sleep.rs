@@ -5,13 +5,12 @@
 
 use bevy::ecs::schedule::SingleThreadedExecutor;
 use bevy::ecs::system::SystemParam;
-use bevy::input::InputSystems;
 use bevy::prelude::*;
 use bevy::window::PrimaryWindow;
 use bevy_egui::input::EguiContextPointerPosition;
 use bevy_egui::{EguiContext, EguiPostUpdateSet, EguiPreUpdateSet, EguiPrimaryContextPass, egui};
 
-use super::AffineInspector;
+use super::{AffineInspector, guest};
 
 /// egui needs a few empty passes to forget its windows.
 const SETTLING: u8 = 4;
@@ -36,7 +35,10 @@ pub(super) fn install(app: &mut App) {
         .configure_sets(PostUpdate, after.run_if(is_awake))
         .add_systems(
             PreUpdate,
-            count_idle_frames.after(InputSystems).before(EguiPreUpdateSet::InitContexts),
+            count_idle_frames
+                .run_if(is_awake.or_else(|mut reasons: Reasons| reasons.is_needed()))
+                .after(guest::claim_input)
+                .before(EguiPreUpdateSet::InitContexts),
         )
         // Its systems all borrow the one context, so threads would only add their cost.
         .edit_schedule(EguiPrimaryContextPass, |pass| {

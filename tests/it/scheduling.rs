@@ -1,5 +1,6 @@
 //! The plugin among other plugins and their systems.
 
+use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 
 use bevy::ecs::schedule::{LogLevel, ScheduleBuildSettings, ScheduleConfigs};
@@ -51,18 +52,23 @@ fn other_systems_keep_their_order_whichever_name_they_use() {
     }
 }
 
-fn ambiguities(mut app: App) -> usize {
+/// The names of each two systems that share data and have no order.
+fn ambiguities(mut app: App) -> Vec<[String; 2]> {
     app.start();
     let world = app.world_mut();
     let mut schedules = world.remove_resource::<Schedules>().unwrap();
     let mut lookup = Schedules::new();
     lookup.ignored_scheduling_ambiguities = schedules.ignored_scheduling_ambiguities.clone();
     world.insert_resource(lookup);
-    let count = |(_, schedule): (_, &mut Schedule)| {
+    let mut pairs = Vec::new();
+    for (_, schedule) in schedules.iter_mut() {
         schedule.initialize(world).unwrap();
-        schedule.graph().conflicting_systems().len()
-    };
-    schedules.iter_mut().map(count).sum()
+        let names: HashMap<_, _> =
+            schedule.systems().unwrap().map(|(key, system)| (key, system.name())).collect();
+        let conflicts = schedule.graph().conflicting_systems().iter();
+        pairs.extend(conflicts.map(|(a, b, _)| [a, b].map(|key| names[key].to_string())));
+    }
+    pairs
 }
 
 #[test]
@@ -71,13 +77,23 @@ fn we_add_no_ambiguity_to_bevys_default_plugins() {
         let mut app = App::new();
         app.add_plugins(headless_plugins());
         plugin.map(|plugin| app.add_plugins(plugin));
-        ambiguities(app)
+        ambiguities(app).len()
     };
     let stock = game(None);
     for mode in modes() {
         let ours = game(Some(mode.clone()));
         assert!(ours <= stock, "{mode:?} has {ours}, and Bevy alone {stock}");
     }
+}
+
+#[test]
+#[cfg(feature = "inspector")]
+fn no_system_of_the_inspector_is_ambiguous() {
+    let mut app = headless_game();
+    app.add_plugins(AffineInspectorPlugin::default());
+    let mut pairs = ambiguities(app);
+    pairs.retain(|pair| pair.iter().any(|name| name.contains("bevy_affine2d::inspector")));
+    assert!(pairs.is_empty(), "{pairs:#?}");
 }
 
 #[test]
