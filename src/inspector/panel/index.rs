@@ -2,41 +2,29 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
+use bevy::ecs::entity::EntityIndex;
 use bevy::ecs::entity_disabling::Disabled;
 use bevy::ecs::query::Allow;
 use bevy::prelude::*;
+use roaring::RoaringBitmap;
 
-/// Beyond this many unread changes, reading the world again is cheaper than keeping them.
-const MOST_PENDING: usize = 1 << 18;
-
-/// The roots or, with a filter, every entity whose name contains it.
+/// The roots or, with a filter, every entity whose name contains it, in the order of their indices.
 pub(super) struct Index {
-    /// Sorted by [`order`].
-    entities: Vec<Entity>,
-    /// The buffer that the next changes are merged into.
-    spare: Vec<Entity>,
+    /// Entity indices. A bitmap takes a change without moving the rest, and still counts rows.
+    listed: RoaringBitmap,
     /// In lower case.
     filter: String,
-    touched: Arc<Mutex<Vec<Entity>>>,
+    touched: Arc<Mutex<RoaringBitmap>>,
     /// They exist only while the panel is shown, so a hidden inspector costs nothing.
     observers: [Entity; 2],
-}
-
-fn order(entity: &Entity) -> (u32, u64) {
-    (entity.index_u32(), entity.to_bits())
 }
 
 impl Index {
     pub fn open(world: &mut World, filter: &str) -> Self {
         let touched = Arc::default();
         let observers = [watch::<Insert>(world, &touched), watch::<Discard>(world, &touched)];
-        let mut index = Self {
-            entities: Vec::new(),
-            spare: Vec::new(),
-            filter: filter.to_lowercase(),
-            touched,
-            observers,
-        };
+        let mut index =
+            Self { listed: default(), filter: filter.to_lowercase(), touched, observers };
         index.rebuild(world);
         index
     }
@@ -47,12 +35,17 @@ impl Index {
         }
     }
 
-    pub fn entities(&self) -> &[Entity] {
-        &self.entities
+    pub fn len(&self) -> usize {
+        self.listed.len() as usize
+    }
+
+    pub fn get(&self, world: &World, position: usize) -> Option<Entity> {
+        entity_at(world, self.listed.select(position as u32)?)
     }
 
     pub fn position(&self, entity: Entity) -> Option<usize> {
-        self.entities.binary_search_by_key(&order(&entity), order).ok()
+        let index = entity.index_u32();
+        self.listed.contains(index).then(|| self.listed.rank(index) as usize - 1)
     }
 
     pub fn refresh(&mut self, world: &mut World, filter: &str) {
@@ -61,36 +54,26 @@ impl Index {
             let fresh = Self::open(world, filter);
             return core::mem::replace(self, fresh).close(world);
         }
-        let mut touched =
+        let touched =
             core::mem::take(&mut *self.touched.lock().unwrap_or_else(PoisonError::into_inner));
         let filter = filter.to_lowercase();
-        if filter != self.filter || touched.len() >= MOST_PENDING {
+        if filter != self.filter {
             self.filter = filter;
             return self.rebuild(world);
         }
-        if touched.is_empty() {
-            return;
+        for index in touched {
+            if entity_at(world, index).is_some_and(|entity| self.lists(world, entity)) {
+                self.listed.insert(index);
+            } else {
+                self.listed.remove(index);
+            }
         }
-        touched.sort_unstable_by_key(order);
-        touched.dedup();
-        let mut merged = core::mem::take(&mut self.spare);
-        merged.clear();
-        let mut rest = &self.entities[..];
-        for entity in touched {
-            let (earlier, later) =
-                rest.split_at(rest.partition_point(|other| order(other) < order(&entity)));
-            merged.extend_from_slice(earlier);
-            merged.extend(self.lists(world, entity).then_some(entity));
-            rest = later.strip_prefix(&[entity]).unwrap_or(later);
-        }
-        merged.extend_from_slice(rest);
-        self.spare = core::mem::replace(&mut self.entities, merged);
     }
 
     fn rebuild(&mut self, world: &mut World) {
         let mut all = world.query_filtered::<Entity, (With<Transform>, Allow<Disabled>)>();
-        self.entities = all.iter(world).filter(|&entity| self.lists(world, entity)).collect();
-        self.entities.sort_unstable_by_key(order);
+        let listed = all.iter(world).filter(|&entity| self.lists(world, entity));
+        self.listed = listed.map(Entity::index_u32).collect();
     }
 
     fn lists(&self, world: &World, entity: Entity) -> bool {
@@ -103,6 +86,10 @@ impl Index {
     }
 }
 
+fn entity_at(world: &World, index: u32) -> Option<Entity> {
+    EntityIndex::from_raw_u32(index).map(|index| world.entities().resolve_from_index(index))
+}
+
 /// The parent, if that has a row of its own.
 pub(super) fn tree_parent(world: &World, entity: Entity) -> Option<Entity> {
     world
@@ -111,15 +98,14 @@ pub(super) fn tree_parent(world: &World, entity: Entity) -> Option<Entity> {
         .filter(|&parent| world.get::<Transform>(parent).is_some())
 }
 
-fn watch<E: EntityEvent>(world: &mut World, touched: &Arc<Mutex<Vec<Entity>>>) -> Entity {
+fn watch<E: EntityEvent>(world: &mut World, touched: &Arc<Mutex<RoaringBitmap>>) -> Entity {
     let touched = Arc::clone(touched);
     let note = move |event: On<E, (Transform, ChildOf, Name)>, children: Query<&Children>| {
         let mut touched = touched.lock().unwrap_or_else(PoisonError::into_inner);
         let entity = event.event_target();
         // Whether its children are roots depends on whether it has a `Transform`.
         let family = children.get(entity).into_iter().flatten().copied().chain([entity]);
-        let room = MOST_PENDING.saturating_sub(touched.len());
-        touched.extend(family.take(room));
+        touched.extend(family.map(Entity::index_u32));
     };
     world.add_observer(note).id()
 }
