@@ -20,31 +20,44 @@ pub fn physics_app(mode: AffineTransform2dPlugin) -> App {
 /// Drops bodies on a floor, and gives all their `Transform`s in every frame.
 fn simulate(
     mode: AffineTransform2dPlugin,
+    has_root: bool,
     on_root: Option<Affine>,
     on_each: Option<Affine>,
 ) -> Vec<Vec<Transform>> {
     let mut app = physics_app(mode);
-    let root = app.spawn(at(3.0, 0.0));
-    on_root.map(|affine| app.entity(root).insert(affine).id());
+    // Avian's own pass wipes the shear from a tree in which anything moves, and that would hide a
+    // fault of ours. So one floor is in a tree that stands still.
+    let [root, still_root] = [(); 2].map(|()| {
+        let root = has_root.then(|| app.spawn(at(3.0, 0.0)))?;
+        on_root.map(|affine| app.entity(root).insert(affine).id());
+        Some(root)
+    });
     let mut all = Vec::new();
-    let mut add =
-        |app: &mut App, parent, place: Transform, body: Option<RigidBody>, shape: Collider| {
-            let mut entity = app.world_mut().spawn((place, ChildOf(parent)));
-            on_each.map(|affine| entity.insert(affine).id());
-            body.map(|body| entity.insert(body).id());
-            all.push(entity.insert(shape).id());
-            all.clone()
-        };
+    let mut add = |app: &mut App,
+                   parent: Option<Entity>,
+                   place: Transform,
+                   body: Option<RigidBody>,
+                   shape: Collider| {
+        let mut entity = app.world_mut().spawn(place);
+        parent.map(|parent| entity.insert(ChildOf(parent)).id());
+        on_each.map(|affine| entity.insert(affine).id());
+        body.map(|body| entity.insert(body).id());
+        all.push(entity.insert(shape).id());
+        all.clone()
+    };
     let crate_shape = || Collider::rectangle(1.0, 1.0);
-    add(&mut app, root, at(0.0, -0.5), Some(RigidBody::Static), Collider::rectangle(60.0, 1.0));
+    let floor = || Collider::rectangle(30.0, 1.0);
+    add(&mut app, still_root, at(-18.0, -0.5), Some(RigidBody::Static), floor());
     add(&mut app, root, at(-8.0, 0.6), Some(RigidBody::Dynamic), crate_shape());
-    let hammer = add(
+    let head = add(
         &mut app,
         root,
         turned(20.0).with_translation(Vec3::Y * 3.0),
         Some(RigidBody::Dynamic),
         crate_shape(),
     )[2];
+    let hammer = Some(head);
+    add(&mut app, root, at(12.0, -0.5), Some(RigidBody::Static), floor());
     let mut bodies = add(&mut app, hammer, at(1.0, 1.0), None, Collider::circle(0.5));
 
     let frame = |frame| {
@@ -62,23 +75,35 @@ fn simulate(
     (0..130).map(frame).collect()
 }
 
-#[test]
-fn sheared_bodies_and_an_isometric_root_simulate_as_plain_ones_do() {
-    let isometric = Affine::from_isometric(CubeFace::Top);
-    let mirrored = (kx(0.58) * scale(-2.0, 1.0)).with_translation(Vec2::ONE);
+/// Each case is the affine on the root, and the one on each body and collider.
+fn assert_simulated_as_plain(has_root: bool, cases: &[(Option<Affine>, Option<Affine>)]) {
     for mode in modes() {
-        let plain = simulate(mode.clone(), None, None);
+        let plain = simulate(mode.clone(), has_root, None, None);
         let rest = plain.last().unwrap()[1].translation;
         assert!(rest.abs_diff_eq(vec3(-8.0, 0.5, 0.0), 0.05), "the box came to rest at {rest}");
-        for (on_root, on_each) in
-            [(None, Some(kx(0.58))), (Some(isometric), None), (Some(isometric), Some(mirrored))]
-        {
-            let sheared = simulate(mode.clone(), on_root, on_each);
+        for &(on_root, on_each) in cases {
+            let sheared = simulate(mode.clone(), has_root, on_root, on_each);
             for (frame, (sheared, plain)) in sheared.iter().zip(&plain).enumerate() {
                 assert_eq!(sheared, plain, "frame {frame} with {on_root:?} and {on_each:?}");
             }
         }
     }
+}
+
+fn mirrored() -> Option<Affine> {
+    Some((kx(0.58) * scale(-2.0, 1.0)).with_translation(Vec2::ONE))
+}
+
+#[test]
+fn sheared_bodies_simulate_as_plain_ones_do() {
+    assert_simulated_as_plain(false, &[(None, Some(kx(0.58))), (None, mirrored())]);
+}
+
+#[test]
+fn a_level_under_an_isometric_root_simulates_as_a_plain_one_does() {
+    let isometric = Some(Affine::from_isometric(CubeFace::Top));
+    let cases = [(None, Some(kx(0.58))), (isometric, None), (isometric, mirrored())];
+    assert_simulated_as_plain(true, &cases);
 }
 
 #[test]
