@@ -20,7 +20,7 @@ use bevy::input::InputSystems;
 use bevy::picking::PickingSystems;
 use bevy::picking::backend::PointerHits;
 use bevy::prelude::*;
-use bevy_egui::{EguiPlugin, EguiPreUpdateSet, EguiPrimaryContextPass};
+use bevy_egui::{EguiGlobalSettings, EguiPlugin, EguiPreUpdateSet, EguiPrimaryContextPass};
 
 pub use editor::AffineEditor;
 pub use guest::{inspector_wants_keyboard, inspector_wants_pointer};
@@ -147,7 +147,15 @@ impl Plugin for AffineInspectorPlugin {
         let is_early = app.world_mut().remove_resource::<AheadOfRenderer>().is_some();
         let can_draw =
             app.is_plugin_added::<WindowPlugin>() && app.is_plugin_added::<ImagePlugin>();
-        if can_draw && !app.is_plugin_added::<EguiPlugin>() {
+        if app.is_plugin_added::<EguiPlugin>() {
+            // Bevy knows plugins by name, and every version has the same one.
+            if !app.world().contains_resource::<EguiGlobalSettings>() {
+                warn!(
+                    "The affine inspector cannot open: the game has another version of bevy_egui. \
+                     Make the two agree with `cargo update bevy_egui@<newer> --precise <older>`."
+                );
+            }
+        } else if can_draw {
             app.add_plugins(EguiPlugin::default());
             sleep::install(app);
             if is_early {

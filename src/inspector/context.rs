@@ -2,7 +2,7 @@
 
 use bevy::camera::RenderTarget;
 use bevy::prelude::*;
-use bevy_egui::{EguiContext, EguiGlobalSettings, EguiMultipassSchedule, PrimaryEguiContext, egui};
+use bevy_egui::{EguiContext, EguiGlobalSettings, PrimaryEguiContext, egui};
 
 use super::AffineInspector;
 use super::session::Session;
@@ -56,10 +56,9 @@ pub(super) fn keep_primary_context(
         .filter(|&(.., has_context)| !has_context)
         .max_by_key(|(_, camera, ..)| (camera.viewport.is_none(), camera.order));
     if let Some((best, ..)) = best {
+        // Its schedule component stays: bevy_egui's versions name it differently, and it is inert.
         for old in &primary {
-            commands
-                .entity(old)
-                .try_remove::<(PrimaryEguiContext, EguiMultipassSchedule, EguiContext)>();
+            commands.entity(old).try_remove::<(PrimaryEguiContext, EguiContext)>();
         }
         commands.entity(best).try_insert(PrimaryEguiContext);
     }

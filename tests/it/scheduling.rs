@@ -97,6 +97,22 @@ fn no_system_of_the_inspector_is_ambiguous() {
 }
 
 #[test]
+#[cfg(feature = "inspector")]
+fn a_second_version_of_bevy_egui_is_reported_once() {
+    struct OtherEgui;
+    impl Plugin for OtherEgui {
+        fn build(&self, _: &mut App) {}
+        fn name(&self) -> &str {
+            "bevy_egui::EguiPlugin"
+        }
+    }
+    log::capture();
+    let mut app = headless_game();
+    app.add_plugins((AffineInspectorPlugin::default(), OtherEgui)).start().frames(3);
+    assert_eq!(log::lines_with("another version of bevy_egui").len(), 1);
+}
+
+#[test]
 fn the_plugin_may_come_before_or_after_the_others_or_without_them() {
     let setups: [fn(&mut App, AffineTransform2dPlugin) -> &mut App; 5] = [
         |app, ours| app.add_plugins((ours, headless_plugins())).start(),
