@@ -52,7 +52,7 @@ enum Finding {
     Collapsed(Entity),
 }
 
-/// As a run condition this spares the executor a task, which is most of a small scene's frame.
+/// A run condition, so that no task is started for a scene with nothing to correct.
 pub(crate) fn is_needed(
     affines: Query<(), With<AffineTransform2d>>,
     cameras: Query<(), With<Camera>>,

@@ -120,18 +120,18 @@ impl Plugin for AffineInspectorPlugin {
                 (
                     (
                         guest::toggle.run_if(guest::is_toggle_pressed),
-                        guest::claim_input.run_if(has_work),
+                        guest::claim_input.run_if(is_visible.or_else(holds_input)),
                     )
                         .chain()
                         .after(InputSystems)
                         .before(EguiPreUpdateSet::InitContexts),
                     guest::block_picking
-                        .run_if(has_work)
+                        .run_if(is_visible)
                         .run_if(resource_exists::<Messages<PointerHits>>)
                         .in_set(PickingSystems::Backend)
                         .after(guest::claim_input),
                     context::keep_primary_context
-                        .run_if(has_work)
+                        .run_if(is_visible)
                         .after(EguiPreUpdateSet::BeginPass),
                 ),
             );
@@ -173,9 +173,13 @@ impl Plugin for AffineInspectorPlugin {
     }
 }
 
+fn is_visible(inspector: Res<AffineInspector>) -> bool {
+    inspector.visible
+}
+
 /// Once hidden, it needs one more frame to give the input back.
-fn has_work(inspector: Res<AffineInspector>) -> bool {
-    inspector.visible || inspector.wants_pointer || inspector.wants_keyboard
+fn holds_input(inspector: Res<AffineInspector>) -> bool {
+    inspector.wants_pointer || inspector.wants_keyboard
 }
 
 /// We come before `DefaultPlugins`. `EguiPlugin` must be finished after the renderer's `finish`

@@ -103,11 +103,10 @@ pub(super) fn claim_input(
 /// A picking backend whose hits lie above all others, and so block them.
 pub(super) fn block_picking(
     host: Host,
-    inspector: Res<AffineInspector>,
     pointers: Query<(&PointerId, &PointerLocation)>,
     mut hits: MessageWriter<PointerHits>,
 ) {
-    let Some(camera) = host.session.host.filter(|_| inspector.visible) else {
+    let Some(camera) = host.session.host else {
         return;
     };
     for (&pointer, location) in &pointers {

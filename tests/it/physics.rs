@@ -49,14 +49,14 @@ fn simulate(
     let floor = || Collider::rectangle(30.0, 1.0);
     add(&mut app, still_root, at(-18.0, -0.5), Some(RigidBody::Static), floor());
     add(&mut app, root, at(-8.0, 0.6), Some(RigidBody::Dynamic), crate_shape());
-    let head = add(
+    let hammer = add(
         &mut app,
         root,
         turned(20.0).with_translation(Vec3::Y * 3.0),
         Some(RigidBody::Dynamic),
         crate_shape(),
-    )[2];
-    let hammer = Some(head);
+    )
+    .pop();
     add(&mut app, root, at(12.0, -0.5), Some(RigidBody::Static), floor());
     let mut bodies = add(&mut app, hammer, at(1.0, 1.0), None, Collider::circle(0.5));
 
