@@ -37,8 +37,6 @@ fn setup(mut commands: Commands, assets: Res<AssetServer>) {
 
 fn flip(time: Res<Time>, mut cards: Query<(&Card, &mut AffineTransform2d, &mut Sprite)>) {
     let squashed = AffineTransform2d::from_squash(Dir2::Y, 0.85).about(BOTTOM_EDGE);
-    let spring_back =
-        EasingCurve::new(squashed, AffineTransform2d::IDENTITY, EaseFunction::ElasticOut);
 
     for (card, mut affine, mut sprite) in &mut cards {
         let flips = (time.elapsed_secs() + card.head_start) / PERIOD;
@@ -47,7 +45,8 @@ fn flip(time: Res<Time>, mut cards: Query<(&Card, &mut AffineTransform2d, &mut S
         let progress = EaseFunction::SineInOut.sample_clamped(turning);
         let tilt = Quat::from_rotation_x(0.35 * ops::sin(PI * progress));
         let turn = Quat::from_rotation_y(PI * (flips.floor() + progress));
-        let squash = spring_back.sample(landing).unwrap_or_default();
+        let sprung_back = EaseFunction::ElasticOut.sample(landing).unwrap_or(1.0);
+        let squash = squashed.lerp(AffineTransform2d::IDENTITY, sprung_back);
         *affine = squash * AffineTransform2d::from_rotation_3d(tilt * turn);
 
         // Past edge-on the matrix is a mirror, and we are looking at the other side.

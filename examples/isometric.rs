@@ -80,14 +80,13 @@ fn ball(number: usize, at: Vec2, assets: &AssetServer) -> impl Bundle {
         },
         Transform::from_translation(at.extend(2.0)),
         (RigidBody::Dynamic, Collider::circle(RADIUS), Restitution::new(0.9), SleepingDisabled),
-        // The label goes with the ball, but neither turns nor slants. Its affine lifts it
-        // straight up the screen, where a translation would roll round with the ball.
+        // The label goes with the ball, but neither turns nor slants. Its translation runs
+        // straight up the screen, however the ball rolls.
         children![(
             Text2d(format!(" {number} ")),
             TextBackgroundColor(Color::srgb(0.12, 0.14, 0.24)),
-            Transform::from_xyz(0.0, 0.0, 1.0),
-            Inherit2d::Position,
-            AffineTransform2d::from_translation(vec2(0.0, 32.0)),
+            Transform::from_xyz(0.0, 32.0, 1.0),
+            Inherit2d::Origin,
         )],
     )
 }

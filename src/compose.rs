@@ -8,8 +8,8 @@ use crate::math::AffineTransform2d;
 
 /// How much of its parent's matrix shapes a child's x and y axes.
 ///
-/// The child's `Transform::translation`, and everything about z, always follow the parent's whole
-/// matrix. It works under plain parents too, and does nothing on an entity with no parent.
+/// Everything about z follows the parent's whole matrix, and so does the child's
+/// `Transform::translation`, except under `Origin`. It works under plain parents too, and does nothing on an entity with no parent.
 #[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Reflect, VariantDefaults)]
 #[require(Transform)]
 #[reflect(Component, Clone, Debug, Default, PartialEq, Hash)]
@@ -31,7 +31,13 @@ pub enum Inherit2d {
     Direction,
     /// The child's axes are its own: a health bar that stays upright.
     Position,
+    /// Only where the parent is. The child's translation runs along the world's x and y, and its
+    /// axes are its own: a health bar that stays above a rolling ball.
+    Origin,
 }
+
+/// The entities that have one of our components.
+pub(crate) type HasShape = Or<(With<AffineTransform2d>, With<Inherit2d>)>;
 
 /// One entity's share of a parent chain.
 #[derive(Clone, Copy, Debug, Default)]
@@ -54,6 +60,12 @@ impl Link {
             affine: affine.copied().filter(|affine| affine.is_finite()),
             inherit: inherit.copied().unwrap_or_default(),
         }
+    }
+
+    /// Whether one of our components has a say.
+    #[cfg(feature = "avian2d")]
+    pub fn is_shaped(&self) -> bool {
+        self.affine.is_some() || self.inherit != Inherit2d::All
     }
 
     /// `Transform · affine`.
@@ -85,7 +97,7 @@ impl Link {
 
     #[inline(never)]
     fn world_with_own_axes(mut self, parent: &Affine3A) -> Affine3A {
-        let origin = parent.transform_point3a(self.transform.translation.into());
+        let origin = self.joint(parent);
         self.transform.translation = Vec3::ZERO;
         let local = self.local();
         let frame = self.inherited_axes(AffineTransform2d::from_xy_of(*parent));
@@ -98,11 +110,25 @@ impl Link {
         )
     }
 
+    /// Where `Transform::translation` leads in the world.
+    pub fn joint(&self, parent: &Affine3A) -> Vec3A {
+        self.translation_axes(parent) * Vec3A::from(self.transform.translation) + parent.translation
+    }
+
+    /// The directions in which `Transform::translation` runs.
+    pub fn translation_axes(&self, parent: &Affine3A) -> Mat3A {
+        if self.inherit != Inherit2d::Origin {
+            return parent.matrix3;
+        }
+        let rise = parent.matrix3.row(2);
+        Mat3A::from_cols(Vec3A::X.with_z(rise.x), Vec3A::Y.with_z(rise.y), Vec3A::Z * rise.z)
+    }
+
     /// What stands in for the parent's x and y axes when this entity's own are multiplied.
     pub fn inherited_axes(&self, parent: AffineTransform2d) -> AffineTransform2d {
         match self.inherit {
             Inherit2d::All => parent.with_translation(Vec2::ZERO),
-            Inherit2d::Position => AffineTransform2d::IDENTITY,
+            Inherit2d::Position | Inherit2d::Origin => AffineTransform2d::IDENTITY,
             Inherit2d::Direction => {
                 rigid_stand_in(parent, self.heading()).unwrap_or(AffineTransform2d::IDENTITY)
             }

@@ -9,13 +9,32 @@ use core::any::TypeId;
 use bevy::camera::primitives::{Aabb, Frustum, Sphere};
 use bevy::camera::visibility::{
     NoCpuCulling, NoFrustumCulling, RenderLayers, SetViewVisibility, VisibilityClass,
-    VisibilityRange, VisibleEntities, VisibleEntityRanges,
+    VisibilityRange, VisibilitySystems, VisibleEntities, VisibleEntityRanges,
+    check_visibility_cpu_culling,
 };
+use bevy::ecs::change_detection::Tick;
+use bevy::ecs::entity::EntityHashMap;
 use bevy::math::Affine3A;
 use bevy::prelude::*;
 use bevy::utils::Parallel;
 
+use crate::compose::HasShape;
 use crate::math::AffineTransform2d;
+use crate::propagation::ShapedEntities;
+use crate::sets::AffineSystems;
+
+pub(crate) struct CullingPlugin;
+
+impl Plugin for CullingPlugin {
+    fn build(&self, app: &mut App) {
+        let set = AffineSystems::Cull
+            .in_set(VisibilitySystems::CheckVisibility)
+            .after(AffineSystems::Propagate)
+            .after(check_visibility_cpu_culling);
+        app.configure_sets(PostUpdate, set)
+            .add_systems(PostUpdate, correct_culling.run_if(is_needed).in_set(AffineSystems::Cull));
+    }
+}
 
 type View = (
     Entity,
@@ -39,12 +58,34 @@ type Drawable = (
 type MayBeSheared = (Or<(With<AffineTransform2d>, With<ChildOf>)>, Without<NoCpuCulling>);
 
 #[derive(Default)]
-pub(crate) struct Scratch {
+struct Scratch {
     frusta: Vec<(Entity, Frustum, SidePlanes)>,
     findings: Parallel<Vec<Finding>>,
     /// View, visibility class and entity.
     restored: Vec<(Entity, TypeId, Entity)>,
-    collapsed: Vec<Entity>,
+    collapsed: Collapsed,
+}
+
+/// The entities that we have hidden, each with the tick at which its visibility last changed.
+#[derive(Default)]
+struct Collapsed {
+    now: EntityHashMap<Tick>,
+    before: EntityHashMap<Tick>,
+}
+
+impl Collapsed {
+    fn hide(&mut self, entity: Entity, mut visibility: Mut<ViewVisibility>) {
+        *visibility = ViewVisibility::HIDDEN;
+        // Bevy shows and flags it anew in every frame, though nobody else ever sees it shown.
+        let since = self.before.get(&entity).copied().unwrap_or(visibility.last_changed());
+        visibility.set_last_changed(since);
+        self.now.insert(entity, since);
+    }
+
+    fn start_frame(&mut self) {
+        core::mem::swap(&mut self.now, &mut self.before);
+        self.now.clear();
+    }
 }
 
 enum Finding {
@@ -53,21 +94,20 @@ enum Finding {
 }
 
 /// A run condition, so that no task is started for a scene with nothing to correct.
-pub(crate) fn is_needed(
-    affines: Query<(), With<AffineTransform2d>>,
-    cameras: Query<(), With<Camera>>,
-) -> bool {
+fn is_needed(affines: Query<(), HasShape>, cameras: Query<(), With<Camera>>) -> bool {
     !affines.is_empty() && !cameras.is_empty()
 }
 
-pub(crate) fn correct_culling(
+fn correct_culling(
     bounds: Query<(Entity, &GlobalTransform, &Aabb), MayBeSheared>,
     mut drawables: Query<Drawable, Without<NoCpuCulling>>,
     mut views: Query<View>,
     ranges: Option<Res<VisibleEntityRanges>>,
+    shaped: Res<ShapedEntities>,
     mut scratch: Local<Scratch>,
 ) {
     let Scratch { frusta, findings, restored, collapsed } = &mut *scratch;
+    collapsed.start_frame();
     frusta.clear();
     for (view, camera, frustum, _, sees_everything, _) in &views {
         if camera.is_active && !sees_everything {
@@ -79,12 +119,15 @@ pub(crate) fn correct_culling(
         || findings.borrow_local_mut(),
         |findings, (entity, global, aabb)| {
             let world = global.affine();
-            if is_flattened(&world, aabb) {
+            if is_flattened(&world, aabb) && shaped.contains(entity) {
                 findings.push(Finding::Collapsed(entity));
                 return;
             }
             for (view, frustum, sides) in frusta.iter() {
-                if sides.straddle(&world, aabb) && is_wrongly_dropped(frustum, global, aabb) {
+                if sides.straddle(&world, aabb)
+                    && shaped.contains(entity)
+                    && is_wrongly_dropped(frustum, global, aabb)
+                {
                     findings.push(Finding::Dropped { view: *view, entity });
                 }
             }
@@ -94,11 +137,10 @@ pub(crate) fn correct_culling(
     for finding in findings.iter_mut().flat_map(|findings| findings.drain(..)) {
         match finding {
             Finding::Collapsed(entity) => {
-                if let Ok((_, mut visibility, ..)) = drawables.get_mut(entity)
+                if let Ok((_, visibility, ..)) = drawables.get_mut(entity)
                     && visibility.get()
                 {
-                    *visibility = ViewVisibility::HIDDEN;
-                    collapsed.push(entity);
+                    collapsed.hide(entity, visibility);
                 }
             }
             Finding::Dropped { view, entity } => {
@@ -123,14 +165,14 @@ pub(crate) fn correct_culling(
             }
         }
     }
-    update_lists(&mut views, restored, collapsed);
+    update_lists(&mut views, restored, &collapsed.now);
 }
 
 /// The renderer relies on each view's lists being sorted.
 fn update_lists(
     views: &mut Query<View>,
     restored: &mut Vec<(Entity, TypeId, Entity)>,
-    collapsed: &mut Vec<Entity>,
+    collapsed: &EntityHashMap<Tick>,
 ) {
     restored.sort_unstable();
     for group in restored.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
@@ -142,13 +184,11 @@ fn update_lists(
     restored.clear();
 
     if !collapsed.is_empty() {
-        collapsed.sort_unstable();
         for (.., mut visible) in views {
             for list in visible.entities.values_mut() {
-                list.retain(|entity| collapsed.binary_search(entity).is_err());
+                list.retain(|entity| !collapsed.contains_key(entity));
             }
         }
-        collapsed.clear();
     }
 }
 

@@ -26,7 +26,7 @@ pub use editor::AffineEditor;
 pub use guest::{inspector_wants_keyboard, inspector_wants_pointer};
 use session::Session;
 
-use crate::AffineTransform2dPlugin;
+use crate::plugin::{AffineTransform2dPlugin, CommonPlugins, add_once};
 
 /// Opens the inspector: a panel with the entity tree and the selection's matrices, and handles on
 /// the canvas. F2 shows and hides it.
@@ -107,6 +107,7 @@ impl AffineInspector {
 
 impl Plugin for AffineInspectorPlugin {
     fn build(&self, app: &mut App) {
+        add_once(app, CommonPlugins);
         if !app.is_plugin_added::<ImagePlugin>() {
             app.init_resource::<AheadOfRenderer>();
         }
@@ -140,10 +141,7 @@ impl Plugin for AffineInspectorPlugin {
     // Only now is it known what the game adds by itself. Bevy does not finish a plugin that is
     // added this late, so we do.
     fn finish(&self, app: &mut App) {
-        if !app.is_plugin_added::<AffineTransform2dPlugin>() {
-            app.add_plugins(AffineTransform2dPlugin::default());
-            AffineTransform2dPlugin::default().finish(app);
-        }
+        add_once(app, AffineTransform2dPlugin::default());
         let is_early = app.world_mut().remove_resource::<AheadOfRenderer>().is_some();
         let can_draw =
             app.is_plugin_added::<WindowPlugin>() && app.is_plugin_added::<ImagePlugin>();

@@ -75,8 +75,9 @@
 //! | `inspector` | yes | `AffineInspectorPlugin` and the `AffineEditor` widget. Implies `serde` and `text`. |
 //! | `serde` | yes | The stored form for scenes, and pose files: `AffinePose`, `ApplyAffinePose`. |
 //! | `text` | yes | `from_svg`, `from_css`, `to_svg` and `to_css`. |
-//! | `animation` | no | `AffineProperty`, for Bevy's `AnimationPlayer`. |
-//! | `avian2d` | no | Keeps affines out of Avian's simulation, and `ColliderFollowsAffine`. |
+//! | `physics_tools` | yes | With an engine's feature: its debug outlines and picking follow what is drawn. |
+//! | `animation` | no | `AffineProperty` and `AffineLerpProperty`, for Bevy's `AnimationPlayer`. |
+//! | `avian2d`, `rapier2d` | no | Keeps affines out of that engine's simulation, and `ColliderFollowsAffine`. |
 //!
 //! With none, the crate pulls in no renderer and no egui. A feature does nothing in an app that
 //! lacks its host plugin.
@@ -90,27 +91,30 @@
 mod animation;
 mod compose;
 mod culling;
+mod entity_label;
 #[cfg(feature = "inspector")]
 mod inspector;
-mod label;
+mod late_setup;
 mod math;
 mod mesh;
-#[cfg(feature = "avian2d")]
+mod other_crates;
+#[cfg(any(feature = "avian2d", feature = "rapier2d"))]
 mod physics;
 mod plugin;
 #[cfg(feature = "serde")]
 mod pose;
-#[cfg(any(feature = "serde", feature = "text"))]
-mod position;
 mod propagation;
+mod sets;
 #[cfg(feature = "serde")]
-mod stored;
+mod stored_form;
 #[cfg(feature = "text")]
 mod text;
+#[cfg(any(feature = "serde", feature = "text"))]
+mod text_position;
 mod world_space;
 
 #[cfg(feature = "animation")]
-pub use animation::AffineProperty;
+pub use animation::{AffineLerp, AffineLerpProperty, AffineProperty};
 /// The version of egui that [`AffineEditor`] is a widget of.
 #[cfg(feature = "inspector")]
 pub use bevy_egui::egui;
@@ -122,11 +126,12 @@ pub use inspector::{
 };
 pub use math::{AffineParts2d, AffineTransform2d, CubeFace, GeometryError};
 pub use mesh::{BakeError, MeshAffineExt};
-#[cfg(feature = "avian2d")]
+#[cfg(any(feature = "avian2d", feature = "rapier2d"))]
 pub use physics::ColliderFollowsAffine;
-pub use plugin::{AffineSystems, AffineTransform2dPlugin};
+pub use plugin::AffineTransform2dPlugin;
 #[cfg(feature = "serde")]
 pub use pose::{AffinePose, ApplyAffinePose, EntityPose, NamePath, PoseError, PoseReport};
+pub use sets::AffineSystems;
 #[cfg(feature = "text")]
 pub use text::{ParseAffineError, ParseAffineErrorKind};
 pub use world_space::{
@@ -136,9 +141,7 @@ pub use world_space::{
 
 /// What a game needs: `use bevy_affine2d::prelude::*;`.
 pub mod prelude {
-    #[cfg(feature = "animation")]
-    pub use crate::AffineProperty;
-    #[cfg(feature = "avian2d")]
+    #[cfg(any(feature = "avian2d", feature = "rapier2d"))]
     pub use crate::ColliderFollowsAffine;
     pub use crate::{
         AffineCommandsExt, AffineHelper, AffineParts2d, AffineSystems, AffineTransform2d,
@@ -150,6 +153,8 @@ pub mod prelude {
         AffineEditor, AffineInspector, AffineInspectorPlugin, inspector_wants_keyboard,
         inspector_wants_pointer,
     };
+    #[cfg(feature = "animation")]
+    pub use crate::{AffineLerp, AffineLerpProperty, AffineProperty};
     #[cfg(feature = "serde")]
     pub use crate::{AffinePose, ApplyAffinePose, EntityPose, NamePath, PoseError, PoseReport};
     #[cfg(feature = "text")]

@@ -3,12 +3,12 @@
 mod affine;
 mod constructors;
 mod conversions;
+mod effects;
 mod error;
 mod interpolation;
-mod looks;
 mod parts;
 
 pub use affine::AffineTransform2d;
+pub use effects::CubeFace;
 pub use error::GeometryError;
-pub use looks::CubeFace;
 pub use parts::AffineParts2d;

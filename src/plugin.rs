@@ -1,13 +1,13 @@
-//! The plugin and its system sets.
+//! The plugin, which is a list of smaller ones.
 
-use bevy::app::MainScheduleOrder;
-use bevy::camera::visibility::{VisibilitySystems, check_visibility_cpu_culling};
-use bevy::ecs::schedule::ScheduleLabel;
 use bevy::prelude::*;
 
 use crate::compose::Inherit2d;
+use crate::culling::CullingPlugin;
+use crate::late_setup::LateSetupPlugin;
 use crate::math::{AffineParts2d, AffineTransform2d};
-use crate::{culling, propagation};
+use crate::other_crates::OtherCratesPlugin;
+use crate::propagation::PropagationPlugin;
 
 /// Propagates [`AffineTransform2d`] and [`Inherit2d`] into `GlobalTransform`, and keeps sheared
 /// things from being culled while they are on screen.
@@ -31,72 +31,35 @@ impl AffineTransform2dPlugin {
         self.keep_bevy_propagation = true;
         self
     }
-
-    /// The steps that depend on which other plugins there are. Each happens only once.
-    fn adapt_to_game(&self, world: &mut World) {
-        propagation::install(world, self.keep_bevy_propagation);
-        #[cfg(feature = "avian2d")]
-        crate::physics::install(world);
-    }
 }
-
-/// System sets to order against.
-#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum AffineSystems {
-    /// Writes `GlobalTransform`, in `PostStartup` and `PostUpdate`. It spans
-    /// `TransformSystems::Propagate`, so ordering against either has the same effect.
-    Propagate,
-    /// Corrects culling, in `PostUpdate`, inside `VisibilitySystems::CheckVisibility`.
-    Cull,
-}
-
-/// Runs before `PreStartup`, for apps that are updated without `App::finish`, as tests often are.
-#[derive(ScheduleLabel, Clone, Debug, PartialEq, Eq, Hash)]
-struct AdaptToGame;
 
 impl Plugin for AffineTransform2dPlugin {
     fn build(&self, app: &mut App) {
-        app.register_type::<AffineTransform2d>()
-            .register_type::<AffineParts2d>()
-            .register_type::<Inherit2d>()
-            .configure_sets(
-                PostStartup,
-                TransformSystems::Propagate.in_set(AffineSystems::Propagate),
-            )
-            .configure_sets(
-                PostUpdate,
-                TransformSystems::Propagate.in_set(AffineSystems::Propagate),
-            )
-            .configure_sets(
-                PostUpdate,
-                AffineSystems::Cull
-                    .in_set(VisibilitySystems::CheckVisibility)
-                    .after(AffineSystems::Propagate)
-                    .after(check_visibility_cpu_culling),
-            )
-            .add_systems(
-                PostUpdate,
-                culling::correct_culling.run_if(culling::is_needed).in_set(AffineSystems::Cull),
-            );
-        #[cfg(feature = "avian2d")]
-        app.register_type::<crate::physics::ColliderFollowsAffine>();
-        #[cfg(feature = "serde")]
-        crate::pose::install(app);
-
-        if app.is_plugin_added::<TransformPlugin>() {
-            propagation::install(app.world_mut(), self.keep_bevy_propagation);
-        }
-        let plugin = self.clone();
-        app.add_systems(AdaptToGame, move |world: &mut World| plugin.adapt_to_game(world));
-        if let Some(mut order) = app.world_mut().get_resource_mut::<MainScheduleOrder>() {
-            order.insert_startup_before(PreStartup, AdaptToGame);
-        }
+        add_once(app, CommonPlugins);
+        app.add_plugins(PropagationPlugin { keep_bevy_pass: self.keep_bevy_propagation });
     }
+}
 
-    fn finish(&self, app: &mut App) {
-        self.adapt_to_game(app.world_mut());
-        #[cfg(feature = "serde")]
-        crate::pose::install(app);
+/// All that has no settings. The inspector adds it too, before it can know whether the game will
+/// add [`AffineTransform2dPlugin`].
+pub(crate) struct CommonPlugins;
+
+impl Plugin for CommonPlugins {
+    fn build(&self, app: &mut App) {
+        app.register_type::<(AffineTransform2d, AffineParts2d, Inherit2d)>().add_plugins((
+            LateSetupPlugin,
+            CullingPlugin,
+            OtherCratesPlugin,
+            #[cfg(any(feature = "avian2d", feature = "rapier2d"))]
+            crate::physics::PhysicsPlugin,
+            #[cfg(feature = "serde")]
+            crate::pose::PosePlugin,
+        ));
+    }
+}
+
+pub(crate) fn add_once<P: Plugin>(app: &mut App, plugin: P) {
+    if !app.is_plugin_added::<P>() {
+        app.add_plugins(plugin);
     }
 }

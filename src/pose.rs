@@ -11,7 +11,7 @@ use std::collections::BTreeMap;
 use bevy::prelude::*;
 
 pub use asset::ApplyAffinePose;
-pub(crate) use asset::install;
+pub(crate) use asset::PosePlugin;
 pub use error::PoseError;
 pub use paths::{NamePath, PoseReport};
 

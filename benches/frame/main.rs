@@ -1,12 +1,14 @@
 //! Prints the tables of `docs/performance.md`. Each figure is beside a peer from the same run.
 //!
 //! Arguments narrow the run: `cargo bench -- propagation 100000 2` is one table, at one size, on
-//! two threads. The tables are `propagation`, `culling`, `memory` and `inspector`.
+//! two threads. The tables are `propagation`, `culling`, `physics`, `memory` and `inspector`.
 
 mod culling;
 #[cfg(feature = "inspector")]
 mod inspector;
 mod memory;
+#[cfg(all(feature = "avian2d", feature = "rapier2d"))]
+mod physics;
 mod propagation;
 mod scene;
 mod timing;
@@ -48,6 +50,12 @@ fn main() -> std::io::Result<()> {
     }
     if wants("culling") {
         culling::report();
+    }
+    if wants("physics") {
+        #[cfg(all(feature = "avian2d", feature = "rapier2d"))]
+        physics::report();
+        #[cfg(not(all(feature = "avian2d", feature = "rapier2d")))]
+        println!("\nThe physics table needs `cargo bench --all-features`.");
     }
     // Allocations are counted on the calling thread only.
     if wants("memory") && threads == 1 {

@@ -1,5 +1,5 @@
 //! The game that `scripts/package` builds outside the checkout, with no features of ours and with
-//! Bevy's serial propagation.
+//! Bevy's serial propagation and `track_location`.
 
 use bevy::prelude::*;
 use bevy_affine2d::prelude::*;
@@ -19,6 +19,11 @@ fn main() {
         );
         assert!(plain_worlds(Some(plugin)) == stock, "a plain entity differs from stock Bevy's");
     }
+    let mut app = game(Some(AffineTransform2dPlugin::default()));
+    let moved = app.world_mut().spawn(Transform::from_xyz(1.0, 0.0, 0.0)).id();
+    app.update();
+    let writer = app.world().entity(moved).get_ref::<GlobalTransform>().and_then(|global| global.changed_by().into_option());
+    assert!(writer.is_some_and(|place| place.file().contains("propagation")), "{writer:?}");
     println!("The child is sheared, and plain entities match stock Bevy.");
 }
 

@@ -1,8 +1,8 @@
 //! An affine as text for other places, and back.
 
 use crate::math::AffineTransform2d;
-use crate::position::line_and_column;
 use crate::text::{MAX_TEXT_BYTES, ParseAffineErrorKind};
+use crate::text_position::line_and_column;
 
 const RUST_CALL: &str = "AffineTransform2d::from_cols_array(";
 

@@ -7,7 +7,7 @@ use bevy::prelude::*;
 
 use super::history::{Change, History, Snapshot};
 use super::session::Notice;
-use crate::label::entity_label;
+use crate::entity_label::entity_label;
 use crate::pose::{AffinePose, EntityPose, NamePath, PoseError};
 
 /// Adds the edited entities to the file, and keeps whatever else it holds.

@@ -23,11 +23,34 @@ impl AffineParts2d {
 }
 
 impl AffineTransform2d {
+    /// Blends the six numbers: `self · (1 − t) + other · t`.
+    ///
+    /// Every point moves in a straight line, and what both ends hold still stays still. That is
+    /// right for shadows, leans and pop-ins. A turn would shrink on the way, so
+    /// [`interpolate`](Self::interpolate) those.
+    ///
+    /// ```
+    /// # use bevy::prelude::*;
+    /// # use bevy_affine2d::prelude::*;
+    /// let nothing = AffineTransform2d::from_scale(Vec2::ZERO);
+    /// let growing = nothing.lerp(AffineTransform2d::IDENTITY, 0.25);
+    /// assert_eq!(growing, AffineTransform2d::from_scale(Vec2::splat(0.25)));
+    /// ```
+    #[must_use]
+    pub fn lerp(self, other: Self, t: f32) -> Self {
+        let (from, to) = (self.to_cols_array(), other.to_cols_array());
+        Self::from_cols_array(core::array::from_fn(|index| {
+            let (from, to) = (from[index], to[index]);
+            if from == to { from } else { from * (1.0 - t) + to * t }
+        }))
+    }
+
     /// Blends from `self` at `t = 0` to `other` at `t = 1`, and carries on beyond them.
     ///
     /// As in browsers, the [parts](Self::to_parts) blend linearly and the rotation takes the short
-    /// way; if an end is collapsed, the result switches from one to the other at 0.5. To grow from
-    /// nothing, spin further or keep a pivot, blend [`AffineParts2d`] instead.
+    /// way; if an end is collapsed, the result switches from one to the other at 0.5. To spin
+    /// further or turn about a pivot, blend [`AffineParts2d`]. Where nothing turns, use
+    /// [`lerp`](Self::lerp).
     ///
     /// Blending into a mirror image passes through zero width. That suits a card, but not a
     /// character who turns round: set that mirror at once. Between two mirrored ends nothing

@@ -1,85 +1,129 @@
 //! Colliders that opt in to their entity's affine.
 
-use std::sync::Arc;
-
-use avian2d::parry::shape::SharedShape;
-use avian2d::prelude::*;
+use bevy::ecs::component::Mutable;
+use bevy::ecs::entity::EntityHashMap;
 use bevy::prelude::*;
 
-use super::shapes::transform_shape;
-use crate::label::entity_label;
+use crate::entity_label::entity_label;
 use crate::math::AffineTransform2d;
 
-/// Makes this entity's Avian `Collider` follow the entity's own [`AffineTransform2d`], mirrors
-/// included: for a wall that is as slanted as it looks. Ancestors' affines do not count.
+/// Makes this entity's Avian or Rapier `Collider` follow the entity's own [`AffineTransform2d`],
+/// mirrors included: for a wall that is as slanted as it looks. Ancestors' affines do not count.
 ///
 /// Give the collider its shape without the affine. It is reshaped before each physics step in
 /// which either has changed, and gets its shape back when this component is removed. Polygons are
 /// exact. Round shapes become polygons that stray by about 0.1% of the radius, and a collapsed
 /// shape becomes a segment.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_affine2d::prelude::*;
+/// fn ramp(floor_with_collider: impl Bundle) -> impl Bundle {
+///     (floor_with_collider, AffineTransform2d::from_shear_y(0.5), ColliderFollowsAffine)
+/// }
+/// ```
 #[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
 #[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[type_path = "bevy_affine2d"]
 pub struct ColliderFollowsAffine;
 
-#[derive(Component, Clone)]
-pub(super) struct Reshaped {
-    original: SharedShape,
-    /// What we gave the collider. If it holds anything else, the game has replaced it.
-    result: SharedShape,
+/// An engine's collider component.
+pub(super) trait EngineCollider: Component<Mutability = Mutable> + Clone {
+    type Body: Component;
+
+    /// The scale that the engine has given it.
+    fn engine_scale(&self) -> Vec2;
+    fn with_scale(&self, scale: Vec2) -> Self;
+    /// A collider whose shape ends up as `|scale| · affine · shape`.
+    fn with_affine(&self, affine: AffineTransform2d) -> Option<Self>;
+    /// Whether neither the game nor the engine has replaced the shape since `self` was cloned.
+    fn is_still(&self, earlier: &Self) -> bool;
+    /// No point of it is further from its origin.
+    #[cfg(feature = "physics_tools")]
+    fn reach(&self) -> f32;
+}
+
+pub(super) struct Reshaped<C> {
+    original: C,
+    result: C,
     affine: AffineTransform2d,
     has_warned: bool,
 }
 
-impl Reshaped {
-    fn is_in(&self, collider: &Collider) -> bool {
-        Arc::ptr_eq(&self.result.0, &collider.shape().0)
-    }
-}
-
-type Follower<'a> = (
-    Entity,
-    &'a mut Collider,
-    Option<&'a AffineTransform2d>,
-    Option<&'a Reshaped>,
-    Option<&'a Name>,
-);
-
-pub(super) fn reshape_colliders(
-    mut followers: Query<Follower, With<ColliderFollowsAffine>>,
-    mut commands: Commands,
-) {
-    for (entity, mut collider, affine, reshaped, name) in &mut followers {
-        let affine = affine.copied().filter(|affine| affine.is_finite()).unwrap_or_default();
-        let reshaped = reshaped.filter(|reshaped| reshaped.is_in(&collider));
-        if affine == reshaped.map_or(AffineTransform2d::IDENTITY, |reshaped| reshaped.affine) {
-            continue;
+/// Returns the colliders that it has changed. Their past is kept here, since one more component
+/// would change the order in which the engine meets them.
+pub(super) fn reshape<C: EngineCollider>(
+    followers: Query<Entity, (With<C>, With<ColliderFollowsAffine>)>,
+    mut colliders: Query<(&mut C, Option<&AffineTransform2d>, Option<&Name>)>,
+    chain: Query<(&Transform, Option<&ChildOf>, Has<C::Body>)>,
+    mut records: Local<EntityHashMap<Reshaped<C>>>,
+) -> Vec<Entity> {
+    let mut changed = Vec::new();
+    records.retain(|&entity, record| {
+        let follows = followers.contains(entity);
+        if !follows
+            && let Ok((mut collider, ..)) = colliders.get_mut(entity)
+            && collider.is_still(&record.result)
+        {
+            *collider = record.original.with_scale(collider.engine_scale());
+            changed.push(entity);
         }
-        let original = reshaped.map_or(collider.shape(), |reshaped| &reshaped.original).clone();
-        let mut has_warned = reshaped.is_some_and(|reshaped| reshaped.has_warned);
-        let result = transform_shape(&original, affine).unwrap_or_else(|| {
+        follows
+    });
+    for entity in &followers {
+        let Ok((mut collider, affine, name)) = colliders.get_mut(entity) else {
+            continue;
+        };
+        let affine = match affine {
+            Some(&own) if own.is_finite() && own != AffineTransform2d::IDENTITY => {
+                AffineTransform2d::from_scale(mirrors(entity, &chain)) * own
+            }
+            _ => AffineTransform2d::IDENTITY,
+        };
+        let scale = collider.engine_scale();
+        let mut has_warned = records.get(&entity).is_some_and(|record| record.has_warned);
+        let original = match records.get(&entity).filter(|record| collider.is_still(&record.result))
+        {
+            Some(record) if (record.affine, record.result.engine_scale()) == (affine, scale) => {
+                continue;
+            }
+            Some(record) => record.original.with_scale(scale),
+            None if affine == AffineTransform2d::IDENTITY => continue,
+            None => collider.clone(),
+        };
+        *collider = original.with_affine(affine).unwrap_or_else(|| {
             if !core::mem::replace(&mut has_warned, true) {
                 warn!(
                     "The collider of entity {} cannot follow its affine, and keeps its own shape. \
-                     Use one of Avian's shapes, and an affine that leaves it finite.",
+                     Use one of the engine's shapes, and an affine that leaves it finite.",
                     entity_label(entity, name),
                 );
             }
             original.clone()
         });
-        collider.set_shape(result.clone());
-        commands.entity(entity).try_insert(Reshaped { original, result, affine, has_warned });
+        records.insert(entity, Reshaped { original, result: collider.clone(), affine, has_warned });
+        changed.push(entity);
     }
+    changed
 }
 
-pub(super) fn release_colliders(
-    mut released: Query<(Entity, &mut Collider, &Reshaped), Without<ColliderFollowsAffine>>,
-    mut commands: Commands,
-) {
-    for (entity, mut collider, reshaped) in &mut released {
-        if reshaped.is_in(&collider) {
-            collider.set_shape(reshaped.original.clone());
-        }
-        commands.entity(entity).try_remove::<Reshaped>();
+/// The signs of the scale, in the frame that the engine gives the collider. Avian drops them, and
+/// Rapier turns a polygon inside out with them, so we apply them ourselves.
+fn mirrors<B: Component>(
+    entity: Entity,
+    chain: &Query<(&Transform, Option<&ChildOf>, Has<B>)>,
+) -> Vec2 {
+    /// Ends the climb in a cycle of parents.
+    const DEEPEST: usize = 1024;
+    let links = core::iter::successors(chain.get(entity).ok(), |(_, parent, _)| {
+        chain.get((*parent)?.parent()).ok()
+    });
+    let (mut signs, mut below_body) = (Vec2::ONE, None);
+    for (transform, _, is_body) in links.take(DEEPEST) {
+        below_body = below_body.or(is_body.then_some(signs));
+        signs *= transform.scale.xy().signum();
     }
+    // A body's pose is read from its `GlobalTransform`, which puts any mirror in x.
+    let y = below_body.map_or(1.0, |signs| signs.y);
+    Vec2::new(signs.x * signs.y * y, y)
 }

@@ -1,12 +1,14 @@
 //! The image of a collision shape under an affine.
+//!
+//! Each engine compiles this file against its own version of parry.
 
 use core::f32::consts::TAU;
 
-use avian2d::collision::collider::RegularPolygonColliderShape;
-use avian2d::parry::math::Pose;
-use avian2d::parry::shape::{SharedShape, SupportMap, TypedShape};
 use bevy::prelude::*;
 
+use super::custom_corners;
+use super::parry::math::Pose;
+use super::parry::shape::{SharedShape, SupportMap, TypedShape};
 use crate::math::AffineTransform2d;
 
 /// With this many, a side strays from a circle by 1 − cos(π / 64), or 0.12% of the radius.
@@ -68,8 +70,8 @@ pub(super) fn transform_shape(
             });
             compound(cells.collect::<Option<_>>()?)
         }
-        _ => match shape.as_shape::<RegularPolygonColliderShape>() {
-            Some(polygon) => convex(&Vec::from_iter(polygon.vertices(0.0)), affine),
+        _ => match custom_corners(shape) {
+            Some(corners) => convex(&corners, affine),
             None => convex(&outline(shape.as_support_map()?), affine),
         },
     }

@@ -44,8 +44,20 @@ struct Progress {
 #[derive(ScheduleLabel, Clone, Debug, PartialEq, Eq, Hash)]
 struct ApplyPoses;
 
-/// Does nothing without `AssetPlugin`, or a second time.
-pub(crate) fn install(app: &mut App) {
+/// Does nothing without `AssetPlugin`, which may come before or after it.
+pub(crate) struct PosePlugin;
+
+impl Plugin for PosePlugin {
+    fn build(&self, app: &mut App) {
+        register_asset(app);
+    }
+
+    fn finish(&self, app: &mut App) {
+        register_asset(app);
+    }
+}
+
+fn register_asset(app: &mut App) {
     let world = app.world();
     if !world.contains_resource::<AssetServer>() || world.contains_resource::<Assets<AffinePose>>()
     {

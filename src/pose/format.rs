@@ -12,8 +12,8 @@ use serde::{Deserialize, Deserializer, Serialize};
 
 use super::{AffinePose, EntityPose, NamePath, PoseError};
 use crate::math::AffineTransform2d;
-use crate::position::line_and_column;
-use crate::stored::Finite;
+use crate::stored_form::Finite;
+use crate::text_position::line_and_column;
 
 const FORMAT: u32 = 1;
 pub(super) const MAX_BYTES: u64 = 64 * 1024 * 1024;

@@ -7,11 +7,11 @@
 use bevy::math::Affine3A;
 use bevy::prelude::*;
 
-use super::dirty::{DirtySet, Mark};
+use super::dirty::DirtySet;
+use super::shaped::ShapedEntities;
 use super::storage::{Nodes, Place, Table, prefetch};
 use super::ticks::{WORD, set_bits};
 use super::work::{Batch, Source};
-use crate::compose::Link;
 
 /// Enough entities to hide the wait for memory, and few enough to stay in the nearest cache.
 const WAVE: usize = 64;
@@ -37,13 +37,13 @@ struct Wave {
 struct Parent {
     world: Affine3A,
     entity: Entity,
-    /// Whether a confined pass writes its children.
-    is_ours: bool,
+    is_shaped: bool,
 }
 
 pub(super) struct Descent<'a, const IS_CONFINED: bool> {
     pub nodes: &'a Nodes<'a>,
     pub dirty: &'a DirtySet,
+    pub shaped: &'a ShapedEntities,
 }
 
 impl<const IS_CONFINED: bool> Descent<'_, IS_CONFINED> {
@@ -57,8 +57,8 @@ impl<const IS_CONFINED: bool> Descent<'_, IS_CONFINED> {
             {
                 visited += match batch.source {
                     Source::Topmost => self.take_topmost(batch, worker),
-                    Source::ChildrenOf { row, is_ours } => {
-                        let parent = self.parent(Place { table: batch.table, row }, is_ours);
+                    Source::ChildrenOf { row } => {
+                        let parent = self.parent(Place { table: batch.table, row });
                         self.take_children(batch, row, parent, worker)
                     }
                 };
@@ -88,8 +88,7 @@ impl<const IS_CONFINED: bool> Descent<'_, IS_CONFINED> {
             }
             for place in places {
                 table.prefetch(place.row as usize);
-                let parent = table.parents.get(place.row as usize);
-                let parent = parent.and_then(|parent| self.nodes.locate(parent.parent()));
+                let parent = self.nodes.parent(place);
                 if let Some(parent) = parent {
                     self.nodes.table(parent).prefetch_as_parent(parent.row as usize);
                 }
@@ -147,10 +146,7 @@ impl<const IS_CONFINED: bool> Descent<'_, IS_CONFINED> {
             self.nodes.table(place).prefetch(place.row as usize);
         }
         for (place, parent) in wave.topmost.drain(..) {
-            let parent = parent.map(|parent| {
-                let entity = self.nodes.table(parent).entities[parent.row as usize];
-                self.parent(parent, IS_CONFINED && self.dirty.mark(entity) == Mark::CleanShaped)
-            });
+            let parent = parent.map(|parent| self.parent(parent));
             self.visit(self.nodes.table(place), place, parent.as_ref(), stack, non_finite);
         }
         for (place, parent) in wave.located.drain(..) {
@@ -161,9 +157,10 @@ impl<const IS_CONFINED: bool> Descent<'_, IS_CONFINED> {
     }
 
     #[inline(always)]
-    fn parent(&self, place: Place, is_ours: bool) -> Parent {
+    fn parent(&self, place: Place) -> Parent {
         let (table, row) = (self.nodes.table(place), place.row as usize);
-        Parent { world: table.global(row), entity: table.entities[row], is_ours }
+        let entity = table.entities[row];
+        Parent { world: table.global(row), entity, is_shaped: self.shaped.contains(entity) }
     }
 
     #[inline(always)]
@@ -176,26 +173,26 @@ impl<const IS_CONFINED: bool> Descent<'_, IS_CONFINED> {
         non_finite: &mut Vec<Entity>,
     ) {
         let row = place.row as usize;
+        let child_of = table.parents.get(row).map(ChildOf::parent);
         // A `Children` that disagrees with `ChildOf` could lead into a cycle.
-        if table.parents.get(row).map(ChildOf::parent) != parent.map(|parent| parent.entity) {
+        if parent.is_some_and(|parent| child_of != Some(parent.entity)) {
             return;
         }
-        let is_ours = !IS_CONFINED
-            || parent.is_some_and(|parent| parent.is_ours)
-            || table.is_shaped()
-            || self.dirty.mark(table.entities[row]) == Mark::Released;
-        if is_ours {
-            let affine = table.affines.get(row);
-            let link = Link::new(&table.transforms[row], affine, table.inherits.get(row));
-            if affine.is_some() && link.affine.is_none() {
-                non_finite.push(table.entities[row]);
+        let entity = table.entities[row];
+        let is_shaped = table.is_shaped() || parent.is_some_and(|parent| parent.is_shaped);
+        let is_ours = !IS_CONFINED || is_shaped || self.shaped.contains(entity);
+        if is_ours && child_of.is_some() == parent.is_some() {
+            let link = table.link(row);
+            if !table.affines.is_empty() && link.affine.is_none() {
+                non_finite.push(entity);
             }
             let world = link.world(parent.map(|parent| &parent.world));
             table.set_global(row, &world, self.nodes.this_run);
+            self.shaped.set(entity, is_shaped);
         }
         if let Some(children) = table.children.get(row) {
             prefetch(children, 0);
-            let source = Source::ChildrenOf { row: place.row, is_ours };
+            let source = Source::ChildrenOf { row: place.row };
             stack.push(Batch::new(source, place.table, children.len()));
         }
     }

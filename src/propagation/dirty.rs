@@ -5,29 +5,21 @@ use core::ops::Range;
 use bevy::ecs::change_detection::Tick;
 use bevy::prelude::*;
 
-use super::removals::Removal;
-use super::storage::{Nodes, Table};
+use super::storage::{Nodes, Place, Table};
 use super::ticks::{Clock, WORD, set_bits};
-
-/// How many words have their ancestors fetched together.
-const STRETCH: usize = 256;
-/// With more dirty rows than this in a stretch, neighbours fetch each other's ancestors.
-const SCATTERED: u32 = 1024;
 
 /// What an entity means to the dirty entities below it.
 #[derive(Clone, Copy, PartialEq, Eq)]
 #[repr(u8)]
-pub(super) enum Mark {
+enum Mark {
     Unknown,
+    /// As `Unknown`, and its `TransformTreeChanged` is flagged.
+    AboveAMove,
     /// They must not start a descent: this entity or an ancestor is dirty and will reach them, or
     /// the chain ends in a gap or a cycle.
     Covers,
-    /// As `Covers`, and even a confined pass must write this entity's subtree.
-    Released,
-    /// Its `GlobalTransform` is up to date, and it has none of our components at or above it.
-    CleanPlain,
-    /// Its `GlobalTransform` is up to date, and it is at or below one of our components.
-    CleanShaped,
+    /// Its `GlobalTransform` is up to date.
+    Clean,
 }
 
 /// One bit for each row, and one byte for each entity.
@@ -38,7 +30,6 @@ pub(super) struct DirtySet {
     spans: Vec<Range<usize>>,
     /// By entity index. Empty until something in this run needs a mark.
     marks: Vec<Mark>,
-    /// A buffer for [`warm_ancestors`].
     ancestors: Vec<Entity>,
 }
 
@@ -51,123 +42,119 @@ impl DirtySet {
         self.spans.len()
     }
 
-    #[inline]
-    pub fn mark(&self, entity: Entity) -> Mark {
-        let mark = self.marks.get(entity.index_u32() as usize);
-        mark.copied().unwrap_or(Mark::Unknown)
-    }
-
-    /// Starts a run with the rows whose change ticks are new.
-    pub fn find_changes(&mut self, nodes: &mut Nodes, confined: bool) {
+    pub fn clear(&mut self, nodes: &Nodes) {
         self.words.clear();
         self.spans.clear();
         self.marks.clear();
-        let clock = Clock::new(nodes.last_run, nodes.this_run);
-        for table in &mut nodes.tables {
+        for table in &nodes.tables {
             let start = self.words.len();
             self.words.resize(start + table.entities.len().div_ceil(WORD), 0);
             self.spans.push(start..self.words.len());
-            clock.flag_new(&watched_ticks(table, confined), &mut self.words[start..]);
         }
     }
 
-    pub fn add(&mut self, nodes: &Nodes, entity: Entity, removal: Removal) {
-        let Some(place) = nodes.locate(entity) else {
-            return;
-        };
+    /// Adds the rows that have a new tick in one of the columns.
+    pub fn add_changed<'w>(
+        &mut self,
+        nodes: &Nodes<'w>,
+        of: impl Fn(&Table<'w>) -> [&'w [Tick]; 3],
+    ) {
+        let clock = Clock::new(nodes.last_run, nodes.this_run);
+        for (table, span) in nodes.tables.iter().zip(&self.spans) {
+            let columns = of(table);
+            if columns.iter().any(|column| !column.is_empty()) {
+                clock.flag_new(&columns, &mut self.words[span.clone()]);
+            }
+        }
+    }
+
+    pub fn add(&mut self, place: Place) {
         let (table, row) = (place.table as usize, place.row as usize);
         self.words[self.spans[table].start + row / WORD] |= 1 << (row % WORD);
-        if removal == Removal::MissedByBevy {
-            self.marks.resize(nodes.index_limit(), Mark::Unknown);
-            self.marks[entity.index_u32() as usize] = Mark::Released;
+    }
+
+    /// Flags `TransformTreeChanged` on the dirty rows and their ancestors, as Bevy does. Rapier
+    /// reruns Bevy's pass, and moves nothing without those flags.
+    pub fn flag_trees(&mut self, nodes: &Nodes) {
+        let has_dirty_child = self.mark_dirty_parents(nodes);
+        let Self { words, spans, marks, ancestors } = self;
+        let mut is_new = |entity: Entity| {
+            let mark = marks.get_mut(entity.index_u32() as usize);
+            mark.filter(|mark| **mark == Mark::Unknown)
+                .map(|mark| *mark = Mark::AboveAMove)
+                .is_some()
+        };
+        for (table, span) in nodes.tables.iter().zip(spans) {
+            for_each_row(&words[span.clone()], |row| {
+                table.tree.set_changed(row, nodes.this_run);
+                if has_dirty_child
+                    && let Some(parent) = table.parents.get(row)
+                    && is_new(parent.parent())
+                {
+                    ancestors.push(parent.parent());
+                }
+            });
+        }
+        // A generation at a time: one climb after another would wait for memory at every step.
+        while !ancestors.is_empty() {
+            ancestors.retain_mut(|entity| {
+                let Some(place) = nodes.locate(*entity) else {
+                    return false;
+                };
+                let (table, row) = (nodes.table(place), place.row as usize);
+                table.tree.set_changed(row, nodes.this_run);
+                table.parents.get(row).is_some_and(|parent| {
+                    *entity = parent.parent();
+                    is_new(*entity)
+                })
+            });
         }
     }
 
     /// Drops each row that has a dirty ancestor, or no unbroken chain to a root.
-    pub fn keep_topmost(&mut self, nodes: &Nodes) {
-        let tables = || nodes.tables.iter().zip(&self.spans);
-        let any_dirty_child = tables().any(|(table, span)| {
-            !table.parents.is_empty() && self.words[span.clone()].iter().any(|&word| word != 0)
-        });
-        if !any_dirty_child {
+    pub fn keep_topmost(&mut self, nodes: &Nodes, crosses_gaps: bool) {
+        if !self.mark_dirty_parents(nodes) {
             return;
         }
-        self.marks.resize(nodes.index_limit(), Mark::Unknown);
-        let marks = &mut self.marks[..];
-
-        for (table, span) in tables().filter(|(table, _)| !table.children.is_empty()) {
-            for (&word, entities) in
-                self.words[span.clone()].iter().zip(table.entities.chunks(WORD))
+        for (table, span) in nodes.tables.iter().zip(&self.spans) {
+            for (word, parents) in
+                self.words[span.clone()].iter_mut().zip(table.parents.chunks(WORD))
             {
-                for bit in set_bits(word) {
-                    let mark = &mut marks[entities[bit].index_u32() as usize];
-                    if *mark == Mark::Unknown {
-                        *mark = Mark::Covers;
-                    }
-                }
-            }
-        }
-        for (table, span) in tables() {
-            let stretches = self.words[span.clone()].chunks_mut(STRETCH);
-            for (words, parents) in stretches.zip(table.parents.chunks(STRETCH * WORD)) {
-                if words.iter().map(|word| word.count_ones()).sum::<u32>() <= SCATTERED {
-                    for (&word, parents) in words.iter().zip(parents.chunks(WORD)) {
-                        self.ancestors.extend(set_bits(word).map(|bit| parents[bit].parent()));
-                    }
-                    warm_ancestors(&mut self.ancestors, nodes, marks);
-                }
-                for (word, parents) in words.iter_mut().zip(parents.chunks(WORD)) {
-                    for bit in set_bits(*word) {
-                        if !is_clean(parents[bit].parent(), nodes, marks) {
-                            *word &= !(1 << bit);
-                        }
-                    }
+                for bit in set_bits(*word) {
+                    let parent = parents[bit].parent();
+                    let is_clean = match self.marks.get(parent.index_u32() as usize) {
+                        Some(Mark::Clean) => true,
+                        Some(Mark::Covers) | None => false,
+                        Some(_) => climb(parent, nodes, &mut self.marks, crosses_gaps),
+                    };
+                    *word &= !(u32::from(!is_clean) << bit);
                 }
             }
         }
     }
-}
 
-/// The columns in which a new tick makes a row dirty. The others are empty.
-fn watched_ticks<'a>(table: &'a mut Table, confined: bool) -> [&'a [Tick]; 6] {
-    let [transform, affine, inherit, parent] = table.inputs_changed;
-    let is_root = table.parents.is_empty();
-    if is_root && table.children.is_empty() && !table.is_shaped() {
-        // As in Bevy, a plain loner keeps a hand-written `GlobalTransform` until it moves.
-        return if confined {
-            default()
-        } else {
-            [transform, table.global_added, &[], &[], &[], &[]]
-        };
-    }
-    // Until its first child came, a root may have been such a loner.
-    let first_child = if is_root { table.children_added } else { &[] };
-    // A system never sees its own writes, so a changed `GlobalTransform` is a foreign write.
-    [transform, affine, inherit, parent, first_child, table.global_changed()]
-}
-
-/// Brings the nearest ancestors of many entities into the cache, a generation at a time. One
-/// climb after another would wait for memory at every step.
-fn warm_ancestors(ancestors: &mut Vec<Entity>, nodes: &Nodes, marks: &[Mark]) {
-    const GENERATIONS: usize = 16;
-    for _ in 0..GENERATIONS {
-        ancestors.retain_mut(|entity| {
-            let parent = nodes
-                .locate(*entity)
-                .and_then(|place| nodes.table(place).parents.get(place.row as usize));
-            let is_unmarked = marks.get(entity.index_u32() as usize) == Some(&Mark::Unknown);
-            parent.filter(|_| is_unmarked).map(|parent| *entity = parent.parent()).is_some()
+    /// Does nothing, and returns false, if no dirty row has a parent.
+    fn mark_dirty_parents(&mut self, nodes: &Nodes) -> bool {
+        let tables = || nodes.tables.iter().zip(&self.spans);
+        let has_dirty_child = tables().any(|(table, span)| {
+            !table.parents.is_empty() && self.words[span.clone()].iter().any(|&word| word != 0)
         });
+        if has_dirty_child {
+            self.marks.resize(nodes.index_limit(), Mark::Unknown);
+            for (table, span) in tables().filter(|(table, _)| !table.children.is_empty()) {
+                for_each_row(&self.words[span.clone()], |row| {
+                    self.marks[table.entities[row].index_u32() as usize] = Mark::Covers;
+                });
+            }
+        }
+        has_dirty_child
     }
-    ancestors.clear();
 }
 
 #[inline(always)]
-fn is_clean(entity: Entity, nodes: &Nodes, marks: &mut [Mark]) -> bool {
-    match marks.get(entity.index_u32() as usize) {
-        Some(Mark::Unknown) => climb(entity, nodes, marks),
-        Some(Mark::CleanPlain | Mark::CleanShaped) => true,
-        Some(Mark::Covers | Mark::Released) | None => false,
+fn for_each_row(words: &[u32], mut visit: impl FnMut(usize)) {
+    for (index, &word) in words.iter().enumerate() {
+        set_bits(word).for_each(|bit| visit(index * WORD + bit));
     }
 }
 
@@ -175,40 +162,30 @@ fn is_clean(entity: Entity, nodes: &Nodes, marks: &mut [Mark]) -> bool {
 ///
 /// Each is marked as covering on the way up, so a cycle ends the climb as a dirty ancestor would,
 /// and no entity is climbed twice in a run.
-fn climb(start: Entity, nodes: &Nodes, marks: &mut [Mark]) -> bool {
-    let step = |entity: Entity| {
-        let place = nodes.locate(entity)?;
-        let table = nodes.table(place);
-        Some((table.is_shaped(), table.parents.get(place.row as usize).map(ChildOf::parent)))
-    };
-
-    let (mut climbed, mut shaped) = (0, 0);
+fn climb(start: Entity, nodes: &Nodes, marks: &mut [Mark], crosses_gaps: bool) -> bool {
+    let parent_of =
+        |place: Place| nodes.table(place).parents.get(place.row as usize).map(ChildOf::parent);
+    let mut climbed = 0;
     let mut next = Some(start);
     while let Some(entity) = next {
-        let Some((is_shaped, parent)) = step(entity) else {
+        let Some(place) = nodes.locate(entity) else {
+            if crosses_gaps {
+                break;
+            }
             return false;
         };
         let mark = &mut marks[entity.index_u32() as usize];
         match *mark {
-            Mark::Unknown => *mark = Mark::Covers,
-            Mark::Covers | Mark::Released => return false,
-            Mark::CleanPlain => break,
-            Mark::CleanShaped => {
-                shaped = climbed;
-                break;
-            }
+            Mark::Unknown | Mark::AboveAMove => *mark = Mark::Covers,
+            Mark::Covers => return false,
+            Mark::Clean => break,
         }
         climbed += 1;
-        if is_shaped {
-            shaped = climbed;
-        }
-        next = parent;
+        next = parent_of(place);
     }
-
-    let chain = core::iter::successors(Some(start), |&entity| step(entity)?.1);
-    for (height, entity) in chain.take(climbed).enumerate() {
-        marks[entity.index_u32() as usize] =
-            if height < shaped { Mark::CleanShaped } else { Mark::CleanPlain };
+    let chain = core::iter::successors(Some(start), |&entity| parent_of(nodes.locate(entity)?));
+    for entity in chain.take(climbed) {
+        marks[entity.index_u32() as usize] = Mark::Clean;
     }
     true
 }

@@ -12,10 +12,11 @@ use crate::math::AffineTransform2d;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Removal {
-    /// The entity lost its parent. Bevy's pass notices that too.
-    SeenByBevy,
-    /// The entity lost one of our components or was enabled. Only we can put it right.
-    MissedByBevy,
+    Parent,
+    /// One of our components.
+    Shape,
+    /// A disabling component.
+    Disabling,
 }
 
 #[derive(SystemParam)]
@@ -28,27 +29,24 @@ pub(crate) struct Watched(Vec<(ComponentId, Removal, MessageCursor<RemovedCompon
 
 impl FromWorld for Watched {
     fn from_world(world: &mut World) -> Self {
-        let parent = world.register_component::<ChildOf>();
-        let mut missed = vec![
-            world.register_component::<AffineTransform2d>(),
-            world.register_component::<Inherit2d>(),
+        let mut watched = vec![
+            (world.register_component::<ChildOf>(), Removal::Parent, default()),
+            (world.register_component::<AffineTransform2d>(), Removal::Shape, default()),
+            (world.register_component::<Inherit2d>(), Removal::Shape, default()),
         ];
         if let Some(filters) = world.get_resource::<DefaultQueryFilters>() {
-            missed.extend(filters.disabling_ids());
+            watched.extend(filters.disabling_ids().map(|id| (id, Removal::Disabling, default())));
         }
-        let watched = missed.into_iter().map(|id| (id, Removal::MissedByBevy, default()));
-        Self(watched.chain([(parent, Removal::SeenByBevy, default())]).collect())
+        Self(watched)
     }
 }
 
 impl Removals<'_, '_> {
-    pub(super) fn for_each(&mut self, mut visit: impl FnMut(Entity, Removal)) {
-        for (id, removal, cursor) in &mut self.watched.0 {
-            if let Some(messages) = self.messages.get(*id) {
-                for removed in cursor.read(messages) {
-                    visit(removed.clone().into(), *removal);
-                }
-            }
-        }
+    pub(super) fn read(&mut self, kind: Removal) -> impl Iterator<Item = Entity> {
+        let messages = self.messages;
+        (self.watched.0.iter_mut().filter(move |(_, removal, _)| *removal == kind))
+            .filter_map(move |(id, _, cursor)| Some(cursor.read(messages.get(*id)?)))
+            .flatten()
+            .map(|removed| removed.clone().into())
     }
 }

@@ -10,7 +10,7 @@
 //! 2. A table can also hold rows that the query rejects: entities disabled by a sparse-set
 //!    component. Another system may be writing those. In such a table nothing is lent as a whole;
 //!    each row that the query accepts becomes a [`Table`] of its own.
-//! 3. Read-only columns are lent as `&[T]`. `GlobalTransform` and its change ticks are lent only
+//! 3. Read-only columns are lent as `&[T]`. `GlobalTransform` and change flags are lent only
 //!    as atomics, so no caller can cause a data race, whatever it does and however malformed the
 //!    hierarchy. Relaxed atomics compile to plain loads and stores.
 //! 4. The layouts that the casts rely on are asserted at compile time.
@@ -19,10 +19,11 @@
 
 use core::cell::UnsafeCell;
 use core::ops::Range;
-use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use core::panic::Location;
+use core::sync::atomic::{AtomicPtr, AtomicU32, Ordering::Relaxed};
 
 use bevy::ecs::archetype::Archetype;
-use bevy::ecs::change_detection::Tick;
+use bevy::ecs::change_detection::{MaybeLocation, Tick};
 use bevy::ecs::component::ComponentId;
 use bevy::ecs::entity::Entities;
 use bevy::ecs::query::FilteredAccessSet;
@@ -31,8 +32,9 @@ use bevy::ecs::system::{SystemMeta, SystemParam, SystemParamValidationError};
 use bevy::ecs::world::unsafe_world_cell::UnsafeWorldCell;
 use bevy::math::Affine3A;
 use bevy::prelude::*;
+use bevy::transform::components::TransformTreeChanged;
 
-use crate::compose::Inherit2d;
+use crate::compose::{Inherit2d, Link};
 use crate::math::AffineTransform2d;
 
 type NodeData = (
@@ -42,6 +44,7 @@ type NodeData = (
     Option<&'static Inherit2d>,
     Option<&'static ChildOf>,
     Option<&'static Children>,
+    Option<&'static mut TransformTreeChanged>,
 );
 
 /// A system parameter with the access of `Query<NodeData>`.
@@ -55,7 +58,7 @@ pub(crate) struct NodeStorage<'w, 's> {
 pub(crate) struct StorageState {
     query: QueryState<NodeData>,
     /// In the order of `NodeData`.
-    ids: [ComponentId; 6],
+    ids: [ComponentId; 7],
 }
 
 // SAFETY: the access is that of the query, and `view` touches nothing else.
@@ -73,6 +76,7 @@ unsafe impl SystemParam for NodeStorage<'_, '_> {
                 world.register_component::<Inherit2d>(),
                 world.register_component::<ChildOf>(),
                 world.register_component::<Children>(),
+                world.register_component::<TransformTreeChanged>(),
             ],
         }
     }
@@ -160,11 +164,16 @@ impl NodeStorage<'_, '_> {
     ///
     /// The query must accept every one of `rows`, and none may be lent twice.
     unsafe fn lend<'w>(&self, source: &'w EcsTable, rows: Range<usize>) -> Table<'w> {
-        let [transform, global, affine, inherit, parent, children] = self.state.ids;
+        let [transform, global, affine, inherit, parent, children, tree] = self.state.ids;
         let changed = |id| source.get_changed_ticks_slice_for(id);
         let added = |id| source.get_added_ticks_slice_for(id);
         // SAFETY: each id is paired with its own type. Points 1 and 3 above cover the aliasing.
         unsafe {
+            let flags = |id| Flags {
+                ticks: cast(changed(id), &rows),
+                callers: source.get_changed_by_slice_for(id).map(|column| cast(column, &rows)),
+            };
+            let is_root = !source.has_column(parent);
             Table {
                 entities: &source.entities()[rows.clone()],
                 transforms: cast::<Transform, _>(source.get_data_slice_for(transform), &rows),
@@ -173,11 +182,12 @@ impl NodeStorage<'_, '_> {
                 parents: cast::<ChildOf, _>(source.get_data_slice_for(parent), &rows),
                 children: cast::<Children, _>(source.get_data_slice_for(children), &rows),
                 globals: cast::<GlobalTransform, _>(source.get_data_slice_for(global), &rows),
-                global_changed: cast(changed(global), &rows),
-                inputs_changed: [transform, affine, inherit, parent]
-                    .map(|id| cast(changed(id), &rows)),
-                global_added: cast(added(global), &rows),
-                children_added: cast(added(children), &rows),
+                global_flags: flags(global),
+                tree: flags(tree),
+                moved: [changed(transform), changed(parent), added(global)]
+                    .map(|ticks| cast(ticks, &rows)),
+                reshaped: [changed(affine), changed(inherit), added(children).filter(|_| is_root)]
+                    .map(|ticks| cast(ticks, &rows)),
             }
         }
     }
@@ -239,6 +249,11 @@ impl Nodes<'_> {
         }
     }
 
+    #[inline(always)]
+    pub fn parent(&self, place: Place) -> Option<Place> {
+        self.locate(self.table(place).parents.get(place.row as usize)?.parent())
+    }
+
     /// One more than the highest entity index.
     pub fn index_limit(&self) -> usize {
         self.entities.len() as usize
@@ -271,12 +286,35 @@ pub(super) struct Table<'w> {
     pub inherits: &'w [Inherit2d],
     pub parents: &'w [ChildOf],
     pub children: &'w [Children],
-    /// The change ticks of the first four components above.
-    pub inputs_changed: [&'w [Tick]; 4],
-    pub global_added: &'w [Tick],
-    pub children_added: &'w [Tick],
+    /// The ticks that Bevy's pass watches.
+    pub moved: [&'w [Tick]; 3],
+    /// The ticks of our components, and of a root's first child.
+    pub reshaped: [&'w [Tick]; 3],
+    /// Of `TransformTreeChanged`.
+    pub tree: Flags<'w>,
     globals: &'w [[SharedColumn; 4]],
-    global_changed: &'w [AtomicU32],
+    global_flags: Flags<'w>,
+}
+
+/// The change detection of one column.
+pub(super) struct Flags<'w> {
+    ticks: &'w [AtomicU32],
+    callers: MaybeLocation<&'w [AtomicPtr<Location<'static>>]>,
+}
+
+impl Flags<'_> {
+    #[inline(always)]
+    pub fn set_changed(&self, row: usize, now: Tick) {
+        if let Some(tick) = self.ticks.get(row) {
+            tick.store(now.get(), Relaxed);
+            let caller = || core::ptr::from_ref(Location::caller()).cast_mut();
+            self.callers.map(|callers| callers[row].store(caller(), Relaxed));
+        }
+    }
+
+    pub fn last_changed(&self, row: usize) -> Option<Tick> {
+        self.ticks.get(row).map(|tick| Tick::new(tick.load(Relaxed)))
+    }
 }
 
 /// A `Vec3A`. The fourth lane may be padding, and is never touched.
@@ -293,10 +331,20 @@ impl Table<'_> {
         !self.affines.is_empty() || !self.inherits.is_empty()
     }
 
+    /// Whether its entities have no parent, no children and none of our components.
+    pub fn holds_plain_loners(&self) -> bool {
+        self.parents.is_empty() && self.children.is_empty() && !self.is_shaped()
+    }
+
+    #[inline(always)]
+    pub fn link(&self, row: usize) -> Link {
+        Link::new(&self.transforms[row], self.affines.get(row), self.inherits.get(row))
+    }
+
     /// As plain numbers, so that a scan can be vectorised.
     pub fn global_changed(&mut self) -> &[Tick] {
         const { assert!(size_of::<Tick>() == size_of::<AtomicU32>()) };
-        let ticks = self.global_changed;
+        let ticks = self.global_flags.ticks;
         // SAFETY: these are `Tick`s, and `&mut self` rules out `set_global` for as long as they live.
         unsafe { core::slice::from_raw_parts(ticks.as_ptr().cast(), ticks.len()) }
     }
@@ -308,7 +356,7 @@ impl Table<'_> {
         prefetch(self.affines, row);
         prefetch(self.parents, row);
         prefetch(self.children, row);
-        prefetch(self.global_changed, row);
+        prefetch(self.global_flags.ticks, row);
         self.prefetch_as_parent(row);
     }
 
@@ -330,15 +378,17 @@ impl Table<'_> {
         Affine3A::from_cols(load(x), load(y), load(z), load(translation))
     }
 
-    /// Writes and flags the row, unless it holds those bits already.
+    /// Writes and flags the row, unless it holds that value already. As in Bevy, a child keeps the
+    /// sign of a zero, and a root does not.
     #[inline(always)]
     pub fn set_global(&self, row: usize, world: &Affine3A, now: Tick) {
         let stored = &self.globals[row];
         let new = [world.x_axis, world.y_axis, world.z_axis, world.translation];
         let differs = |column: usize| {
-            let lane =
-                |lane: usize| stored[column].0[lane].load(Relaxed) ^ new[column][lane].to_bits();
-            lane(0) | lane(1) | lane(2) != 0
+            let (old, new) =
+                (stored[column].0.each_ref().map(|lane| lane.load(Relaxed)), new[column]);
+            old != new.to_array().map(f32::to_bits)
+                && (self.parents.is_empty() || Vec3A::from(old.map(f32::from_bits)) != new)
         };
         if differs(3) || differs(0) || differs(1) || differs(2) {
             for (stored, new) in stored.iter().zip(new) {
@@ -346,7 +396,7 @@ impl Table<'_> {
                     stored.0[lane].store(new[lane].to_bits(), Relaxed);
                 }
             }
-            self.global_changed[row].store(now.get(), Relaxed);
+            self.global_flags.set_changed(row, now);
         }
     }
 }

@@ -17,8 +17,8 @@ pub(super) struct Batch {
 pub(super) enum Source {
     /// The range counts words of the table's dirty set.
     Topmost,
-    /// The range counts the children of this row. `is_ours` says that they are ours to write.
-    ChildrenOf { row: u32, is_ours: bool },
+    /// The range counts the children of this row.
+    ChildrenOf { row: u32 },
 }
 
 impl Batch {

@@ -1,6 +1,6 @@
 //! What is wrong with a text, and where.
 
-use crate::position::line_and_column;
+use crate::text_position::line_and_column;
 
 /// Text that is malformed, or that an affine cannot represent.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

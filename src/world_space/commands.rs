@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 
 use super::{AffineWorldExt, WorldSpaceError};
-use crate::label::entity_label;
+use crate::entity_label::entity_label;
 use crate::math::AffineTransform2d;
 
 /// World-space edits on `EntityCommands` and `EntityWorldMut`.
@@ -14,8 +14,8 @@ use crate::math::AffineTransform2d;
 pub trait AffineCommandsExt: sealed::RunEdit {
     /// Makes this entity a child of `parent`. Nothing moves on screen, and draw order stays.
     ///
-    /// As much as possible goes into `Transform`, and the rest into the affine. The entity gains
-    /// an affine only if `Transform` cannot hold the result.
+    /// The change goes into `Transform`, whose scale keeps its choice of negative axis. The affine
+    /// is touched, or added, only for a shear that `Transform` cannot hold.
     fn set_parent_in_place_affine(&mut self, parent: Entity) -> &mut Self {
         self.run_edit("reparent", move |world, entity| {
             world.try_set_parent_in_place(entity, parent)
@@ -34,8 +34,8 @@ pub trait AffineCommandsExt: sealed::RunEdit {
         self.run_edit("move", move |world, entity| world.try_set_world_position(entity, position))
     }
 
-    /// Gives the entity this world matrix and keeps its z, in the manner of
-    /// [`set_parent_in_place_affine`](Self::set_parent_in_place_affine).
+    /// Gives the entity this world matrix and keeps its z. As much as possible goes into
+    /// `Transform`, and the rest replaces the affine.
     fn set_world_affine(&mut self, affine: AffineTransform2d) -> &mut Self {
         self.run_edit("place", move |world, entity| world.try_set_world_affine(entity, affine))
     }

@@ -31,8 +31,8 @@ impl AffineWorldExt for World {
             return Err(error(self, entity, WorldSpaceErrorKind::Cycle));
         }
         if chain.parent() != Some(parent) {
-            let solution =
-                Placement::new(chain.link, Some(above.world())).match_world(chain.world());
+            let solution = Placement::new(chain.link, Some(above.world()))
+                .stay_in_place(chain.parent_world(), chain.link);
             store(self, &chain, parent, solution)?.insert(ChildOf(parent));
         }
         Ok(())
@@ -41,7 +41,8 @@ impl AffineWorldExt for World {
     fn try_remove_parent_in_place(&mut self, entity: Entity) -> Outcome {
         let chain = Chain::in_world(self, entity)?;
         if chain.parent().is_some() {
-            let solution = Placement::new(chain.link, None).match_world(chain.world());
+            let solution =
+                Placement::new(chain.link, None).stay_in_place(chain.parent_world(), chain.link);
             store(self, &chain, entity, solution)?.remove::<ChildOf>();
         }
         Ok(())

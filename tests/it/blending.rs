@@ -5,7 +5,7 @@ use std::f32::consts::TAU;
 use bevy::prelude::*;
 use bevy_affine2d::prelude::*;
 
-use crate::support::reference::{agrees, cases, matrix};
+use crate::reference::{agrees, cases, matrix};
 use crate::support::*;
 
 #[test]
@@ -73,4 +73,15 @@ fn blends_agree_with_chromium() {
             assert!(holds, "at {t}, got\n{ours}\nfor {case}");
         }
     }
+}
+
+#[test]
+fn lerp_moves_every_point_in_a_straight_line() {
+    let [low, high] = [vec2(1.0, -0.05), vec2(0.0, -1.0)].map(Affine::from_shadow);
+    assert_point(low.lerp(high, 0.5).transform_point(Vec2::Y), 0.5, -0.525);
+    assert_eq!(scale(0.0, 0.0).lerp(Affine::IDENTITY, 0.25), scale(0.25, 0.25));
+    assert_eq!([0.0, 1.0].map(|t| low.lerp(high, t)), [low, high]);
+    let feet = vec2(3.0, -50.0);
+    let leaning = kx(2.0).about(feet).lerp(scale(3.0, 0.5).about(feet), 0.3);
+    assert_point(leaning.transform_point(feet), 3.0, -50.0);
 }

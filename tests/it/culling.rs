@@ -93,3 +93,28 @@ fn a_collapsed_sprite_is_culled_until_it_opens_again() {
     }
     assert_eq!(log::lines_with("Edge-on card"), [""; 0]);
 }
+
+#[test]
+fn a_collapsed_sprite_is_not_flagged_while_it_stays_so() {
+    let (mut app, _) = game();
+    let sprite = app.spawn((square(0.0, 0.0), kx(0.0)));
+    app.frames(2);
+    let shown = last_change::<ViewVisibility>(&app, sprite);
+    app.entity(sprite).insert(scale(0.0, 1.0));
+    app.update();
+    let hidden = last_change::<ViewVisibility>(&app, sprite);
+    app.frames(3);
+    assert!(shown != hidden && hidden == last_change::<ViewVisibility>(&app, sprite));
+    assert!(!app.read::<ViewVisibility>(sprite).get());
+}
+
+#[test]
+fn a_plain_child_is_culled_as_bevy_culls_it_whatever_else_has_an_affine() {
+    let (mut app, _) = game();
+    let line = Mesh2d(app.asset::<Mesh>(Segment2d::new(vec2(-50.0, 0.0), vec2(50.0, 0.0))));
+    let parent = app.spawn((at(0.0, 0.0), Visibility::default()));
+    let child = app.spawn((line, Transform::from_scale(vec3(1.0, 0.0, 1.0)), ChildOf(parent)));
+    app.spawn(kx(1.0));
+    app.frames(3);
+    assert!(app.read::<ViewVisibility>(child).get());
+}

@@ -1,93 +1,15 @@
 //! The real renderer draws to an image, and the pixels are compared with geometry.
 
-use std::sync::mpsc;
-
 use bevy::asset::RenderAssetUsages;
 use bevy::camera::RenderTarget;
 use bevy::core_pipeline::tonemapping::{DebandDither, Tonemapping};
 use bevy::prelude::*;
-use bevy::render::RenderPlugin;
 use bevy::render::render_resource::{Extent3d, TextureDimension, TextureFormat};
-use bevy::render::view::screenshot::{Screenshot, ScreenshotCaptured};
 use bevy::sprite::Anchor;
-use bevy_affine2d::prelude::*;
 use image::RgbImage;
 
+use crate::support::studio::*;
 use crate::support::*;
-
-const BLACK: [u8; 3] = [0, 0, 0];
-const WHITE: [u8; 3] = [255, 255, 255];
-const RED: [u8; 3] = [255, 0, 0];
-const GREEN: [u8; 3] = [0, 255, 0];
-
-struct Studio {
-    app: App,
-    target: Handle<Image>,
-    camera: Entity,
-}
-
-impl Studio {
-    fn new() -> Self {
-        let mut app = App::new();
-        let renderer = RenderPlugin { synchronous_pipeline_compilation: true, ..default() };
-        let plugins = windowless_plugins().set(renderer).set(ImagePlugin::default_nearest());
-        app.add_plugins((plugins, AffineTransform2dPlugin::default()));
-        app.insert_resource(ClearColor(Color::BLACK)).start();
-        let target =
-            app.asset(Image::new_target_texture(800, 600, TextureFormat::Rgba8UnormSrgb, None));
-        let camera = app.spawn((camera_on(RenderTarget::Image(target.clone().into())), Msaa::Off));
-        Self { app, target, camera }
-    }
-
-    /// A picture that is one pixel high.
-    fn strip(&mut self, colors: &[[u8; 3]]) -> Handle<Image> {
-        let size = Extent3d { width: colors.len() as u32, ..default() };
-        let bytes = colors.iter().flat_map(|&[r, g, b]| [r, g, b, 255]).collect();
-        let format = TextureFormat::Rgba8UnormSrgb;
-        self.app.asset(Image::new(
-            size,
-            TextureDimension::D2,
-            bytes,
-            format,
-            RenderAssetUsages::default(),
-        ))
-    }
-
-    fn photograph(&mut self) -> RgbImage {
-        self.app.frames(8);
-        let (sender, receiver) = mpsc::channel();
-        let deliver = move |shot: On<ScreenshotCaptured>| _ = sender.send(shot.image.clone());
-        self.app.world_mut().spawn(Screenshot::image(self.target.clone())).observe(deliver);
-        let mut shot = None;
-        self.app.update_until("the screenshot", |_| {
-            shot = receiver.try_recv().ok();
-            shot.is_some()
-        });
-        shot.unwrap().try_into_dynamic().unwrap().to_rgb8()
-    }
-
-    /// Checks every pixel that is not on an edge. `paint` gets points from the middle, with y up.
-    #[track_caller]
-    fn assert_shows(&mut self, paint: impl Fn(f32, f32) -> [u8; 3]) {
-        let mut painted = 0;
-        for (column, row, pixel) in self.photograph().enumerate_pixels() {
-            let (x, y) = (column as f32 - 399.5, 299.5 - row as f32);
-            let expected = paint(x, y);
-            let around = [(0.6, 0.0), (-0.6, 0.0), (0.0, 0.6), (0.0, -0.6)];
-            if around.iter().all(|(dx, dy)| paint(x + dx, y + dy) == expected) {
-                let close = pixel.0.iter().zip(expected).all(|(a, b)| a.abs_diff(b) < 8);
-                assert!(close, "({x}, {y}) is {pixel:?}, and should be {expected:?}");
-                painted += usize::from(expected != BLACK);
-            }
-        }
-        assert!(painted > 200, "the test paints only {painted} pixels");
-    }
-}
-
-/// A white square of 100 by 100 around the origin.
-fn square(x: f32, y: f32) -> [u8; 3] {
-    if x.abs() < 50.0 && y.abs() < 50.0 { WHITE } else { BLACK }
-}
 
 #[test]
 #[ignore = "needs a Vulkan driver: run scripts/test"]

@@ -13,15 +13,12 @@ mod inheritance;
 mod inspector_in_a_window;
 mod laws;
 mod mesh_baking;
-#[cfg(feature = "avian2d")]
-mod physics;
-#[cfg(feature = "avian2d")]
-mod physics_shapes;
 mod picking;
 #[cfg(feature = "serde")]
 mod pose_files;
 mod propagation;
 mod random_edits;
+mod reference;
 #[cfg(feature = "serde")]
 mod scenes;
 mod scheduling;

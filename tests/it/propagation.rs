@@ -16,10 +16,6 @@ fn sheared_families() -> impl Iterator<Item = (App, Entity, Entity)> {
     })
 }
 
-fn last_change<C: Component>(app: &mut App, entity: Entity) -> u32 {
-    app.entity(entity).get_ref::<C>().unwrap().last_changed().get()
-}
-
 #[test]
 fn a_child_is_sheared_before_the_first_update_runs() {
     for (mut app, _, child) in sheared_families() {
@@ -34,10 +30,10 @@ fn a_child_is_sheared_before_the_first_update_runs() {
 fn idle_frames_change_and_flag_nothing() {
     for (mut app, _, child) in sheared_families() {
         app.in_series().frames(2);
-        let flagged = last_change::<GlobalTransform>(&mut app, child);
+        let flagged = last_change::<GlobalTransform>(&app, child);
         (0..10_000).for_each(|_| app.world_mut().run_schedule(PostUpdate));
         assert_eq!(app.world_of(child), kx(1.0).with_translation(vec2(10.0, 10.0)));
-        assert_eq!(last_change::<GlobalTransform>(&mut app, child), flagged);
+        assert_eq!(last_change::<GlobalTransform>(&app, child), flagged);
     }
 }
 
@@ -109,10 +105,10 @@ fn a_mirror_leaves_z_alone() {
 fn the_affine_acts_before_the_transform_which_is_never_written() {
     let mut app = app();
     let entity = app.spawn((turned(90.0), kx(1.0).with_translation(vec2(5.0, 0.0))));
-    let spawned = last_change::<Transform>(&mut app, entity);
+    let spawned = last_change::<Transform>(&app, entity);
     app.frames(3);
     assert_matrix(app.world_of(entity), [0.0, 1.0, -1.0, 1.0, 0.0, 5.0]);
-    assert_eq!(last_change::<Transform>(&mut app, entity), spawned);
+    assert_eq!(last_change::<Transform>(&app, entity), spawned);
 }
 
 #[test]
@@ -191,4 +187,45 @@ fn keeping_bevys_pass_leaves_plain_hierarchies_to_it() {
     app.entity(plain).insert(GlobalTransform::from_xyz(7.0, 7.0, 0.0));
     app.update();
     assert_eq!(app.world_of(plain).translation, vec2(7.0, 7.0));
+}
+
+#[test]
+fn a_move_flags_the_tree_above_it_and_an_affine_does_not() {
+    use bevy::transform::components::TransformTreeChanged;
+    for (mut app, root, child) in sheared_families() {
+        let [leaf, sibling] =
+            [child, root].map(|parent| app.spawn((at(0.0, 0.0), ChildOf(parent))));
+        let mut flagged_by = |edit: &dyn Fn(&mut App)| {
+            app.update();
+            let flags = |app: &App| {
+                [root, child, leaf, sibling].map(|e| last_change::<TransformTreeChanged>(app, e))
+            };
+            let before = flags(&app);
+            edit(&mut app);
+            app.update();
+            [0, 1, 2, 3].map(|index| flags(&app)[index] != before[index])
+        };
+        assert_eq!(
+            flagged_by(&|app| _ = app.entity(leaf).insert(at(1.0, 0.0))),
+            [true, true, true, false]
+        );
+        assert_eq!(flagged_by(&|app| _ = app.entity(child).insert(kx(2.0))), [false; 4]);
+    }
+}
+
+#[test]
+fn a_foreign_write_on_a_plain_child_stays_until_its_tree_moves() {
+    for mode in modes() {
+        let mut app = app_with(mode);
+        let (root, elsewhere) = (app.spawn(at(1.0, 0.0)), app.spawn(kx(1.0)));
+        let [child, sibling] = [(); 2].map(|()| app.spawn((at(0.0, 1.0), ChildOf(root))));
+        app.update();
+        app.entity(child).insert(GlobalTransform::from_xyz(7.0, 7.0, 0.0));
+        app.entity(elsewhere).insert(at(1.0, 1.0));
+        app.frames(3);
+        assert_eq!(app.world_of(child).translation, vec2(7.0, 7.0));
+        app.entity(sibling).insert(at(0.0, 2.0));
+        app.update();
+        assert_eq!(app.world_of(child).translation, vec2(1.0, 1.0));
+    }
 }

@@ -62,7 +62,8 @@ impl Editor {
             (12..=14, _) => _ = entity.remove::<Affine>(),
             (15, _) => _ = entity.insert(Inherit2d::Position),
             (16, _) => _ = entity.insert(Inherit2d::Direction),
-            (17..=19, _) => _ = entity.remove::<Inherit2d>(),
+            (17, _) => _ = entity.insert(Inherit2d::Origin),
+            (18..=19, _) => _ = entity.remove::<Inherit2d>(),
             (20..=21, _) if !would_loop => _ = entity.insert(ChildOf(other)),
             (22, _) => _ = entity.remove::<ChildOf>(),
             (23, _) => entity.despawn(),
@@ -105,7 +106,7 @@ fn expected_world(world: &World, entity: Entity) -> Option<DMat4> {
         let mut result = above * DMat4::from_translation(position) * own;
 
         let frame = match link.get::<Inherit2d>().filter(|_| parent.is_some()) {
-            Some(Inherit2d::Position) => Some(DMat4::IDENTITY),
+            Some(Inherit2d::Position | Inherit2d::Origin) => Some(DMat4::IDENTITY),
             Some(Inherit2d::Direction) => {
                 let heading = (rotation * DVec3::X).xy();
                 let hand = above.x_axis.xy().perp_dot(above.y_axis.xy()).signum();
@@ -118,7 +119,10 @@ fn expected_world(world: &World, entity: Entity) -> Option<DMat4> {
             _ => None,
         };
         if let Some(frame) = frame {
-            let w_axis = above * position.extend(1.0);
+            let mut w_axis = above * position.extend(1.0);
+            if link.get() == Some(&Inherit2d::Origin) {
+                (w_axis.x, w_axis.y) = (above.w_axis.xy() + position.xy()).into();
+            }
             result = DMat4 {
                 z_axis: result.z_axis,
                 ..DMat4 { z_axis: above.z_axis, w_axis, ..frame } * own

@@ -4,7 +4,7 @@ use bevy::prelude::*;
 use bevy_affine2d::prelude::*;
 use proptest::prelude::*;
 
-use crate::support::reference::{agrees, cases, matrix};
+use crate::reference::{agrees, cases, matrix};
 use crate::support::*;
 
 fn agree_with_chromium(

@@ -132,6 +132,67 @@ fn commands_log_their_errors_and_survive_a_despawn_or_a_cycle() {
     assert_eq!(app.read::<Transform>(child), at(1.0, 2.0));
 }
 
+#[test]
+fn reparenting_leaves_the_games_own_affine_alone() {
+    for own in [scale(-1.0, 1.0), kx(0.3).about(vec2(0.0, -9.0)), scale(0.0, 1.0)] {
+        let mut app = app();
+        let platform = app.spawn(turned(30.0).with_translation(vec3(4.0, 5.0, 0.0)));
+        let hero = app.spawn((at(10.0, 0.0), own));
+        let spawned = last_change::<Affine>(&app, hero);
+        app.entity(hero).set_parent_in_place_affine(platform);
+        app.update();
+        assert_eq!(last_change::<Affine>(&app, hero), spawned);
+        assert!(app.read::<Transform>(hero).scale.abs_diff_eq(Vec3::ONE, 1e-5));
+        assert_same(app.world_of(hero), Affine::from_translation(vec2(10.0, 0.0)) * own);
+    }
+}
+
+#[test]
+fn the_choice_of_flipped_axis_survives_any_parent_and_the_way_back() {
+    let parents = [Affine::IDENTITY, scale(-1.0, 1.0), turn(20.0) * scale(1.0, -1.0), kx(0.7)];
+    for signs in [vec3(-1.0, 1.0, 1.0), vec3(1.0, -1.0, 1.0), vec3(-1.0, -1.0, 1.0), Vec3::ONE] {
+        for above in parents {
+            let mut app = app();
+            let start = turned(120.0).with_scale(signs);
+            let (parent, child) = (app.spawn(above), app.spawn(start));
+            let is_as_at_first = |now: Transform| {
+                now.scale.abs_diff_eq(signs, 1e-4)
+                    && now.rotation.angle_between(start.rotation) < 2e-3
+            };
+            app.entity(child).set_parent_in_place_affine(parent);
+            assert!(above != Affine::IDENTITY || is_as_at_first(app.read(child)));
+            app.entity(child).remove_parent_in_place_affine();
+            assert!(is_as_at_first(app.read(child)), "{signs} under\n{above}");
+            assert_eq!(
+                app.world().get::<Affine>(child).copied().unwrap_or_default(),
+                Affine::IDENTITY
+            );
+        }
+    }
+}
+
+#[test]
+fn a_parent_whose_z_scale_is_zero_takes_children() {
+    let mut app = app();
+    let parent = app.spawn(Transform::from_scale(vec3(2.0, 2.0, 0.0)));
+    let child = app.spawn(Transform::from_xyz(10.0, 0.0, 3.0));
+    app.world_mut().try_set_parent_in_place(child, parent).unwrap();
+    assert_eq!(
+        app.read::<Transform>(child),
+        Transform::from_xyz(5.0, 0.0, 3.0).with_scale(vec3(0.5, 0.5, 1.0))
+    );
+}
+
+#[test]
+fn under_origin_a_child_follows_only_where_its_parent_is() {
+    let above = turned(90.0).with_translation(vec3(1.0, 2.0, 3.0)).with_scale(Vec3::splat(2.0));
+    let (mut app, _, bar) =
+        family((above, kx(1.0)), (Transform::from_xyz(0.0, 40.0, 1.0), Inherit2d::Origin));
+    app.update();
+    assert_matrix(app.world_of(bar), [1.0, 0.0, 0.0, 1.0, 1.0, 42.0]);
+    assert!((app.read::<GlobalTransform>(bar).translation().z - 5.0).abs() < 1e-5);
+}
+
 fn pose() -> impl Strategy<Value = (Transform, Affine)> {
     let numbers = proptest::array::uniform8(-1f32..1.0);
     numbers.prop_map(|[x, y, z, angle, width, height, shear, offset]| {
@@ -143,7 +204,9 @@ fn pose() -> impl Strategy<Value = (Transform, Affine)> {
 }
 
 fn inheritance() -> impl Strategy<Value = Inherit2d> {
-    proptest::sample::select(&[Inherit2d::All, Inherit2d::Direction, Inherit2d::Position][..])
+    proptest::sample::select(
+        &[Inherit2d::All, Inherit2d::Direction, Inherit2d::Position, Inherit2d::Origin][..],
+    )
 }
 
 proptest! {

@@ -1,5 +1,6 @@
 //! The selection as one camera shows it.
 
+use bevy::math::Affine3A;
 use bevy::math::FloatOrd;
 use bevy::prelude::*;
 
@@ -7,7 +8,7 @@ use super::cage::Cage;
 use super::drag::Frames;
 use super::view::View;
 use crate::compose::Link;
-use crate::label::entity_label;
+use crate::entity_label::entity_label;
 use crate::math::AffineTransform2d;
 use crate::world_space::Chain;
 
@@ -53,11 +54,14 @@ impl Stage {
             .screen_from_world(local_to_world.translation.z)
             .ok_or("the camera does not look straight at the xy plane")?;
         let to_screen = |matrix| screen * AffineTransform2d::from_xy_of(matrix);
-        let parent_from_screen =
-            to_screen(parent.unwrap_or_default()).try_inverse().ok_or_else(|| {
-                let parent = chain.parent().unwrap_or(entity);
-                format!("the parent {} is collapsed", entity_label(parent, world.get(parent)))
-            })?;
+        let translation_frame = parent.map_or(default(), |parent| Affine3A {
+            matrix3: chain.link.translation_axes(&parent),
+            ..parent
+        });
+        let parent_from_screen = to_screen(translation_frame).try_inverse().ok_or_else(|| {
+            let parent = chain.parent().unwrap_or(entity);
+            format!("the parent {} is collapsed", entity_label(parent, world.get(parent)))
+        })?;
         let screen_from_base =
             to_screen(Link { affine: None, ..chain.link }.world(parent.as_ref()));
         let base_from_screen =

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::Affine;
+use crate::support::Affine;
 
 pub fn cases(json: &str) -> Vec<Value> {
     serde_json::from_str::<Value>(json).unwrap()["cases"].as_array().unwrap().clone()

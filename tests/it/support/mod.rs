@@ -3,7 +3,7 @@
 pub mod desktop;
 pub mod log;
 pub mod process;
-pub mod reference;
+pub mod studio;
 
 use bevy::camera::{RenderTarget, ScalingMode};
 use bevy::ecs::schedule::SingleThreadedExecutor;
@@ -173,6 +173,10 @@ impl AppExt for App {
             done(self.world_mut())
         });
     }
+}
+
+pub fn last_change<C: Component>(app: &App, entity: Entity) -> u32 {
+    app.world().entity(entity).get_ref::<C>().unwrap().last_changed().get()
 }
 
 /// The same cases on every run.

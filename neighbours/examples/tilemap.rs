@@ -1,0 +1,132 @@
+//! An isometric world on a square bevy_ecs_tilemap, which cannot be sheared itself.
+//!
+//! The camera has the inverse of the view instead, so the world stays a plain grid. Click a tile,
+//! and the fox walks there.
+
+use bevy::prelude::*;
+use bevy::sprite::Anchor;
+use bevy_affine2d::prelude::*;
+use bevy_ecs_tilemap::prelude::*;
+
+const SIZE: TilemapSize = TilemapSize { x: 12, y: 12 };
+const TILE: TilemapTileSize = TilemapTileSize { x: 64.0, y: 64.0 };
+const GRID: TilemapGridSize = TilemapGridSize { x: TILE.x, y: TILE.y };
+const SQUARE: TilemapType = TilemapType::Square;
+const CENTER: TilemapAnchor = TilemapAnchor::Center;
+
+fn main() {
+    let assets = AssetPlugin { file_path: "../assets".into(), ..default() };
+    App::new()
+        .add_plugins((
+            DefaultPlugins.set(assets),
+            AffineTransform2dPlugin::default(),
+            TilemapPlugin,
+        ))
+        .insert_resource(ClearColor(Color::srgb(0.12, 0.14, 0.24)))
+        .add_systems(Startup, setup)
+        .add_systems(Update, (choose_tile, walk, sort_by_depth).chain())
+        .run();
+}
+
+/// From the map to the screen.
+fn view() -> AffineTransform2d {
+    AffineTransform2d::from_dimetric(CubeFace::Top)
+}
+
+/// On the camera, it slants the world. On a sprite, it stands the sprite up again.
+fn inverse_view() -> AffineTransform2d {
+    view().try_inverse().unwrap_or_default()
+}
+
+#[derive(Component)]
+#[require(AffineTransform2d = inverse_view(), Anchor::BOTTOM_CENTER)]
+struct Upright;
+
+#[derive(Component)]
+struct Walker {
+    goal: TilePos,
+}
+
+fn middle_of(tile: TilePos) -> Vec2 {
+    tile.center_in_world(&SIZE, &GRID, &TILE, &SQUARE, &CENTER)
+}
+
+fn grass(tile: TilePos) -> TileColor {
+    TileColor(Color::hsl(
+        120.0,
+        0.35,
+        if (tile.x + tile.y).is_multiple_of(2) { 0.56 } else { 0.51 },
+    ))
+}
+
+fn setup(mut commands: Commands, assets: Res<AssetServer>) {
+    commands.spawn((Camera2d, inverse_view()));
+    commands.spawn((Text::new("Click a tile"), Node { margin: px(16).all(), ..default() }));
+
+    let (map, mut storage) = (commands.spawn_empty().id(), TileStorage::empty(SIZE));
+    for position in (0..SIZE.x).flat_map(|x| (0..SIZE.y).map(move |y| TilePos { x, y })) {
+        let tile = TileBundle {
+            position,
+            tilemap_id: TilemapId(map),
+            color: grass(position),
+            ..default()
+        };
+        storage.set(&position, commands.spawn(tile).id());
+    }
+    let texture = TilemapTexture::Single(assets.load("tile.png"));
+    commands.entity(map).insert(TilemapBundle {
+        size: SIZE,
+        tile_size: TILE,
+        grid_size: GRID,
+        anchor: CENTER,
+        storage,
+        texture,
+        ..default()
+    });
+
+    let standing = |file: &'static str, size: f32, tile: TilePos| {
+        let place = Transform::from_translation(middle_of(tile).extend(0.0));
+        (Upright, Sprite::from_image(assets.load(file)), place.with_scale(vec3(size, size, 1.0)))
+    };
+    for (x, y) in [(2, 8), (4, 4), (5, 9), (8, 8), (7, 1), (1, 3)] {
+        commands.spawn(standing("tree.png", 0.55, TilePos { x, y }));
+    }
+    let goal = TilePos { x: 5, y: 6 };
+    commands.spawn((Walker { goal }, standing("fox.png", 0.42, goal)));
+}
+
+fn choose_tile(
+    buttons: Res<ButtonInput<MouseButton>>,
+    (window, camera): (Single<&Window>, Single<(&Camera, &GlobalTransform)>),
+    mut walker: Single<&mut Walker>,
+    mut tiles: Query<(&TilePos, &mut TileColor)>,
+) {
+    // The camera undoes its own affine, so this is a point of the plain map.
+    if buttons.just_pressed(MouseButton::Left)
+        && let Some(cursor) = window.cursor_position()
+        && let Ok(point) = camera.0.viewport_to_world_2d(camera.1, cursor)
+        && let Some(goal) = TilePos::from_world_pos(&point, &SIZE, &GRID, &TILE, &SQUARE, &CENTER)
+    {
+        walker.goal = goal;
+        for (&tile, mut color) in &mut tiles {
+            *color =
+                if tile == goal { TileColor(Color::srgb(1.0, 0.95, 0.2)) } else { grass(tile) };
+        }
+    }
+}
+
+fn walk(time: Res<Time>, walker: Single<(&Walker, &mut Transform, &mut Sprite)>) {
+    let (walker, mut transform, mut sprite) = walker.into_inner();
+    let way = middle_of(walker.goal) - transform.translation.xy();
+    transform.translation += way.clamp_length_max(180.0 * time.delta_secs()).extend(0.0);
+    if way.length() > 1.0 {
+        sprite.flip_x = view().transform_vector(way).x < 0.0;
+    }
+}
+
+/// Whatever stands lower on the screen is in front.
+fn sort_by_depth(mut upright: Query<&mut Transform, With<Upright>>) {
+    for mut transform in &mut upright {
+        transform.translation.z = 500.0 - view().transform_point(transform.translation.xy()).y;
+    }
+}

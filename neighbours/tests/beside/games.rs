@@ -1,0 +1,53 @@
+//! The examples, played in a real window.
+
+use std::process::Command;
+
+use image::RgbImage;
+
+use crate::support::desktop::Desktop;
+
+fn launch(example: &str) -> Desktop {
+    let built = std::env::current_exe().unwrap().parent().unwrap().with_file_name("examples");
+    let mut desktop = Desktop::new();
+    desktop.launch(
+        Command::new(built.join(example)).env("BEVY_ASSET_ROOT", env!("CARGO_MANIFEST_DIR")),
+    );
+    desktop
+}
+
+/// The middle of the pixels that pass the test, if there are enough of them.
+fn middle(screen: &RgbImage, test: impl Fn([u8; 3]) -> bool) -> Option<(u32, u32)> {
+    let found = Vec::from_iter(screen.enumerate_pixels().filter(|(.., pixel)| test(pixel.0)));
+    let (x, y) = found.iter().fold((0, 0), |sum, &(x, y, _)| (sum.0 + x, sum.1 + y));
+    (found.len() > 200).then(|| (x / found.len() as u32, y / found.len() as u32))
+}
+
+#[test]
+#[ignore = "needs Xvfb, a Vulkan driver and the built examples: run scripts/test"]
+fn the_platformers_hero_lands_and_runs_up_the_slanted_ramp() {
+    let fox = |screen: &RgbImage| {
+        middle(screen, |[r, g, b]| r > 220 && (100..150).contains(&g) && b < 80)
+    };
+    let mut desktop = launch("platformer");
+    desktop.wait_to_see("the fox on the ground", |screen| {
+        fox(screen).is_some_and(|(x, y)| x < 200 && y > 540)
+    });
+    desktop.xdotool("mousemove 600 100 keydown Right");
+    desktop.wait_to_see("the fox up the ramp", |screen| {
+        fox(screen).is_some_and(|(x, y)| x > 420 && y < 520)
+    });
+}
+
+#[test]
+#[ignore = "needs Xvfb, a Vulkan driver and the built examples: run scripts/test"]
+fn a_click_on_the_isometric_tilemap_finds_its_tile() {
+    let marked = |screen: &RgbImage| middle(screen, |[r, g, b]| r > 200 && g > 190 && b < 90);
+    let mut desktop = launch("tilemap");
+    desktop
+        .wait_to_see("the map", |screen| middle(screen, |[r, g, _]| g > 150 && r < 140).is_some());
+    // Tile (9, 4) has its middle at (224, −96) on the map: 2:1 puts that at (286, 57) on screen.
+    desktop.xdotool("mousemove 950 308 click 1");
+    desktop.wait_to_see("the marked tile", |screen| {
+        marked(screen).is_some_and(|(x, y)| x.abs_diff(640 + 286) < 8 && y.abs_diff(360 - 57) < 8)
+    });
+}

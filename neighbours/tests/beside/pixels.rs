@@ -1,0 +1,191 @@
+//! Each crate either shows the shear, or gets one warning.
+
+use std::time::Duration;
+
+use bevy::prelude::*;
+use bevy_ecs_tilemap::prelude::*;
+use bevy_prototype_lyon::prelude as lyon;
+use bevy_svg::prelude::{Origin, Svg, Svg2d, SvgPlugin};
+use bevy_tweening::{Lens, Tween, TweenAnim, TweeningPlugin};
+use bevy_vector_shapes::prelude as vector;
+use big_space::plugin::BigSpaceMinimalPlugins;
+use big_space::prelude::*;
+
+use crate::engine::set_frame_time;
+use crate::support::studio::*;
+use crate::support::*;
+
+#[track_caller]
+fn assert_one_warning(app: &mut App, name: &str, remedy: &str) {
+    app.frames(6);
+    let lines = log::lines_with(name);
+    assert!(matches!(&lines[..], [line] if line.contains(remedy)), "{lines:?}");
+}
+
+#[test]
+#[ignore = "needs a Vulkan driver: run scripts/test"]
+fn a_lyon_shape_shows_the_shear() {
+    use lyon::ShapeBuilderBase;
+    let mut studio = Studio::with(|app| _ = app.add_plugins(lyon::ShapePlugin));
+    let shape = lyon::shapes::Rectangle { extents: Vec2::splat(100.0), ..default() };
+    studio.app.spawn((lyon::ShapeBuilder::with(&shape).fill(Color::WHITE).build(), kx(1.0)));
+    studio.assert_shows(|x, y| square(x - y, y));
+}
+
+#[test]
+#[ignore = "needs a Vulkan driver: run scripts/test"]
+fn a_tween_can_drive_the_affine_and_the_transform_under_it() {
+    struct Lean;
+    impl Lens<Affine> for Lean {
+        fn lerp(&mut self, mut target: Mut<Affine>, ratio: f32) {
+            *target = Affine::IDENTITY.lerp(kx(1.0), ratio);
+        }
+    }
+    let mut studio = Studio::with(|app| set_frame_time(app.add_plugins(TweeningPlugin), 50));
+    let length = Duration::from_millis(200);
+    let rise =
+        bevy_tweening::lens::TransformPositionLens { start: Vec3::ZERO, end: Vec3::Y * 100.0 };
+    let lean = TweenAnim::new(Tween::new(EaseFunction::Linear, length, Lean));
+    let rise = TweenAnim::new(Tween::new(EaseFunction::Linear, length, rise));
+    studio.app.spawn((
+        Affine::IDENTITY,
+        lean,
+        Visibility::default(),
+        children![(Sprite::sized(Vec2::splat(100.0)), rise)],
+    ));
+    studio.assert_shows(|x, y| square(x - y, y - 100.0));
+}
+
+fn svg_square(studio: &mut Studio) -> Svg2d {
+    let text = br#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 100 100"><rect width="100" height="100" fill="white"/></svg>"#;
+    let mut svg = Svg::from_bytes(text, "square.svg", None::<&str>).unwrap();
+    svg.mesh = studio.app.asset(svg.tessellate());
+    Svg2d(studio.app.asset(svg))
+}
+
+#[test]
+#[ignore = "needs a Vulkan driver: run scripts/test"]
+fn an_svg_shows_the_shear_until_its_own_transform_moves() {
+    let mut studio = Studio::with(|app| _ = app.add_plugins(SvgPlugin));
+    let (picture, parent) =
+        (svg_square(&mut studio), studio.app.spawn((kx(1.0), Visibility::default())));
+    let picture = studio.app.spawn((Name::new("Vector fox"), picture, ChildOf(parent)));
+    studio.app.frames(3);
+    studio.app.entity(parent).insert(at(20.0, 0.0));
+    studio.assert_shows(|x, y| square(x - y - 70.0, y + 50.0));
+    assert_eq!(log::lines_with("Vector fox"), [""; 0]);
+    studio.app.entity(picture).insert(at(5.0, 0.0));
+    assert_one_warning(&mut studio.app, "Vector fox", "move a parent");
+}
+
+#[test]
+#[ignore = "needs a Vulkan driver: run scripts/test"]
+fn a_plain_svg_child_keeps_its_origin() {
+    let mut studio = Studio::with(|app| _ = app.add_plugins(SvgPlugin));
+    let picture = svg_square(&mut studio);
+    studio.app.spawn((at(0.0, 0.0), Visibility::default(), children![(picture, Origin::Center)]));
+    studio.app.spawn(kx(1.0));
+    studio.assert_shows(square);
+}
+
+fn white_map(studio: &mut Studio, name: &'static str) -> Entity {
+    let (size, map) = (TilemapSize { x: 4, y: 4 }, studio.app.spawn(Name::new(name)));
+    let mut storage = TileStorage::empty(size);
+    fill_tilemap(
+        TileTextureIndex(0),
+        size,
+        TilemapId(map),
+        &mut studio.app.world_mut().commands(),
+        &mut storage,
+    );
+    let white = image::RgbaImage::from_pixel(25, 25, image::Rgba([255; 4]));
+    let mut white = Image::from_dynamic(white.into(), true, default());
+    white.texture_descriptor.usage |= bevy::render::render_resource::TextureUsages::COPY_SRC;
+    let (texture, tile_size) =
+        (TilemapTexture::Single(studio.app.asset(white)), TilemapTileSize { x: 25.0, y: 25.0 });
+    let anchor = TilemapAnchor::Center;
+    studio.app.entity(map).insert(TilemapBundle {
+        size,
+        storage,
+        texture,
+        tile_size,
+        grid_size: tile_size.into(),
+        anchor,
+        ..default()
+    });
+    map
+}
+
+#[test]
+#[ignore = "needs a Vulkan driver: run scripts/test"]
+fn a_tilemap_gets_a_warning_whose_remedy_works() {
+    let mut studio = Studio::with(|app| _ = app.add_plugins(TilemapPlugin));
+    let map = white_map(&mut studio, "Meadow map");
+    studio.app.entity(studio.camera).insert(kx(-1.0));
+    studio.assert_shows(|x, y| square(x - y, y));
+    assert_eq!(log::lines_with("Meadow map"), [""; 0]);
+    studio.app.entity(map).insert(kx(1.0));
+    assert_one_warning(&mut studio.app, "Meadow map", "inverse affine on the camera");
+}
+
+#[test]
+#[ignore = "needs a Vulkan driver: run scripts/test"]
+fn a_vector_shape_gets_a_warning_whose_remedy_works() {
+    use vector::RectangleBundle;
+    let mut studio = Studio::with(|app| _ = app.add_plugins(vector::Shape2dPlugin::default()));
+    let style = vector::ShapeConfig {
+        color: Color::WHITE,
+        disable_laa: true,
+        ..vector::ShapeConfig::default_2d()
+    };
+    let shape = studio
+        .app
+        .spawn((Name::new("Vector tile"), vector::ShapeBundle::rect(&style, Vec2::splat(100.0))));
+    studio.app.entity(studio.camera).insert(kx(-1.0));
+    studio.assert_shows(|x, y| square(x - y, y));
+    studio.app.entity(shape).insert(kx(1.0));
+    assert_one_warning(&mut studio.app, "Vector tile", "Mesh2d");
+}
+
+#[test]
+#[ignore = "needs a Vulkan driver: run scripts/test"]
+fn a_particle_spawner_gets_a_warning_unless_it_keeps_its_shape() {
+    use bevy_affine2d::Inherit2d;
+    let mut studio = Studio::with(|app| _ = app.add_plugins(bevy_enoki::EnokiPlugin));
+    let root = studio.app.spawn((kx(1.0), Visibility::default()));
+    let spawner = (
+        Name::new("Sparks"),
+        bevy_enoki::ParticleSpawner::default(),
+        Inherit2d::Direction,
+        ChildOf(root),
+    );
+    let spawner = studio.app.spawn(spawner);
+    studio.app.frames(4);
+    assert_eq!(log::lines_with("Sparks"), [""; 0]);
+    studio.app.entity(spawner).remove::<Inherit2d>();
+    assert_one_warning(&mut studio.app, "Sparks", "Inherit2d::Direction");
+}
+
+#[test]
+#[ignore = "needs a Vulkan driver: run scripts/test"]
+fn big_space_shows_the_shear_of_a_child_far_from_the_origin() {
+    let plugins = windowless_plugins().disable::<TransformPlugin>();
+    let mut studio = Studio::of(plugins, |app| _ = app.add_plugins(BigSpaceMinimalPlugins));
+    let space = studio.app.spawn((BigSpaceRootBundle::default(), Visibility::default()));
+    let far = CellCoord::new(1_000_000, 0, 0);
+    studio.app.entity(studio.camera).insert((far, FloatingOrigin, ChildOf(space)));
+    let ship = studio.app.spawn((
+        Name::new("Far ship"),
+        far,
+        at(30.0, 0.0),
+        Visibility::default(),
+        ChildOf(space),
+    ));
+    studio.app.spawn((Sprite::sized(Vec2::splat(100.0)), kx(1.0), ChildOf(ship)));
+    studio.assert_shows(|x, y| square(x - 30.0 - y, y));
+    studio.app.entity(studio.camera).insert(at(-100.0, 0.0));
+    studio.assert_shows(|x, y| square(x - 130.0 - y, y));
+    assert_eq!(log::lines_with("Far ship"), [""; 0]);
+    studio.app.entity(ship).insert(kx(1.0));
+    assert_one_warning(&mut studio.app, "Far ship", "no CellCoord");
+}

@@ -1,0 +1,43 @@
+//! A physics engine whose feature is off gets one warning.
+
+#![cfg(not(feature = "adapters"))]
+
+#[path = "../../tests/it/support/log.rs"]
+mod log;
+
+use bevy::prelude::*;
+use bevy_affine2d::prelude::*;
+
+fn warnings<M>(
+    engine: impl bevy::app::Plugins<M>,
+    body: impl Bundle + Clone,
+    name: &'static str,
+) -> Vec<String> {
+    log::capture();
+    let mut app = App::new();
+    app.add_plugins((MinimalPlugins, TransformPlugin, AffineTransform2dPlugin::default()))
+        .add_plugins(engine)
+        .finish();
+    let lean = AffineTransform2d::from_shear_x(0.5);
+    let body = (Name::new(name), Transform::default(), body);
+    app.world_mut().spawn((body.clone(), children![lean]));
+    (0..4).for_each(|_| app.update());
+    assert_eq!(log::lines_with(name), [""; 0], "an affine on a child sprite does no harm");
+    app.world_mut().spawn((lean, children![body.clone(), body]));
+    (0..4).for_each(|_| app.update());
+    log::lines_with(name)
+}
+
+#[test]
+fn avian() {
+    use avian2d::prelude::*;
+    let lines = warnings(PhysicsPlugins::default(), RigidBody::Static, "Avian wall");
+    assert!(matches!(&lines[..], [line] if line.contains("feature `avian2d`")), "{lines:?}");
+}
+
+#[test]
+fn rapier() {
+    use bevy_rapier2d::prelude::*;
+    let lines = warnings(RapierPhysicsPlugin::<()>::default(), RigidBody::Fixed, "Rapier wall");
+    assert!(matches!(&lines[..], [line] if line.contains("feature `rapier2d`")), "{lines:?}");
+}

@@ -1,0 +1,51 @@
+//! Which `GlobalTransform`s differ from Bevy's because of us.
+
+use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use bevy::prelude::*;
+
+/// The entities that were at or below one of our components when the pass last wrote them.
+/// Everything else must be left as Bevy would leave it.
+#[derive(Resource, Default)]
+pub(crate) struct ShapedEntities {
+    /// By entity index: zero, or the [`stamp`] of the entity. Empty until one is shaped.
+    stamps: Vec<AtomicU32>,
+}
+
+impl ShapedEntities {
+    #[inline(always)]
+    pub fn contains(&self, entity: Entity) -> bool {
+        let stored = self.stamps.get(entity.index_u32() as usize);
+        stored.is_some_and(|stored| stored.load(Relaxed) == stamp(entity))
+    }
+
+    /// Whether no entity has been shaped yet.
+    #[inline(always)]
+    pub fn is_unused(&self) -> bool {
+        self.stamps.is_empty()
+    }
+
+    /// Makes room for the entities whose index is below `limit`.
+    pub fn reserve(&mut self, limit: usize) {
+        if self.stamps.len() < limit {
+            self.stamps.resize_with(limit, default);
+        }
+    }
+
+    #[inline(always)]
+    pub fn set(&self, entity: Entity, is_shaped: bool) {
+        let new = if is_shaped { stamp(entity) } else { 0 };
+        // Writing the same value would take the cache line from other threads.
+        if let Some(stored) = self.stamps.get(entity.index_u32() as usize)
+            && stored.load(Relaxed) != new
+        {
+            stored.store(new, Relaxed);
+        }
+    }
+}
+
+/// Tells an entity from earlier ones with its index.
+#[inline(always)]
+fn stamp(entity: Entity) -> u32 {
+    entity.generation().to_bits() | 1 << 31
+}

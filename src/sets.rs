@@ -1,0 +1,14 @@
+//! System sets.
+
+use bevy::prelude::*;
+
+/// System sets to order against.
+#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum AffineSystems {
+    /// Writes `GlobalTransform`, in `PostStartup` and `PostUpdate`. It spans
+    /// `TransformSystems::Propagate`, so ordering against either has the same effect.
+    Propagate,
+    /// Corrects culling, in `PostUpdate`, inside `VisibilitySystems::CheckVisibility`.
+    Cull,
+}

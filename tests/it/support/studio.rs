@@ -1,0 +1,98 @@
+//! The real renderer, drawing to an image of 800 by 600.
+
+use std::sync::mpsc;
+
+use bevy::app::PluginGroupBuilder;
+use bevy::asset::RenderAssetUsages;
+use bevy::camera::RenderTarget;
+use bevy::prelude::*;
+use bevy::render::RenderPlugin;
+use bevy::render::render_resource::{Extent3d, TextureDimension, TextureFormat};
+use bevy::render::view::screenshot::{Screenshot, ScreenshotCaptured};
+use bevy_affine2d::prelude::*;
+use image::RgbImage;
+
+use super::*;
+
+pub const BLACK: [u8; 3] = [0, 0, 0];
+pub const WHITE: [u8; 3] = [255, 255, 255];
+pub const RED: [u8; 3] = [255, 0, 0];
+pub const GREEN: [u8; 3] = [0, 255, 0];
+
+pub struct Studio {
+    pub app: App,
+    pub target: Handle<Image>,
+    pub camera: Entity,
+}
+
+impl Studio {
+    pub fn new() -> Self {
+        Self::with(|_| {})
+    }
+
+    pub fn with(more_plugins: impl FnOnce(&mut App)) -> Self {
+        Self::of(windowless_plugins(), more_plugins)
+    }
+
+    pub fn of(plugins: PluginGroupBuilder, more_plugins: impl FnOnce(&mut App)) -> Self {
+        let mut app = App::new();
+        let renderer = RenderPlugin { synchronous_pipeline_compilation: true, ..default() };
+        let plugins = plugins.set(renderer).set(ImagePlugin::default_nearest());
+        app.add_plugins((plugins, AffineTransform2dPlugin::default()));
+        more_plugins(&mut app);
+        app.insert_resource(ClearColor(Color::BLACK)).start();
+        let target =
+            app.asset(Image::new_target_texture(800, 600, TextureFormat::Rgba8UnormSrgb, None));
+        let camera = app.spawn((camera_on(RenderTarget::Image(target.clone().into())), Msaa::Off));
+        Self { app, target, camera }
+    }
+
+    /// A picture that is one pixel high.
+    pub fn strip(&mut self, colors: &[[u8; 3]]) -> Handle<Image> {
+        let size = Extent3d { width: colors.len() as u32, ..default() };
+        let bytes = colors.iter().flat_map(|&[r, g, b]| [r, g, b, 255]).collect();
+        let format = TextureFormat::Rgba8UnormSrgb;
+        self.app.asset(Image::new(
+            size,
+            TextureDimension::D2,
+            bytes,
+            format,
+            RenderAssetUsages::default(),
+        ))
+    }
+
+    pub fn photograph(&mut self) -> RgbImage {
+        self.app.frames(8);
+        let (sender, receiver) = mpsc::channel();
+        let deliver = move |shot: On<ScreenshotCaptured>| _ = sender.send(shot.image.clone());
+        self.app.world_mut().spawn(Screenshot::image(self.target.clone())).observe(deliver);
+        let mut shot = None;
+        self.app.update_until("the screenshot", |_| {
+            shot = receiver.try_recv().ok();
+            shot.is_some()
+        });
+        shot.unwrap().try_into_dynamic().unwrap().to_rgb8()
+    }
+
+    /// Checks every pixel that is not on an edge. `paint` gets points from the middle, with y up.
+    #[track_caller]
+    pub fn assert_shows(&mut self, paint: impl Fn(f32, f32) -> [u8; 3]) {
+        let mut painted = 0;
+        for (column, row, pixel) in self.photograph().enumerate_pixels() {
+            let (x, y) = (column as f32 - 399.5, 299.5 - row as f32);
+            let expected = paint(x, y);
+            let around = [(0.6, 0.0), (-0.6, 0.0), (0.0, 0.6), (0.0, -0.6)];
+            if around.iter().all(|(dx, dy)| paint(x + dx, y + dy) == expected) {
+                let close = pixel.0.iter().zip(expected).all(|(a, b)| a.abs_diff(b) < 8);
+                assert!(close, "({x}, {y}) is {pixel:?}, and should be {expected:?}");
+                painted += usize::from(expected != BLACK);
+            }
+        }
+        assert!(painted > 200, "the test paints only {painted} pixels");
+    }
+}
+
+/// A white square of 100 by 100 around the origin.
+pub fn square(x: f32, y: f32) -> [u8; 3] {
+    if x.abs() < 50.0 && y.abs() < 50.0 { WHITE } else { BLACK }
+}
