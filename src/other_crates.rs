@@ -5,16 +5,17 @@
 use core::any::TypeId;
 
 use bevy::ecs::archetype::Archetypes;
+use bevy::ecs::change_detection::Tick;
 use bevy::ecs::component::Components;
-use bevy::ecs::system::SystemParam;
+use bevy::ecs::system::{SystemChangeTick, SystemParam};
 use bevy::prelude::*;
 
-use crate::compose::HasShape;
+use crate::compose::{HasShape, Inherit2d, Link};
 use crate::entity_label::entity_label;
 use crate::late_setup::after_all_plugins;
 use crate::math::AffineTransform2d;
 use crate::propagation::ShapedEntities;
-use crate::world_space::{AffineHelper, GlobalTransformExt};
+use crate::world_space::GlobalTransformExt;
 
 struct Neighbour {
     name: &'static str,
@@ -86,7 +87,7 @@ const NEIGHBOURS: &[Neighbour] = &[
         name: "bevy_enoki",
         marker: "bevy_enoki::update::ParticleSpawnerState",
         loses: Loss::Shear,
-        remedy: "Give the spawner Inherit2d::Direction, or put the inverse affine on the camera.",
+        remedy: "It panics in a debug build. Give the spawner Inherit2d::Direction, or put the inverse affine on the camera.",
     },
     Neighbour {
         name: "bevy_svg",
@@ -113,7 +114,7 @@ fn watch_neighbours(world: &mut World) {
     if unwarned.is_empty() {
         return;
     }
-    let warn_once = move |witness: Witness| {
+    let warn_once = move |mut witness: Witness| {
         unwarned.retain(|&(marker, Neighbour { name, loses, remedy, .. })| {
             let Some(entity) = witness.find(marker, *loses) else {
                 return true;
@@ -122,6 +123,7 @@ fn watch_neighbours(world: &mut World) {
             warn!("Entity {entity} is at or below an affine, which {name} gets wrong. {remedy}");
             false
         });
+        *witness.run_before_last = witness.tick.last_run();
     };
     // By then the last frame is whole, with all that other crates did to it.
     world.get_resource_or_init::<Schedules>().add_systems(First, warn_once.ambiguous_with_all());
@@ -134,8 +136,14 @@ struct Witness<'w, 's> {
     shaped: Res<'w, ShapedEntities>,
     has_shape: Query<'w, 's, (), HasShape>,
     poses: Query<'w, 's, (Ref<'static, Transform>, Ref<'static, GlobalTransform>)>,
+    tick: SystemChangeTick,
+    run_before_last: Local<'s, Tick>,
     names: Query<'w, 's, &'static Name>,
-    helper: AffineHelper<'w, 's>,
+    links: Query<
+        'w,
+        's,
+        (Option<&'static AffineTransform2d>, Option<&'static Inherit2d>, Option<&'static ChildOf>),
+    >,
 }
 
 impl Witness<'_, '_> {
@@ -162,12 +170,18 @@ impl Witness<'_, '_> {
         let Ok((transform, global)) = self.poses.get(entity) else {
             return false;
         };
-        let Some(Ok(mut wanted)) = global.is_changed().then(|| self.helper.world_affine(entity))
+        let Some((affine, inherit, parent)) =
+            self.links.get(entity).ok().filter(|_| global.is_changed())
         else {
             return false;
         };
+        let parent = parent.and_then(|parent| self.poses.get(parent.parent()).ok());
+        let parent = parent.map(|(_, global)| global.affine());
+        let mut wanted = AffineTransform2d::from_xy_of(
+            Link::new(&transform, affine, inherit).world(parent.as_ref()),
+        );
         // Every picture is written as it spawns, which lasts for a frame.
-        if transform.is_added() {
+        if transform.added().is_newer_than(*self.run_before_last, self.tick.this_run()) {
             wanted = seen.with_translation(wanted.translation);
         }
         !seen.abs_diff_eq(wanted, 1e-3 * (1.0 + wanted.x_axis.length()))

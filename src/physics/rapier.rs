@@ -30,7 +30,11 @@ pub(super) fn adapt(world: &mut World) -> Vec<Escort> {
         ),
         Escort::of(init_colliders, with_plain::<(With<Collider>, Without<RapierColliderHandle>)>),
         Escort::of(apply_scale, |scaling| {
-            around(|| {}, with_plain::<With<Collider>>(scaling), reshape::<Collider>.map(drop))
+            around(
+                || {},
+                with_plain::<With<Collider>>(scaling),
+                reshape::<Collider>.pipe(collider::wake_neighbours),
+            )
         }),
         Escort::of(apply_collider_user_changes, with_plain::<Bodiless>),
         Escort::of(apply_rigid_body_user_changes, with_plain::<With<RapierRigidBodyHandle>>),

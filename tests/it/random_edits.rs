@@ -72,7 +72,15 @@ impl Editor {
             (26, true) => _ = entity.remove::<Transform>(),
             (27..=28, true) => {
                 for &node in self.nodes.iter().skip(random.usize(0..3)).step_by(3) {
-                    world.entity_mut(node).remove::<Disabled>().insert_if_new(transform);
+                    let mut entity = world.entity_mut(node);
+                    entity.remove::<Disabled>().insert_if_new(transform);
+                    // As in Bevy, a plain loner that was moved while disabled waits for its next move.
+                    if !(entity.contains::<ChildOf>()
+                        || entity.contains::<Children>()
+                        || entity.contains::<Affine>())
+                    {
+                        entity.get_mut::<Transform>().unwrap().set_changed();
+                    }
                 }
             }
             _ => {}

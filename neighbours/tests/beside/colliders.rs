@@ -187,6 +187,7 @@ fn a_sleeping_box_falls_when_its_floor_tilts_away() {
         assert!(is_asleep, "{engine:?}");
         app.entity(floor).insert(Affine::from_shear_y(-0.3));
         app.frames(40);
-        assert!(app.read::<Transform>(sleeper).translation.y < 0.5, "{engine:?}");
+        let height = app.read::<Transform>(sleeper).translation.y;
+        assert!(height < 0.5, "{engine:?}: {height}");
     }
 }

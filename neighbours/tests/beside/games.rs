@@ -32,7 +32,7 @@ fn the_platformers_hero_lands_and_runs_up_the_slanted_ramp() {
     desktop.wait_to_see("the fox on the ground", |screen| {
         fox(screen).is_some_and(|(x, y)| x < 200 && y > 540)
     });
-    desktop.xdotool("mousemove 600 100 keydown Right");
+    desktop.xdotool("mousemove 600 100 search --name . windowfocus keydown Right");
     desktop.wait_to_see("the fox up the ramp", |screen| {
         fox(screen).is_some_and(|(x, y)| x > 420 && y < 520)
     });

@@ -123,7 +123,8 @@ fn game(
     has_affines: bool,
     seed: u64,
 ) -> App {
-    let mut app = if has_affines { app_with(mode) } else { stock_app() };
+    // Both have our plugin: any plugin shifts archetype ids, and with them the order of queries.
+    let mut app = app_with(mode);
     engines.iter().for_each(|&(engine, schedule)| engine.add_to(&mut app, schedule));
     app.add_systems(PreUpdate, direct)
         .add_systems(FixedFirst, direct)
@@ -291,7 +292,7 @@ fn every_schedule_sees_the_shear_of_a_moving_body() {
         for schedule in engine.schedules() {
             let mut app = app();
             engine.add_to(&mut app, schedule);
-            let check = |all: Query<&GlobalTransform>| {
+            let check = |all: Query<&GlobalTransform, With<ChildOf>>| {
                 all.iter().for_each(|global| {
                     assert_matrix(
                         global.to_affine_2d().with_translation(Vec2::ZERO),
@@ -320,7 +321,7 @@ fn every_schedule_sees_the_shear_of_a_moving_body() {
                 app.world_mut(),
                 Body::Dynamic,
                 Vec2::ONE,
-                (ChildOf(root), children![at(0.0, 1.0)]),
+                (at(0.0, 0.0), ChildOf(root), children![at(0.0, 1.0)]),
             );
             app.spawn((avian::RayCaster::default(), at(0.0, 0.0), ChildOf(body)));
             app.frames(20);

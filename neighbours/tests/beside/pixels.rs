@@ -163,7 +163,11 @@ fn a_particle_spawner_gets_a_warning_unless_it_keeps_its_shape() {
     studio.app.frames(4);
     assert_eq!(log::lines_with("Sparks"), [""; 0]);
     studio.app.entity(spawner).remove::<Inherit2d>();
-    assert_one_warning(&mut studio.app, "Sparks", "Inherit2d::Direction");
+    // The warning comes just before enoki's own debug assertion would end the game.
+    studio.app.update();
+    studio.app.world_mut().run_schedule(First);
+    let warnings = log::lines_with("Sparks");
+    assert!(warnings.len() == 1 && warnings[0].contains("Inherit2d::Direction"), "{warnings:?}");
 }
 
 #[test]

@@ -11,7 +11,7 @@ pub(super) fn escort() -> Escort {
         |access, world| {
             reads::<DebugRender>(access, world)
                 && reads::<Collider>(access, world)
-                && reads::<Sleeping>(access, world)
+                && reads::<GlobalTransform>(access, world)
         },
         |avians| unless(draw, avians),
     )

@@ -32,6 +32,10 @@ impl EngineCollider for Collider {
             let scaled = AffineTransform2d::from_scale(self.scale().abs()) * affine;
             result.raw = shapes::transform_shape(&self.with_scale(Vec2::ONE).raw, scaled)?;
         }
+        // Between two simple shapes, Rapier keeps the old contacts until one of them moves.
+        if result.raw.is_convex() && result.raw.as_halfspace().is_none() {
+            result.raw = parry::shape::SharedShape::compound(vec![(default(), result.raw)]);
+        }
         Some(result)
     }
 
@@ -49,4 +53,28 @@ impl EngineCollider for Collider {
 /// Rapier has no shapes of its own.
 fn custom_corners(_: &parry::shape::SharedShape) -> Option<Vec<Vec2>> {
     None
+}
+
+/// Rapier lets a body sleep on when the shape beneath it changes.
+pub(super) fn wake_neighbours(
+    In(reshaped): In<Vec<Entity>>,
+    handles: Query<(&RapierColliderHandle, &RapierContextEntityLink)>,
+    mut contexts: Query<(
+        &RapierContextSimulation,
+        &RapierContextColliders,
+        &mut RapierRigidBodySet,
+    )>,
+) {
+    for (handle, link) in handles.iter_many(reshaped) {
+        let Ok((simulation, colliders, mut bodies)) = contexts.get_mut(link.0) else {
+            continue;
+        };
+        let pairs = simulation.narrow_phase.contact_pairs_with(handle.0);
+        for touching in pairs.flat_map(|pair| [pair.collider1, pair.collider2]) {
+            let owner = colliders.colliders.get(touching).and_then(|collider| collider.parent());
+            if let Some(body) = owner.and_then(|owner| bodies.bodies.get_mut(owner)) {
+                body.wake_up(true);
+            }
+        }
+    }
 }
