@@ -130,7 +130,9 @@ pub use mesh::{BakeError, MeshAffineExt};
 pub use physics::ColliderFollowsAffine;
 pub use plugin::AffineTransform2dPlugin;
 #[cfg(feature = "serde")]
-pub use pose::{AffinePose, ApplyAffinePose, EntityPose, NamePath, PoseError, PoseReport};
+pub use pose::{
+    AffinePose, ApplyAffinePose, EntityPose, NamePath, PoseError, PoseFields, PoseReport,
+};
 pub use sets::AffineSystems;
 #[cfg(feature = "text")]
 pub use text::{ParseAffineError, ParseAffineErrorKind};
@@ -156,7 +158,9 @@ pub mod prelude {
     #[cfg(feature = "animation")]
     pub use crate::{AffineLerp, AffineLerpProperty, AffineProperty};
     #[cfg(feature = "serde")]
-    pub use crate::{AffinePose, ApplyAffinePose, EntityPose, NamePath, PoseError, PoseReport};
+    pub use crate::{
+        AffinePose, ApplyAffinePose, EntityPose, NamePath, PoseError, PoseFields, PoseReport,
+    };
     #[cfg(feature = "text")]
     pub use crate::{ParseAffineError, ParseAffineErrorKind};
 }

@@ -2,7 +2,10 @@
 
 mod asset;
 mod disk;
+mod encoding;
+mod entity;
 mod error;
+mod follower;
 mod format;
 mod paths;
 
@@ -12,14 +15,33 @@ use bevy::prelude::*;
 
 pub use asset::ApplyAffinePose;
 pub(crate) use asset::PosePlugin;
+#[cfg(feature = "inspector")]
+pub(crate) use asset::UnsavedEdits;
+pub use entity::{EntityPose, PoseFields};
+#[cfg(feature = "inspector")]
+pub(crate) use entity::{HasPose, has_pose};
 pub use error::PoseError;
+#[cfg(feature = "inspector")]
+pub(crate) use paths::entities_by_path;
 pub use paths::{NamePath, PoseReport};
 
-use crate::math::AffineTransform2d;
-
-/// The `Transform`s and affines of some entities, each under its path of names.
+/// Edits to some entities, each under its path of names.
 ///
 /// The inspector saves one, and a game applies it with [`ApplyAffinePose`].
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_affine2d::prelude::*;
+/// let lean = AffineTransform2d::from_shear_x(0.3);
+/// let entry = EntityPose::new(default(), Some(lean)).only(PoseFields::AFFINE).for_all();
+/// let mut pose = AffinePose::default();
+/// pose.entities.insert(NamePath::from_iter(["Slime"]), entry);
+///
+/// let mut world = World::new();
+/// let slime = world.spawn((Name::new("Slime"), Transform::from_xyz(5.0, 0.0, 0.0))).id();
+/// assert!(pose.apply(&mut world).is_complete());
+/// assert_eq!(world.get(slime), Some(&lean));
+/// ```
 #[derive(Asset, TypePath, Clone, Debug, Default, PartialEq)]
 #[type_path = "bevy_affine2d"]
 #[non_exhaustive]
@@ -28,51 +50,12 @@ pub struct AffinePose {
     pub entities: BTreeMap<NamePath, EntityPose>,
 }
 
-/// One entity's local components.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct EntityPose {
-    /// Its `Transform`.
-    pub transform: Transform,
-    /// Its affine. Applying `None` removes the component.
-    pub affine: Option<AffineTransform2d>,
-}
-
-impl EntityPose {
-    /// A pose with these components.
-    #[must_use]
-    pub const fn new(transform: Transform, affine: Option<AffineTransform2d>) -> Self {
-        Self { transform, affine }
-    }
-
-    /// The entity's present pose, if it exists and has a `Transform`.
-    #[must_use]
-    pub fn of(world: &World, entity: Entity) -> Option<Self> {
-        Some(Self::new(*world.get(entity)?, world.get(entity).copied()))
-    }
-
-    /// Writes the components that differ. Does nothing if the entity is gone.
-    pub(crate) fn write(self, world: &mut World, entity: Entity) {
-        let Ok(mut entity) = world.get_entity_mut(entity) else {
-            return;
-        };
-        if let Some(mut transform) = entity.get_mut::<Transform>() {
-            transform.set_if_neq(self.transform);
-        }
-        match (entity.get_mut::<AffineTransform2d>(), self.affine) {
-            (Some(mut old), Some(new)) => _ = old.set_if_neq(new),
-            (None, Some(new)) => _ = entity.insert(new),
-            (Some(_), None) => _ = entity.remove::<AffineTransform2d>(),
-            (None, None) => {}
-        }
-    }
-}
-
 impl AffinePose {
-    /// Poses each entity whose path names it alone, and reports the paths that do not.
+    /// Poses the entities that the paths name, and reports the paths that name none, or several
+    /// without being [meant for all](EntityPose::for_all).
     pub fn apply(&self, world: &mut World) -> PoseReport {
         let (matches, report) = self.resolve(world);
-        for (entity, pose) in matches {
+        for (entity, _, pose) in matches {
             pose.write(world, entity);
         }
         report

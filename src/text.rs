@@ -5,6 +5,8 @@ mod error;
 mod product;
 mod svg;
 
+use bevy::math::Vec2;
+
 pub use error::{ParseAffineError, ParseAffineErrorKind};
 
 use crate::math::AffineTransform2d;
@@ -34,15 +36,36 @@ impl AffineTransform2d {
 
     /// Reads the value of a CSS `transform` property. Empty text and `none` are the identity.
     ///
-    /// It takes every 2D function, angle unit and absolute length unit, and percentages in
-    /// `scale`. The numbers are taken as written, with y down, as in [`from_svg`](Self::from_svg).
+    /// It takes every function, angle unit and absolute length unit. 3D functions are flattened
+    /// as a browser draws them. The numbers are taken as written, with y down, as in
+    /// [`from_svg`](Self::from_svg).
+    ///
+    /// ```
+    /// # use bevy_affine2d::prelude::*;
+    /// let turn = AffineTransform2d::from_css("translate3d(10px, 20px, 0) rotateZ(90deg)")?;
+    /// assert_eq!(turn.to_cols_array(), [0.0, 1.0, -1.0, 0.0, 10.0, 20.0]);
+    /// # Ok::<(), ParseAffineError>(())
+    /// ```
     ///
     /// # Errors
     ///
-    /// As [`from_svg`](Self::from_svg), and for what has no meaning without a page or a third
-    /// dimension: 3D functions, percentages in `translate`, `calc()` and relative units.
+    /// As [`from_svg`](Self::from_svg), and for perspective, `calc()`, and relative units or
+    /// percentages in a translation, unless they are zero.
     pub fn from_css(text: &str) -> Result<Self, ParseAffineError> {
-        read(text, css::parse)
+        read(text, |text| css::parse(text, None))
+    }
+
+    /// As [`from_css`](Self::from_css), with percentages in translations taken of `size`.
+    ///
+    /// ```
+    /// # use bevy::prelude::*;
+    /// # use bevy_affine2d::prelude::*;
+    /// let shift = AffineTransform2d::from_css_in_box("translate(-50%, -50%)", vec2(200.0, 100.0))?;
+    /// assert_eq!(shift.translation, vec2(-100.0, -50.0));
+    /// # Ok::<(), ParseAffineError>(())
+    /// ```
+    pub fn from_css_in_box(text: &str, size: Vec2) -> Result<Self, ParseAffineError> {
+        read(text, |text| css::parse(text, Some(size.as_dvec2())))
     }
 
     /// `matrix(a b c d e f)`. If the matrix is finite, [`from_svg`](Self::from_svg) reads it back
@@ -66,7 +89,7 @@ impl AffineTransform2d {
 
 fn read(
     text: &str,
-    parse: fn(&str) -> Result<AffineTransform2d, error::Fault>,
+    parse: impl Fn(&str) -> Result<AffineTransform2d, error::Fault>,
 ) -> Result<AffineTransform2d, ParseAffineError> {
     if text.len() > MAX_TEXT_BYTES {
         let message = format!("the text has {} bytes, and the limit is 64 KB", text.len());

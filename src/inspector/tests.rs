@@ -2,6 +2,7 @@
 
 mod dragging;
 mod keeping;
+mod selecting;
 mod tree;
 mod typing;
 
@@ -13,9 +14,9 @@ use bevy_egui::egui::{self, Event, Key, Modifiers};
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 
-use super::canvas::Handle;
-use super::session::Session;
-use super::{AffineInspector, context};
+use super::host::session::{self, Session};
+use super::model::{AffineInspector, Model};
+use super::views::canvas::Handle;
 use crate::prelude::{AffineTransform2d as Affine, AffineTransform2dPlugin, GlobalTransformExt};
 
 const WINDOW: Vec2 = Vec2::new(1280.0, 960.0);
@@ -29,11 +30,12 @@ impl Editor {
     fn new() -> Self {
         let mut app = App::new();
         app.add_plugins(AffineTransform2dPlugin::default());
-        app.init_resource::<AffineInspector>().init_resource::<Session>();
+        app.init_resource::<AffineInspector>().init_resource::<Session>().init_resource::<Model>();
         app.world_mut().spawn((Window::default(), PrimaryWindow));
         let camera = app.world_mut().spawn((Name::new("Camera"), camera(default(), WINDOW))).id();
         let frame = move |ui: &mut egui::Ui, app: &mut App| {
-            context::show(ui.ctx(), app.world_mut(), camera);
+            session::show(ui.ctx(), app.world_mut(), camera);
+            session::apply_actions(app.world_mut());
             app.update();
         };
         let harness = Harness::builder().with_size(WINDOW.to_array()).build_ui_state(frame, app);
@@ -117,7 +119,7 @@ impl Editor {
     }
 
     fn handle(&mut self, handle: Handle) -> Vec2 {
-        self.world().resource::<Session>().canvas.cage().unwrap().position(handle)
+        self.world().resource::<Session>().views.canvas.cage().unwrap().position(handle)
     }
 
     fn point_at(&mut self, at: Vec2) {
@@ -135,6 +137,29 @@ impl Editor {
         });
     }
 
+    fn tap(&mut self, at: Vec2) -> Option<Entity> {
+        self.button(at, true);
+        self.button(at, false);
+        self.settings().selection
+    }
+
+    fn holding<T>(&mut self, keys: Modifiers, act: impl FnOnce(&mut Self) -> T) -> T {
+        self.harness.input_mut().modifiers = keys;
+        let result = act(self);
+        self.harness.input_mut().modifiers = Modifiers::NONE;
+        result
+    }
+
+    fn selected(&mut self) -> Vec<Entity> {
+        self.world().resource::<Model>().selection.iter().collect()
+    }
+
+    /// The size of the upright rectangle round a card.
+    fn drawn_size(&mut self, card: Entity) -> Vec2 {
+        let matrix = self.world().get::<GlobalTransform>(card).unwrap().to_affine_2d();
+        matrix.transform_rect(Rect::new(-50.0, -50.0, 50.0, 50.0)).size()
+    }
+
     fn drag(&mut self, from: Vec2, to: Vec2) {
         self.button(from, true);
         self.point_at(from.midpoint(to));
@@ -144,9 +169,7 @@ impl Editor {
     /// `by` is on the screen, with y down.
     fn drag_handle(&mut self, handle: Handle, by: Vec2, keys: Modifiers) {
         let from = self.handle(handle);
-        self.harness.input_mut().modifiers = keys;
-        self.drag(from, from + by);
-        self.harness.input_mut().modifiers = Modifiers::NONE;
+        self.holding(keys, |editor| editor.drag(from, from + by));
     }
 }
 

@@ -1,23 +1,21 @@
 //! Pose files as Bevy assets.
 
-use std::collections::HashSet;
-
 use bevy::app::MainScheduleOrder;
 use bevy::asset::io::Reader;
 use bevy::asset::{AssetLoader, AsyncReadExt, LoadContext};
-use bevy::ecs::entity::EntityHashSet;
 use bevy::ecs::schedule::{ScheduleLabel, SingleThreadedExecutor};
 use bevy::prelude::*;
 
+use super::follower::Follower;
 use super::format::MAX_BYTES;
-use super::{AffinePose, PoseError};
+use super::{AffinePose, PoseError, PoseReport};
 
-/// Applies a pose file when it has loaded, and again each time it is reloaded. Spawn it on any
+/// Applies a pose file when it has loaded, and what has changed in it each time it is reloaded. Spawn it on any
 /// entity; the inspector is not needed.
 ///
 /// An entity that appears later is posed once, as it appears, and is the game's from then on.
 /// Paths that match no entity, or several, are logged once for each load and kept in a
-/// [`PoseReport`](super::PoseReport) beside this component.
+/// [`PoseReport`] beside this component.
 ///
 /// ```
 /// # use bevy::prelude::*;
@@ -34,9 +32,20 @@ pub struct ApplyAffinePose(pub Handle<AffinePose>);
 #[derive(Component, Default)]
 struct Progress {
     is_current: bool,
-    posed: EntityHashSet,
-    /// Only an entity with one of these names can complete a path.
-    names: HashSet<String>,
+    follower: Follower,
+}
+
+/// The inspector's edits, which outlive a respawn as a file's entries do, and go on top of those.
+#[derive(Resource, Default)]
+pub(crate) struct UnsavedEdits(Follower);
+
+#[cfg(feature = "inspector")]
+impl UnsavedEdits {
+    /// The present entities have these edits already.
+    pub fn set(world: &mut World, edits: AffinePose) {
+        world.init_resource::<Self>();
+        world.resource_scope(|world, mut unsaved: Mut<Self>| unsaved.0.adopt(world, edits));
+    }
 }
 
 /// Its own schedule, just before `PostUpdate`: after scenes have spawned, and in no race with the
@@ -44,11 +53,18 @@ struct Progress {
 #[derive(ScheduleLabel, Clone, Debug, PartialEq, Eq, Hash)]
 struct ApplyPoses;
 
-/// Does nothing without `AssetPlugin`, which may come before or after it.
+/// Files need `AssetPlugin`, which may come before or after it.
 pub(crate) struct PosePlugin;
 
 impl Plugin for PosePlugin {
     fn build(&self, app: &mut App) {
+        let mut schedule = Schedule::new(ApplyPoses);
+        let keep_edits = keep_edits.run_if(resource_exists::<UnsavedEdits>).after(apply_files);
+        schedule.set_executor(SingleThreadedExecutor::new()).add_systems(keep_edits);
+        app.add_schedule(schedule);
+        if let Some(mut order) = app.world_mut().get_resource_mut::<MainScheduleOrder>() {
+            order.insert_before(PostUpdate, ApplyPoses);
+        }
         register_asset(app);
     }
 
@@ -63,55 +79,75 @@ fn register_asset(app: &mut App) {
     {
         return;
     }
-    let mut schedule = Schedule::new(ApplyPoses);
-    schedule.set_executor(SingleThreadedExecutor::new()).add_systems(apply_poses);
-    app.init_asset::<AffinePose>().register_asset_loader(PoseLoader).add_schedule(schedule);
-    if let Some(mut order) = app.world_mut().get_resource_mut::<MainScheduleOrder>() {
-        order.insert_before(PostUpdate, ApplyPoses);
-    }
+    app.init_asset::<AffinePose>()
+        .register_asset_loader(PoseLoader)
+        .add_systems(ApplyPoses, apply_files);
 }
 
 type Arrived = Or<(Changed<Name>, Changed<ChildOf>, Added<Transform>)>;
 
-fn apply_poses(
+fn apply_files(
     mut holders: Query<(Entity, Ref<ApplyAffinePose>, &mut Progress)>,
     mut events: MessageReader<AssetEvent<AffinePose>>,
     poses: Res<Assets<AffinePose>>,
     arrivals: Query<&Name, Arrived>,
+    mut departures: RemovedComponents<Name>,
     mut commands: Commands,
 ) {
     let events: Vec<_> = events.read().collect();
+    let has_departures = departures.read().count() > 0;
     for (holder, handle, mut progress) in &mut holders {
-        if handle.is_changed() || events.iter().any(|event| event.is_modified(&handle.0)) {
+        if handle.is_changed() {
             *progress = Progress::default();
         }
-        let is_due = !progress.is_current
-            || arrivals.iter().any(|name| progress.names.contains(name.as_str()));
-        if is_due && let Some(pose) = poses.get(&handle.0).cloned() {
+        progress.is_current &= !events.iter().any(|event| event.is_modified(&handle.0));
+        if progress.is_current {
+            if progress.follower.is_due(arrivals, has_departures) {
+                commands.queue(follow(holder, Follower::pose_newcomers));
+            }
+        } else if let Some(pose) = poses.get(&handle.0).cloned() {
+            progress.is_current = true;
             let source = handle.0.path().map_or("a pose".into(), ToString::to_string);
-            commands.queue(move |world: &mut World| pose_newcomers(world, holder, &pose, &source));
+            commands.queue(follow(holder, move |follower, world| {
+                let report = follower.switch_to(world, pose);
+                if !report.is_complete() {
+                    warn!("Applying {source}: {report}\nEntities that appear later will still be posed.");
+                }
+                report
+            }));
         }
     }
 }
 
-fn pose_newcomers(world: &mut World, holder: Entity, pose: &AffinePose, source: &str) {
-    let (mut matches, report) = pose.resolve(world);
-    let Some(mut progress) = world.get_mut::<Progress>(holder) else {
-        return;
-    };
-    if !progress.is_current {
-        progress.is_current = true;
-        progress.names = pose.entities.keys().flat_map(|path| path.0.clone()).collect();
-        if !report.is_complete() {
-            warn!("Applying {source}: {report}\nEntities that appear later will still be posed.");
+/// Lends the holder's follower the world, and keeps its report.
+fn follow(
+    holder: Entity,
+    step: impl FnOnce(&mut Follower, &mut World) -> PoseReport + Send + 'static,
+) -> impl Command<Out = ()> {
+    move |world: &mut World| {
+        let Some(mut progress) = world.get_mut::<Progress>(holder) else {
+            return;
+        };
+        let mut progress = core::mem::take(&mut *progress);
+        let report = step(&mut progress.follower, world);
+        if let Ok(mut holder) = world.get_entity_mut(holder) {
+            holder.insert((progress, report));
         }
     }
-    matches.retain(|&(entity, _)| progress.posed.insert(entity));
-    for (entity, pose) in matches {
-        pose.write(world, entity);
-    }
-    if let Ok(mut holder) = world.get_entity_mut(holder) {
-        holder.insert(report);
+}
+
+fn keep_edits(
+    edits: Res<UnsavedEdits>,
+    arrivals: Query<&Name, Arrived>,
+    mut departures: RemovedComponents<Name>,
+    mut commands: Commands,
+) {
+    if edits.0.is_due(arrivals, departures.read().count() > 0) {
+        commands.queue(|world: &mut World| {
+            world.try_resource_scope(|world, mut edits: Mut<UnsavedEdits>| {
+                edits.0.pose_newcomers(world)
+            });
+        });
     }
 }
 

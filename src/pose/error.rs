@@ -17,8 +17,8 @@ pub enum PoseError {
     /// The file is over 64 MB.
     #[error("a pose file may not be larger than 64 MB")]
     TooLarge,
-    /// An entity's pose holds NaN or infinity, and would not open again.
-    #[error("the pose of {0} holds NaN or infinity")]
+    /// An entity's pose holds NaN, infinity or a rotation of all zeros, and would not open again.
+    #[error("the pose of {0} holds NaN, infinity or a rotation of all zeros")]
     NotFinite(super::NamePath),
     /// The file system refused.
     #[error(transparent)]

@@ -1,13 +1,14 @@
 //! Finds entities by their path of names.
 
 use core::fmt;
-use std::collections::{HashMap, HashSet};
 
 use bevy::ecs::entity::EntityHashSet;
 use bevy::ecs::entity_disabling::Disabled;
 use bevy::ecs::query::Allow;
+use bevy::platform::collections::{HashMap, HashSet};
 use bevy::prelude::*;
 
+use super::entity::HasPose;
 use super::{AffinePose, EntityPose};
 
 /// The `Name`s of an entity's ancestors, root first, and then its own. Ancestors without a name
@@ -54,11 +55,11 @@ impl fmt::Display for NamePath {
 #[derive(Component, Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct PoseReport {
-    /// How many paths name exactly one entity.
+    /// How many paths found their entity, or their entities if they are meant for all.
     pub matched: usize,
     /// The paths that name none.
     pub unmatched: Vec<NamePath>,
-    /// The paths that name several.
+    /// The paths that name several, and are meant for one.
     pub ambiguous: Vec<NamePath>,
 }
 
@@ -89,31 +90,44 @@ impl fmt::Display for PoseReport {
     }
 }
 
-impl AffinePose {
-    /// The entity of each path that has exactly one.
-    pub(crate) fn resolve(&self, world: &mut World) -> (Vec<(Entity, EntityPose)>, PoseReport) {
-        let last_names: HashSet<&str> =
-            self.entities.keys().filter_map(|path| Some(path.0.last()?.as_str())).collect();
-        let mut named =
-            world.query_filtered::<(Entity, &Name), (With<Transform>, Allow<Disabled>)>();
-        let mut found: HashMap<NamePath, Vec<Entity>> = HashMap::new();
-        for (entity, name) in named.iter(world) {
-            if last_names.contains(name.as_str())
-                && let Some(path) = NamePath::of(world, entity)
-            {
-                found.entry(path).or_default().push(entity);
-            }
+/// The entities that have each of these paths. A path with none is left out.
+pub(crate) fn entities_by_path<'a>(
+    world: &mut World,
+    paths: impl IntoIterator<Item = &'a NamePath>,
+) -> HashMap<&'a NamePath, Vec<Entity>> {
+    let paths: HashSet<&NamePath> = paths.into_iter().collect();
+    let last_names: HashSet<Name> =
+        paths.iter().filter_map(|path| Some(Name::new(path.0.last()?.clone()))).collect();
+    let mut found: HashMap<&NamePath, Vec<Entity>> = HashMap::new();
+    let mut named = world.query_filtered::<(Entity, &Name), (HasPose, Allow<Disabled>)>();
+    for (entity, name) in named.iter(world) {
+        if last_names.contains(name)
+            && let Some(path) = NamePath::of(world, entity).and_then(|path| paths.get(&path))
+        {
+            found.entry(path).or_default().push(entity);
         }
+    }
+    found
+}
 
+impl AffinePose {
+    /// Each entity that an entry is meant for.
+    pub(crate) fn resolve(
+        &self,
+        world: &mut World,
+    ) -> (Vec<(Entity, &NamePath, EntityPose)>, PoseReport) {
+        let found = entities_by_path(world, self.entities.keys());
         let (mut matches, mut report) = (Vec::new(), PoseReport::default());
-        for (path, pose) in &self.entities {
-            match found.get(path).map(Vec::as_slice) {
-                Some(&[entity]) => matches.push((entity, *pose)),
+        for (path, &pose) in &self.entities {
+            match found.get(path) {
+                Some(entities) if entities.len() == 1 || pose.is_for_all => {
+                    matches.extend(entities.iter().map(|&entity| (entity, path, pose)));
+                    report.matched += 1;
+                }
                 Some(_) => report.ambiguous.push(path.clone()),
                 None => report.unmatched.push(path.clone()),
             }
         }
-        report.matched = matches.len();
         (matches, report)
     }
 }

@@ -24,7 +24,7 @@ pub struct ParseAffineError {
 pub enum ParseAffineErrorKind {
     /// The text breaks the grammar.
     Malformed,
-    /// The text needs a third dimension or a page: 3D functions, `calc()`, relative units.
+    /// The text needs a camera or a page: perspective, `calc()`, relative units.
     Unsupported,
     /// A number, or the product, is too large for `f32`.
     Overflow,

@@ -1,18 +1,19 @@
 //! Multiplies a list of transform functions, in `f64`.
 
-use bevy::math::{DAffine2, DVec2};
+use bevy::math::{DAffine2, DAffine3, DVec2, DVec3, Vec3Swizzles};
 
 use super::error::{Fault, ParseAffineErrorKind::Overflow};
 use crate::math::AffineTransform2d;
 
+/// In three dimensions, since a later tilt can bring depth back into the plane.
 #[derive(Default)]
-pub(super) struct Product(DAffine2);
+pub(super) struct Product(DAffine3);
 
 impl Product {
     /// Multiplies on the right by the function that starts at `offset`.
-    pub fn append(&mut self, function: DAffine2, offset: usize) -> Result<(), Fault> {
+    pub fn append(&mut self, function: DAffine3, offset: usize) -> Result<(), Fault> {
         self.0 *= function;
-        if AffineTransform2d::from_f64(function).is_finite() && self.result().is_finite() {
+        if flatten(function).is_finite() && self.result().is_finite() {
             Ok(())
         } else {
             Err(Overflow.at(offset, "the matrix overflows to infinity here"))
@@ -20,8 +21,31 @@ impl Product {
     }
 
     pub fn result(&self) -> AffineTransform2d {
-        AffineTransform2d::from_f64(self.0)
+        flatten(self.0)
     }
+}
+
+fn flatten(matrix: DAffine3) -> AffineTransform2d {
+    let [x, y, _, translation] = matrix.to_cols_array_2d().map(|column| DVec3::from(column).xy());
+    AffineTransform2d::from_f64(DAffine2::from_cols(x, y, translation))
+}
+
+pub(super) fn in_plane(matrix: DAffine2) -> DAffine3 {
+    let [x, y, translation] = matrix.to_cols_array_2d().map(|[x, y]| DVec3::new(x, y, 0.0));
+    DAffine3::from_cols(x, y, DVec3::Z, translation)
+}
+
+/// Rodrigues' formula, exact at right angles about x, y and z. A zero axis turns nothing.
+pub(super) fn rotation_about(axis: DVec3, degrees: f64) -> DAffine3 {
+    let Some(axis) = axis.try_normalize() else {
+        return DAffine3::IDENTITY;
+    };
+    let DVec2 { x: cos, y: sin } = rotation(degrees).x_axis;
+    let [x, y, z] = DVec3::AXES.map(|unit| {
+        let along = axis * axis.dot(unit);
+        along + (unit - along) * cos + axis.cross(unit) * sin
+    });
+    DAffine3::from_cols(x, y, z, DVec3::ZERO)
 }
 
 pub(super) fn rotation(degrees: f64) -> DAffine2 {

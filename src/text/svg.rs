@@ -7,7 +7,7 @@ use bevy::math::{DAffine2, DVec2};
 use svgtypes::{Error, TransformListParser, TransformListToken};
 
 use super::error::{Fault, ParseAffineErrorKind::Malformed};
-use super::product::{Product, rotation, skew};
+use super::product::{Product, in_plane, rotation, skew};
 use crate::math::AffineTransform2d;
 
 pub(super) fn parse(text: &str) -> Result<AffineTransform2d, Fault> {
@@ -28,7 +28,7 @@ pub(super) fn parse(text: &str) -> Result<AffineTransform2d, Fault> {
         let start = end - function.len();
         for token in TransformListParser::from(function) {
             let token = token.map_err(|error| explain(&error, function, start))?;
-            product.append(matrix_of(token), start)?;
+            product.append(in_plane(matrix_of(token)), start)?;
         }
         refuse_laxness(function, start)?;
     }

@@ -1,111 +1,15 @@
 //! The inspector in a real window, driven by a real pointer and keyboard.
-//!
-//! Each test starts itself again as the game, which prints its state in every frame.
 
 use bevy::camera::Viewport;
-use bevy::diagnostic::FrameCount;
 use bevy::prelude::*;
-use bevy::winit::WinitPlugin;
+use bevy::window::{CursorIcon, SystemCursorIcon};
 use bevy_affine2d::prelude::*;
 use bevy_inspector_egui::bevy_egui::{EguiContexts, EguiPlugin, EguiPrimaryContextPass};
 use bevy_inspector_egui::quick::WorldInspectorPlugin;
-use image::RgbImage;
-use serde::{Deserialize, Serialize};
 
+use crate::player::*;
 use crate::support::desktop::Desktop;
 use crate::support::*;
-
-#[derive(Resource, Serialize, Deserialize, Default, Debug)]
-struct Report {
-    frame: u32,
-    is_selected: bool,
-    wants_pointer: bool,
-    presses: u32,
-    position: Vec2,
-    affine: Option<Affine>,
-}
-
-#[derive(Component)]
-struct Card;
-
-/// A red card of 100 by 100 on a backdrop, both pickable.
-fn game(window: Window, first: impl FnOnce(&mut App)) -> App {
-    let mut app = App::new();
-    first(&mut app);
-    let plugins = DefaultPlugins
-        .set(WinitPlugin { run_on_any_thread: true })
-        .set(WindowPlugin { primary_window: Some(window), ..default() });
-    app.add_plugins(plugins).init_resource::<Report>().add_systems(Last, print_report);
-    let card = Sprite::from_color(Color::srgb(1.0, 0.0, 0.0), Vec2::splat(100.0));
-    let backdrop = Sprite::from_color(Color::WHITE, Vec2::splat(4000.0));
-    for entity in [
-        app.spawn((Card, Name::new("Card"), card)),
-        app.spawn((backdrop, Transform::from_xyz(0.0, 0.0, -1.0))),
-    ] {
-        let count = |_: On<Pointer<Press>>, mut report: ResMut<Report>| report.presses += 1;
-        app.entity(entity).insert(Pickable::default()).observe(count);
-    }
-    app
-}
-
-fn print_report(
-    mut report: ResMut<Report>,
-    frame: Res<FrameCount>,
-    inspector: Option<Res<AffineInspector>>,
-    card: Single<(Entity, &Transform, Option<&Affine>), With<Card>>,
-) {
-    *report = Report {
-        frame: frame.0,
-        is_selected: inspector
-            .as_ref()
-            .is_some_and(|inspector| inspector.selection == Some(card.0)),
-        wants_pointer: inspector_wants_pointer(inspector),
-        presses: report.presses,
-        position: card.1.translation.xy(),
-        affine: card.2.copied(),
-    };
-    println!("report {} end", ron::to_string(&*report).unwrap());
-}
-
-struct Player(Desktop);
-
-impl Player {
-    fn start(&mut self, role: &str) {
-        let root = self.0.folder.path().to_owned();
-        std::fs::create_dir_all(root.join("assets")).unwrap();
-        self.0.launch(process::this_test_as(role).env("BEVY_ASSET_ROOT", root));
-        process::wait_for("the first frames", || self.report().frame > 5);
-        self.0
-            .wait_to_see("the card", |screen| screen.pixels().any(|pixel| pixel.0 == [255, 0, 0]));
-        self.does("mousemove 20 580 search --name . windowfocus");
-    }
-
-    fn report(&mut self) -> Report {
-        let log = self.0.healthy_log();
-        let last =
-            log.lines().rev().find_map(|line| line.strip_prefix("report ")?.strip_suffix(" end"));
-        last.map_or_else(default, |text| ron::from_str(text).unwrap())
-    }
-
-    /// Runs each command, and lets the game see it.
-    fn does(&mut self, commands: &str) -> Report {
-        for command in commands.split(", ") {
-            self.0.xdotool(command);
-            let sent = self.report().frame;
-            process::wait_for("the game", || self.report().frame > sent + 4);
-        }
-        self.report()
-    }
-}
-
-fn is_red(screen: &RgbImage, x: u32, y: u32) -> bool {
-    screen[(x, y)].0 == [255, 0, 0]
-}
-
-/// The panel is dark, and stands in the top right corner of a window this wide.
-fn has_panel(screen: &RgbImage, width: u32) -> bool {
-    screen[(width - 30, 200)][0] < 100
-}
 
 #[test]
 #[ignore = "needs Xvfb, xdotool and a Vulkan driver: run scripts/test"]
@@ -139,7 +43,7 @@ fn an_edit_is_dragged_undone_redone_saved_and_found_after_a_restart() {
     let hidden = player.does("key F2, click 1");
     assert_eq!((hidden.presses, hidden.wants_pointer), (2, false));
     player.0.wait_to_see("the panel go", |screen| !has_panel(screen, 1280));
-    // egui sleeps through the move. The click is on the backdrop, and so takes the selection away.
+    // The click is on the backdrop, and so takes the selection away.
     assert!(!player.does("mousemove 100 100, key F2, click 1").is_selected);
 
     player.start("shipped");
@@ -223,4 +127,53 @@ fn it_lives_beside_other_egui_windows_at_another_scale_factor() {
     assert!(player.does("mousemove 560 655, click 1").is_selected, "a click went through a window");
     let moved = player.does("mousemove 620 380, mousedown 1, mousemove 570 355, mouseup 1");
     assert_point(moved.position, -40.0, 20.0);
+}
+
+#[test]
+#[ignore = "needs Xvfb, xdotool and a Vulkan driver: run scripts/test"]
+fn the_games_buttons_keys_and_cursor_stay_its_own() {
+    if process::role().is_some() {
+        let mut app = game(default(), |_| ());
+        app.add_plugins(AffineInspectorPlugin::default()).spawn(Camera2d);
+        // One in the open, and one under the panel.
+        for left in [100, 1100] {
+            let node = Node {
+                left: px(left),
+                top: px(260),
+                width: px(100),
+                height: px(60),
+                position_type: PositionType::Absolute,
+                ..default()
+            };
+            app.spawn((Button, node, BackgroundColor(Color::srgb(0.0, 0.0, 1.0))));
+        }
+        app.add_systems(Startup, |window: Single<Entity, With<Window>>, mut commands: Commands| {
+            commands.entity(*window).insert(CursorIcon::System(SystemCursorIcon::Wait));
+        });
+        app.world_mut().resource_mut::<Time<Virtual>>().pause();
+        return assert!(app.run().is_success());
+    }
+    let mut player = Player(Desktop::new());
+    player.start("editor");
+    assert_eq!(player.does("mousemove 1190 300, mousedown 1, mouseup 1").buttons, 0);
+    // With the backdrop selected, its cage lies under the button.
+    assert!(player.does("mousemove 300 500, click 1").wants_pointer);
+    let thrice = player.does(&format!("mousemove 150 300{}", ", mousedown 1, mouseup 1".repeat(3)));
+    assert_eq!((thrice.buttons, thrice.wants_pointer), (3, false));
+
+    assert!(player.does("mousemove 620 380, click 1").cursor.contains("Move"));
+    assert!(player.does("mousemove 300 500").cursor.contains("Wait"));
+    assert!(!player.does("key Tab").wants_keyboard);
+    assert!(player.does("keydown Right").wants_keyboard);
+    let nudged = player.does("keyup Right").position;
+    assert!(nudged.x >= 1.0);
+    assert_eq!(player.does("key F2, key Down, key Down, key Down, key F2").position, nudged);
+
+    let before = player.does("key F3").presses;
+    let played =
+        player.does("mousemove 620 380, mousedown 1, mousemove 500 380, mouseup 1, keydown Down");
+    assert_eq!(
+        (played.position, played.presses, played.wants_keyboard),
+        (nudged, before + 1, false)
+    );
 }

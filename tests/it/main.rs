@@ -10,10 +10,14 @@ mod examples;
 mod extreme_hierarchies;
 mod inheritance;
 #[cfg(feature = "inspector")]
+mod inspector_cameras;
+#[cfg(feature = "inspector")]
 mod inspector_in_a_window;
 mod laws;
 mod mesh_baking;
 mod picking;
+#[cfg(feature = "inspector")]
+mod player;
 #[cfg(feature = "serde")]
 mod pose_files;
 mod propagation;

@@ -50,12 +50,13 @@ fn byte_order_marks_crlf_and_comments_are_read() {
 fn a_bad_file_gives_the_place_and_the_cause() {
     let good = r#"(path: ["A"], transform: ())"#;
     let rows = [
-        ("(\n  format: 2,\n  bones: [],\n)".to_owned(), "line 2", "newer"),
+        ("(\n  format: 3,\n  bones: [],\n)".to_owned(), "line 2", "newer"),
         (file_with(r#"(path: ["A"], transform: (), afine: ())"#), "line 4", "afine"),
         (file_with(r#"(path: ["A"], transform: (scale: (NaN, 1, 1)))"#), "line 4", "finite"),
         (file_with(&format!("{good},\n{good}")), "line 5", "twice"),
         (file_with(good)[..40].to_owned(), "line 4", "Expected"),
-        (String::new(), "line 1", "Expected"),
+        (file_with(r#"(path: ["A"], transform: (rotation: (0, 0, 0, 0)))"#), "line 4", "all zeros"),
+        (file_with(r#"(path: ["A"])"#), "line 4", "transform"),
         (file_with(&"(".repeat(100_000)), "line 4", "Expected"),
     ];
     for (text, place, cause) in rows {
@@ -134,4 +135,89 @@ fn a_shipped_game_poses_late_arrivals_once_and_reloads_a_changed_file() {
 
     save(2.0);
     app.update_until("the reload", |world| world.get(reed) == Some(&kx(2.0)));
+}
+
+fn read(text: &str) -> AffinePose {
+    AffinePose::from_bytes(text.as_bytes()).unwrap()
+}
+
+#[test]
+fn a_file_of_format_1_still_sets_everything_and_removes_an_omitted_affine() {
+    let old = AffinePose::from_bytes(include_bytes!("../data/format1.affine.ron")).unwrap();
+    for pose in [read(&old.to_ron().unwrap()), old] {
+        let mut app = app();
+        let busy = (turned(40.0).with_scale(Vec3::splat(3.0)), kx(9.0), Inherit2d::Position);
+        let hero = app.spawn((Name::new("Hero"), busy));
+        let arm = app.spawn((Name::new("Arm"), busy, ChildOf(hero)));
+        assert!(pose.apply(app.world_mut()).is_complete());
+        assert_eq!(
+            (app.read::<Transform>(hero), app.read::<Affine>(hero)),
+            (at(1.0, 2.0), kx(0.5))
+        );
+        assert_eq!(app.read::<Transform>(arm), turned(30.0).with_scale(vec3(-1.0, 2.0, 1.0)));
+        assert!(!app.entity(arm).contains::<Affine>());
+        assert_eq!(app.read::<Inherit2d>(arm), Inherit2d::Position);
+    }
+}
+
+#[test]
+fn format_2_sets_only_what_it_names() {
+    let pose = read(
+        r#"(format: 2, entities: [
+            (path: ["Hero"], transform: (scale: (2, 2, 1)), inherit: Origin),
+            (path: ["Sign"], affine: None),
+            (path: ["Slime"], all: true, affine: (y_axis: (0.5, 1))),
+        ])"#,
+    );
+    assert_eq!(read(&pose.to_ron().unwrap()), pose);
+    let mut app = app();
+    let all = ["Hero", "Sign", "Slime", "Slime"]
+        .map(|name| app.spawn((Name::new(name), at(7.0, 8.0), kx(3.0))));
+    assert_eq!(pose.apply(app.world_mut()).matched, 3);
+    let state = |transform, affine| Some(EntityPose::new(transform, affine));
+    assert_eq!(
+        all.map(|entity| EntityPose::of(app.world(), entity)),
+        [
+            state(at(7.0, 8.0).with_scale(vec3(2.0, 2.0, 1.0)), Some(kx(3.0))),
+            state(at(7.0, 8.0), None),
+            state(at(7.0, 8.0), Some(kx(0.5))),
+            state(at(7.0, 8.0), Some(kx(0.5))),
+        ]
+    );
+    assert_eq!(app.read::<Inherit2d>(all[0]), Inherit2d::Origin);
+}
+
+#[test]
+fn an_empty_file_has_no_entries_and_a_typed_rotation_is_normalised() {
+    for text in ["", "\u{feff} \r\n", "// Nothing yet\n"] {
+        assert_eq!(read(text), AffinePose::default());
+    }
+    let typed = read(&file_with(r#"(path: ["A"], transform: (rotation: (0, 0, 0.5, 1)))"#));
+    let rotation = typed.entities.values().next().unwrap().transform.rotation;
+    // The half angle's tangent is 1/2, which makes a 3-4-5 triangle.
+    assert_point((rotation * Vec3::X).xy(), 0.6, 0.8);
+}
+
+#[test]
+fn a_reload_applies_only_what_changed_and_a_respawn_may_overlap() {
+    let mut app = headless_game();
+    let first = pose(&[(&["Hero"], kx(1.0)), (&["Sign"], kx(1.0))]);
+    let handle: Handle<AffinePose> = app.start().asset(first);
+    let [hero, sign] = ["Hero", "Sign"].map(|name| app.spawn((Name::new(name), at(0.0, 0.0))));
+    app.spawn(ApplyAffinePose(handle.clone()));
+    app.frames(2);
+    for entity in [hero, sign] {
+        app.entity(entity).insert(at(9.0, 9.0));
+    }
+    let second = pose(&[(&["Hero"], kx(1.0)), (&["Sign"], kx(2.0))]);
+    app.world_mut().resource_mut::<Assets<AffinePose>>().insert(&handle, second).unwrap();
+    app.frames(2);
+    assert_matrix(app.world_of(hero), [1.0, 0.0, 1.0, 1.0, 9.0, 9.0]);
+    assert_matrix(app.world_of(sign), [1.0, 0.0, 2.0, 1.0, 9.0, 9.0]);
+
+    let heir = app.spawn((Name::new("Hero"), at(0.0, 0.0)));
+    app.frames(2);
+    app.entity(hero).despawn();
+    app.update();
+    assert_matrix(app.world_of(heir), [1.0, 0.0, 1.0, 1.0, 1.0, 2.0]);
 }

@@ -43,6 +43,16 @@ fn the_kept_scene_and_pose_still_open() {
 }
 
 #[test]
+fn a_scene_of_format_1_still_opens() {
+    let mut app = game_in("tests/data".as_ref(), false);
+    let hero = load_scene(&mut app, "format1.scn.ron", "Hero");
+    assert_eq!(
+        (app.read::<Affine>(hero), app.read::<Inherit2d>(hero)),
+        (kx(0.5), Inherit2d::Position)
+    );
+}
+
+#[test]
 fn our_components_round_trip_through_a_scene_file() {
     let folder = tempfile::tempdir().unwrap();
     let mut app = game_in(folder.path(), false);

@@ -34,6 +34,26 @@ fn css_agrees_with_chromium() {
 }
 
 #[test]
+fn css_in_a_box_agrees_with_chromium() {
+    let read = |text: &str| Affine::from_css_in_box(text, vec2(200.0, 100.0));
+    agree_with_chromium(include_str!("../data/chromium_css_box.json"), 120, read);
+}
+
+#[test]
+fn css_that_stays_in_the_plane_needs_no_box() {
+    let css = |text| Affine::from_css(text).unwrap();
+    assert_matrix(
+        css("translate3d(10px, 20px, 0) rotateZ(90deg)"),
+        [0.0, 1.0, -1.0, 0.0, 10.0, 20.0],
+    );
+    assert_same(css("rotateX(60deg)"), scale(1.0, 0.5));
+    assert_eq!(
+        css("translate(0%, 0em) perspective(none) rotate3d(0, 0, 0, 9deg)"),
+        Affine::IDENTITY
+    );
+}
+
+#[test]
 fn svg_agrees_with_chromium() {
     agree_with_chromium(include_str!("../data/chromium_svg.json"), 300, Affine::from_svg);
 }
@@ -50,7 +70,9 @@ fn svg_numbers_are_taken_as_written() {
 fn an_error_gives_the_place_and_the_cause() {
     use ParseAffineErrorKind::*;
     let rows = [
-        ("scale(2) rotateX(10deg)", Unsupported, (1, 10), "3D"),
+        ("scale(2) perspective(10px)", Unsupported, (1, 10), "perspective"),
+        ("matrix3d(1,0,0,0.1, 0,1,0,0, 0,0,1,0, 0,0,0,1)", Unsupported, (1, 1), "perspective"),
+        ("translateZ(5%)", Malformed, (1, 12), "length"),
         ("translate(1px,\r\n 5%)", Unsupported, (2, 2), "%"),
         ("scale(calc(1 + 1))", Unsupported, (1, 7), "calc"),
         ("/* é */ translateX(2em)", Unsupported, (1, 20), "em"),

@@ -133,10 +133,7 @@ fn arrows_nudge_and_escape_cancels_a_drag() {
     editor.button(from, true);
     editor.point_at(from + 40.0);
     assert!(editor.affine(card).is_some() && editor.shows("cancel"));
-    assert_eq!(
-        editor.harness.output().platform_output.cursor_icon,
-        egui::CursorIcon::ResizeHorizontal
-    );
+    assert_eq!(editor.world().resource::<Session>().cursor, egui::CursorIcon::ResizeHorizontal);
     editor.press(NONE, Key::Escape);
     editor.button(from + 60.0, false);
     assert_eq!((editor.affine(card), editor.settings().selection), (None, Some(card)));
@@ -158,8 +155,8 @@ fn under_a_collapsed_parent_the_handles_are_off_and_say_why() {
     let mut editor = Editor::new();
     let parent = editor.spawn((Name::new("Page"), Affine::from_scale(Vec2::Y)));
     let card = editor.card(ChildOf(parent));
-    editor.drag(screen(0.0, 20.0), screen(30.0, 40.0));
     assert!(editor.shows("The handles are off: the parent \"Page\""));
+    editor.drag(screen(0.0, 20.0), screen(30.0, 40.0));
     assert_eq!(editor.position(card), Vec2::ZERO);
 }
 
@@ -172,5 +169,77 @@ fn the_selection_may_be_despawned_in_mid_drag() {
     editor.world().despawn(card);
     editor.button(screen(60.0, 60.0), false);
     assert_eq!(editor.settings().selection, None);
-    assert!(!editor.world().resource::<Session>().history.can_undo());
+    assert!(!editor.world().resource::<Model>().history.can_undo());
+}
+
+#[test]
+fn thin_tiny_and_collapsed_things_are_moved_by_their_middle() {
+    for size in [vec2(2.4, 0.06), vec2(0.06, 2.4), Vec2::splat(0.02), Vec2::ZERO] {
+        for in_transform in [false, true] {
+            let mut editor = Editor::new();
+            let card = editor.card(());
+            if in_transform {
+                editor.insert(card, Transform::from_scale(size.extend(1.0)));
+            } else {
+                editor.insert(card, Affine::from_scale(size));
+            }
+            let before = editor.affine(card);
+            editor.drag(screen(0.0, 0.0), screen(30.0, 20.0));
+            assert!(editor.position(card).abs_diff_eq(vec2(30.0, 20.0), 1e-3), "{size}");
+            assert_eq!(editor.affine(card), before);
+        }
+    }
+}
+
+#[test]
+fn what_is_scaled_to_nothing_grows_again() {
+    let mut editor = Editor::new();
+    let card = editor.card(());
+    editor.drag_handle(Handle::Scale(Vec2::ONE), vec2(-100.0, 100.0), NONE);
+    assert!(editor.drawn_size(card).length() < 1e-3);
+    editor.drag_handle(Handle::Scale(Vec2::ONE), vec2(80.0, -40.0), NONE);
+    assert!(editor.drawn_size(card).abs_diff_eq(vec2(80.0, 40.0), 1e-2));
+
+    let flat = editor.card(Transform::from_scale(vec3(2.0, 0.0, 1.0)));
+    editor.drag_handle(Handle::Scale(Vec2::Y), vec2(0.0, -60.0), NONE);
+    assert!(editor.drawn_size(flat).abs_diff_eq(vec2(200.0, 60.0), 1e-2));
+}
+
+#[test]
+fn a_turn_does_not_stretch_what_the_transform_scales() {
+    for scale in [2.0, -2.0] {
+        let mut editor = Editor::new();
+        let card = editor.card(Transform::from_scale(vec3(scale, 1.0, 1.0)));
+        let from = editor.handle(Handle::Rotate);
+        editor.drag(from, screen(-200.0, 0.0));
+        let drawn = editor.world().get::<GlobalTransform>(card).unwrap().to_affine_2d();
+        assert_same(Some(drawn), turn(90.0) * Affine::from_scale(vec2(scale, 1.0)));
+    }
+}
+
+#[test]
+fn under_origin_the_body_follows_the_pointer_and_the_panel_chooses_it() {
+    let mut editor = Editor::new();
+    let parent = editor.spawn(turn(90.0));
+    let card = editor.card(ChildOf(parent));
+    editor.click("Inherits All");
+    editor.click("Origin");
+    assert_eq!(editor.world().get(card), Some(&Inherit2d::Origin));
+    editor.drag(screen(20.0, 20.0), screen(20.0, 60.0));
+    assert!(editor.position(card).abs_diff_eq(vec2(0.0, 40.0), 1e-3));
+}
+
+#[test]
+fn in_play_the_canvas_takes_nothing_and_the_panel_still_edits() {
+    let mut editor = Editor::new();
+    let card = editor.card(Affine::IDENTITY);
+    editor.press(NONE, Key::F3);
+    editor.drag(screen(20.0, 20.0), screen(60.0, 20.0));
+    editor.press(NONE, Key::ArrowUp);
+    editor.press(NONE, Key::Escape);
+    assert_eq!((editor.tap(screen(-300.0, 0.0)), editor.position(card)), (Some(card), Vec2::ZERO));
+    editor.enter("Shear x", "1");
+    assert_same(editor.affine(card), kx(1.0));
+    editor.click("Edit");
+    assert_eq!(editor.tap(screen(-300.0, 0.0)), None);
 }

@@ -84,7 +84,7 @@ fn a_paste_takes_other_tools_text_or_says_what_is_wrong_with_it() {
     for (text, message) in [
         ("1 0 NaN 1 0 0", "column 5: `NaN` is not a finite number"),
         ("1 2 3", "found 3"),
-        ("scale(2) rotateX(1deg)", "column 10: `rotateX()` is a 3D function"),
+        ("scale(2) perspective(9px)", "column 10: this `perspective()`"),
         ("(x_axis: (1, 0),\n z_axis: (0, 1))", "line 2"),
     ] {
         editor.send(Event::Paste(text.into()));
@@ -138,4 +138,48 @@ fn a_missing_broken_or_newer_file_is_reported_and_left_as_it_is() {
         assert_eq!(fs::read_to_string(&path).unwrap(), text);
     }
     assert_eq!(editor.affine(card), Some(Affine::IDENTITY));
+}
+
+#[test]
+fn what_was_typed_is_saved_without_enter() {
+    let folder = tempfile::tempdir().unwrap();
+    for by_key in [false, true] {
+        let mut editor = Editor::new();
+        let path = folder.path().join(format!("{by_key}.affine.ron"));
+        editor.settings().pose_path = path.clone();
+        editor.card((Name::new("Ace"), Affine::IDENTITY));
+        editor.click("Shear x");
+        editor.send(Event::Text("0.25".into()));
+        if by_key {
+            editor.press(Modifiers::COMMAND, Key::S)
+        } else {
+            editor.click("Save")
+        }
+        let saved = AffinePose::load(path).unwrap();
+        assert_eq!(saved.entities.values().next().unwrap().affine, Some(kx(0.25)));
+    }
+}
+
+#[test]
+fn the_panel_says_what_becomes_of_an_edit_and_does_not_jump() {
+    let mut editor = Editor::new();
+    let parent = editor.spawn(Name::new("Rig"));
+    let card = editor.card((Affine::IDENTITY, ChildOf(parent)));
+    let place = editor.widget("Shear x").rect();
+    editor.enter("Shear x", "1");
+    assert!(editor.shows("Give the entity a Name") && !editor.shows("unsaved"));
+    editor.insert(card, Name::new("Ace"));
+    editor.enter("Shear x", "2");
+    assert!(
+        editor.shows("unsaved")
+            && !editor.shows("Give the entity a Name")
+            && !editor.shows("overwrote")
+    );
+    editor.insert(card, kx(0.0));
+    assert!(editor.shows("The game overwrote the affine"));
+    editor.enter("Transform Scale x", "wide");
+    assert_eq!(editor.widget("Shear x").rect(), place);
+    editor.harness.get_by_label("Select the parent").click_accesskit();
+    editor.settle();
+    assert_eq!(editor.settings().selection, Some(parent));
 }

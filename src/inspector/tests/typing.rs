@@ -127,3 +127,30 @@ fn the_widget_works_in_anyones_ui() {
     assert_same(Some(harness.state().0), kx(0.5));
     assert_eq!(harness.state().1, 1);
 }
+
+#[test]
+fn typed_text_stays_while_the_game_moves_the_value_and_escape_drops_it() {
+    let mut editor = Editor::new();
+    let card = editor.card(kx(0.5));
+    editor.click("Shear x");
+    editor.send(Event::Text("2".into()));
+    editor.insert(card, kx(0.7));
+    assert_eq!(editor.field("Shear x"), "2");
+    editor.press(Modifiers::NONE, Key::Escape);
+    assert_eq!((editor.affine(card), editor.settings().selection), (Some(kx(0.7)), Some(card)));
+}
+
+#[test]
+fn tab_is_the_games_until_a_field_is_clicked() {
+    let mut editor = Editor::new();
+    editor.card(kx(0.5));
+    let holds_keyboard =
+        |editor: &mut Editor| editor.world().resource::<Session>().views.holds_keyboard();
+    for keys in [Modifiers::NONE, Modifiers::SHIFT] {
+        editor.press(keys, Key::Tab);
+        assert!(!holds_keyboard(&mut editor));
+    }
+    editor.click("Matrix a");
+    editor.press(Modifiers::NONE, Key::Tab);
+    assert!(holds_keyboard(&mut editor) && editor.widget("Matrix c").is_focused());
+}

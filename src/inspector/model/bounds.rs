@@ -1,0 +1,133 @@
+//! The rectangle that the cage goes around, in an entity's local plane.
+
+use std::borrow::Cow;
+
+use bevy::camera::primitives::Aabb;
+use bevy::ecs::entity::EntityHashMap;
+use bevy::math::Affine3A;
+use bevy::prelude::*;
+use bevy::sprite::Anchor;
+
+use crate::compose::Link;
+use crate::math::AffineTransform2d;
+use crate::world_space::Chain;
+
+/// A subtree larger than this is measured when it is selected, and not in every frame.
+const MOST_PER_FRAME: usize = 512;
+
+#[derive(Default)]
+pub struct BoundsCache(EntityHashMap<Option<Rect>>);
+
+impl BoundsCache {
+    /// The entity's own bounds, or else its descendants'.
+    pub fn of(&mut self, world: &World, entity: Entity) -> Option<Rect> {
+        if let Some(own) = own_bounds(world, entity) {
+            return Some(own);
+        }
+        if let Some(&bounds) = self.0.get(&entity) {
+            return bounds;
+        }
+        let (bounds, visited) = descendants_bounds(world, entity)?;
+        if visited > MOST_PER_FRAME {
+            self.0.insert(entity, bounds);
+        }
+        bounds
+    }
+
+    pub fn retain(&mut self, is_selected: impl Fn(Entity) -> bool) {
+        self.0.retain(|&entity, _| is_selected(entity));
+    }
+}
+
+pub fn own_bounds(world: &World, entity: Entity) -> Option<Rect> {
+    if let Some(aabb) = world.get::<Aabb>(entity) {
+        return Some(Rect::from_corners(aabb.min().xy(), aabb.max().xy()));
+    }
+    // Bevy gives no `Aabb` to what it never culls.
+    if let Some(sprite) = sprite_of(world, entity) {
+        let size = sprite_size(world, &sprite)?;
+        let anchor = world.get::<Anchor>(entity).copied().unwrap_or_default();
+        return Some(Rect::from_center_size(-anchor.as_vec() * size, size.abs()));
+    }
+    let positions = positions(mesh_of(world, entity)?)?;
+    Some(positions.iter().fold(Rect::EMPTY, |rect, &[x, y, _]| rect.union_point(Vec2::new(x, y))))
+}
+
+/// A `SpriteMesh` shows the same as the `Sprite` with its fields.
+pub fn sprite_of(world: &World, entity: Entity) -> Option<Cow<'_, Sprite>> {
+    let as_sprite = || {
+        let SpriteMesh {
+            image,
+            texture_atlas,
+            color,
+            flip_x,
+            flip_y,
+            custom_size,
+            rect,
+            image_mode,
+            ..
+        } = world.get::<SpriteMesh>(entity)?.clone();
+        Some(Cow::Owned(Sprite {
+            image,
+            texture_atlas,
+            color,
+            flip_x,
+            flip_y,
+            custom_size,
+            rect,
+            image_mode,
+        }))
+    };
+    world.get(entity).map(Cow::Borrowed).or_else(as_sprite)
+}
+
+fn sprite_size(world: &World, sprite: &Sprite) -> Option<Vec2> {
+    sprite.custom_size.or(sprite.rect.map(|rect| rect.size())).or_else(|| {
+        match &sprite.texture_atlas {
+            Some(atlas) => Some(atlas.texture_rect(world.get_resource()?)?.size().as_vec2()),
+            None => Some(world.get_resource::<Assets<Image>>()?.get(&sprite.image)?.size_f32()),
+        }
+    })
+}
+
+pub fn mesh_of(world: &World, entity: Entity) -> Option<&Mesh> {
+    let flat = world.get::<Mesh2d>(entity).map(|mesh| &mesh.0);
+    let handle = flat.or_else(|| world.get::<Mesh3d>(entity).map(|mesh| &mesh.0))?;
+    world.get_resource::<Assets<Mesh>>()?.get(handle)
+}
+
+pub fn positions(mesh: &Mesh) -> Option<&[[f32; 3]]> {
+    mesh.try_attribute(Mesh::ATTRIBUTE_POSITION)
+        .ok()?
+        .as_float3()
+        .filter(|positions| !positions.is_empty())
+}
+
+/// With the number of entities visited. `None` if the entity has no world matrix, which also
+/// rules out a cycle below it.
+fn descendants_bounds(world: &World, entity: Entity) -> Option<(Option<Rect>, usize)> {
+    // Start from the true axes if they can be undone, since `Inherit2d` depends on them.
+    let axes =
+        Affine3A { translation: Vec3A::ZERO, ..Chain::in_world(world, entity).ok()?.world() };
+    let undo = AffineTransform2d::from_xy_of(axes).try_inverse();
+    let (start, undo) = undo.map_or_else(default, |undo| (axes, undo));
+
+    let (mut bounds, mut visited) = (None::<Rect>, 0);
+    let mut stack = vec![(entity, start)];
+    while let Some((parent, parent_world)) = stack.pop() {
+        for &child in world.get::<Children>(parent).into_iter().flatten() {
+            visited += 1;
+            let Some(transform) = world.get(child) else {
+                continue;
+            };
+            let matrix =
+                Link::new(transform, world.get(child), world.get(child)).world(Some(&parent_world));
+            if let Some(own) = own_bounds(world, child) {
+                let rect = (undo * AffineTransform2d::from_xy_of(matrix)).transform_rect(own);
+                bounds = Some(bounds.map_or(rect, |bounds| bounds.union(rect)));
+            }
+            stack.push((child, matrix));
+        }
+    }
+    Some((bounds, visited))
+}

@@ -1,0 +1,89 @@
+//! What an entity is called in the panel.
+
+use std::sync::{Mutex, PoisonError};
+
+use bevy::ecs::archetype::{Archetype, ArchetypeId};
+use bevy::platform::collections::HashMap;
+use bevy::prelude::*;
+
+/// Crates whose components say nothing about what an entity is in a game. A game's own name may
+/// begin with `bevy_` too, so Bevy's are spelled out.
+const LIBRARIES: &str = "affine2d animation anti_alias app asset audio camera core_pipeline \
+    dev_tools ecs egui gizmos gizmos_render gltf input input_focus light mesh pbr picking \
+    post_process rapier2d render scene sprite sprite_render state text transform ui ui_render \
+    ui_widgets window world_serialization a11y avian2d";
+
+const LONGEST_TEXT: usize = 32;
+
+/// Remembers the telling component of each archetype.
+#[derive(Default)]
+pub struct Labels(Mutex<HashMap<ArchetypeId, Option<String>>>);
+
+impl Labels {
+    /// Its `Name`, or else the game's own component with its text or its image's file name.
+    pub fn of(&self, world: &World, entity: Entity) -> String {
+        let Ok(entity) = world.get_entity(entity) else {
+            return format!("Entity {entity}");
+        };
+        if let Some(name) = entity.get::<Name>() {
+            return name.to_string();
+        }
+        let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let archetype = entity.archetype();
+        let component =
+            known.entry(archetype.id()).or_insert_with(|| own_component(world, archetype));
+        match (component, text(entity).or_else(|| file_name(entity))) {
+            (Some(component), Some(content)) => format!("{component} · {content}"),
+            (Some(component), None) => component.clone(),
+            (None, Some(content)) => content,
+            (None, None) => format!("{} {}", kind(entity), entity.id()),
+        }
+    }
+}
+
+/// A marker before a component with data, and the rarest of those.
+fn own_component(world: &World, archetype: &Archetype) -> Option<String> {
+    let registry = world.get_resource::<AppTypeRegistry>().map(|registry| registry.read());
+    let candidates = archetype.components().iter().filter_map(|&id| {
+        let info = world.components().get_info(id)?;
+        // Without Bevy's `debug` feature, only reflected types have names.
+        let reflected = registry.as_ref().and_then(|registry| registry.get(info.type_id()?));
+        let path = reflected
+            .map_or_else(|| info.name().to_string(), |entry| entry.type_info().type_path().into());
+        let (origin, rest) = path.split('<').next()?.split_once("::")?;
+        let library =
+            origin.strip_prefix("bevy_").or(Some(origin).filter(|&origin| origin == "avian2d"));
+        let is_library = library
+            .is_some_and(|library| LIBRARIES.split_whitespace().any(|known| known == library));
+        let uses = world.archetypes().component_index().get(&id).map_or(0, |uses| uses.len());
+        let name = rest.rsplit("::").next()?.to_owned();
+        (!is_library).then_some((library.is_some(), info.layout().size() > 0, uses, name))
+    });
+    candidates.min().map(|(.., name)| name)
+}
+
+fn text(entity: EntityRef) -> Option<String> {
+    let text =
+        entity.get::<Text2d>().map(|text| &text.0).or(entity.get::<Text>().map(|text| &text.0))?;
+    let line = text.lines().map(str::trim).find(|line| !line.is_empty())?;
+    Some(format!("“{}”", line.chars().take(LONGEST_TEXT).collect::<String>()))
+}
+
+fn file_name(entity: EntityRef) -> Option<String> {
+    let image = entity.get::<Sprite>().map(|sprite| &sprite.image);
+    let image = image.or(entity.get::<SpriteMesh>().map(|sprite| &sprite.image));
+    let image = image.or(entity.get::<ImageNode>().map(|node| &node.image))?;
+    Some(image.path()?.path().file_name()?.to_string_lossy().into())
+}
+
+fn kind(entity: EntityRef) -> &'static str {
+    let kinds = [
+        (entity.contains::<Camera>(), "Camera"),
+        (entity.contains::<Button>(), "Button"),
+        (entity.contains::<Node>(), "Node"),
+        (entity.contains::<Sprite>() || entity.contains::<SpriteMesh>(), "Sprite"),
+        (entity.contains::<Mesh2d>() || entity.contains::<Mesh3d>(), "Mesh"),
+        (entity.contains::<Children>(), "Group"),
+    ];
+    kinds.into_iter().find(|&(is, _)| is).map_or("Entity", |(_, kind)| kind)
+}

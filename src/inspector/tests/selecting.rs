@@ -1,0 +1,128 @@
+//! Finding things on the canvas, and working on several at once.
+
+use bevy::asset::RenderAssetUsages;
+use bevy::render::render_resource::{Extent3d, TextureDimension, TextureFormat};
+
+use super::*;
+
+fn card_at(editor: &mut Editor, x: f32, z: f32) -> Entity {
+    let card = editor.spawn((square(), Transform::from_xyz(x, 0.0, z)));
+    editor.settle();
+    card
+}
+
+#[test]
+fn clicking_again_goes_to_what_lies_behind() {
+    let mut editor = Editor::new();
+    let [back, front, middle] = [1.0, 3.0, 2.0].map(|z| card_at(&mut editor, 0.0, z));
+    let clicks = [(); 4].map(|()| editor.tap(screen(0.0, 0.0)).unwrap());
+    assert_eq!(clicks, [front, middle, back, front]);
+}
+
+#[test]
+fn a_clear_texel_lets_the_click_through() {
+    let mut editor = Editor::new();
+    let bytes = vec![255, 255, 255, 0, 255, 255, 255, 255];
+    let (size, format) = (Extent3d { width: 2, ..default() }, TextureFormat::Rgba8UnormSrgb);
+    let left_clear =
+        Image::new(size, TextureDimension::D2, bytes, format, RenderAssetUsages::all());
+    let world = editor.world();
+    world.init_resource::<Assets<TextureAtlasLayout>>();
+    let image = world.get_resource_or_init::<Assets<Image>>().add(left_clear);
+    let mesh = world.get_resource_or_init::<Assets<Mesh>>().add(Rectangle::new(100.0, 100.0));
+    let material = world.get_resource_or_init::<Assets<ColorMaterial>>().add(image.clone());
+    let custom_size = Some(Vec2::splat(100.0));
+    let sprite = Sprite { image: image.clone(), custom_size, ..default() };
+    let image_mode = SpriteImageMode::Tiled { tile_x: true, tile_y: false, stretch_value: 50.0 };
+
+    let back = card_at(&mut editor, 0.0, -1.0);
+    for kind in 0..4 {
+        let front = editor.spawn(());
+        match kind {
+            0 => editor.insert(front, sprite.clone()),
+            1 => {
+                editor.insert(front, SpriteMesh { image: image.clone(), custom_size, ..default() })
+            }
+            2 => editor.insert(front, Sprite { image_mode: image_mode.clone(), ..sprite.clone() }),
+            _ => editor.insert(front, (Mesh2d(mesh.clone()), MeshMaterial2d(material.clone()))),
+        }
+        editor.insert(front, ViewVisibility::VISIBLE);
+        let clicks = [-25.0, 25.0].map(|x| editor.tap(screen(x, 20.0)).unwrap());
+        assert_eq!(clicks, [back, front], "kind {kind}");
+        editor.world().despawn(front);
+    }
+}
+
+#[test]
+fn several_are_selected_by_shift_a_band_or_a_range_of_rows() {
+    let mut editor = Editor::new();
+    let cards = [-400.0, -200.0, 0.0].map(|x| card_at(&mut editor, x, 0.0));
+    editor.tap(screen(-400.0, 20.0));
+    editor.holding(Modifiers::SHIFT, |editor| editor.tap(screen(0.0, 20.0)));
+    assert_eq!(
+        (editor.selected(), editor.settings().selection),
+        (vec![cards[0], cards[2]], Some(cards[2]))
+    );
+    editor.holding(Modifiers::SHIFT, |editor| editor.tap(screen(0.0, 20.0)));
+    assert_eq!(editor.selected(), [cards[0]]);
+
+    editor.drag(screen(-420.0, 200.0), screen(80.0, -80.0));
+    assert_eq!(editor.selected(), cards[1..]);
+
+    for (card, name) in cards.into_iter().zip(["Ace", "King", "Queen"]) {
+        editor.insert(card, Name::new(name));
+    }
+    editor.click("Queen");
+    editor.harness.get_by_label("Ace").click_modifiers(Modifiers::SHIFT);
+    editor.settle();
+    assert_eq!(editor.selected(), [cards[2], cards[1], cards[0]]);
+}
+
+#[test]
+fn one_cage_transforms_them_all_in_the_world_once_each_and_in_one_step() {
+    let mut editor = Editor::new();
+    let frame = editor.spawn((Transform::from_xyz(-200.0, 0.0, 0.0), turn(90.0)));
+    let turned = editor.spawn((square(), ChildOf(frame)));
+    let parent = card_at(&mut editor, 100.0, 0.0);
+    let child = editor.spawn((square(), Transform::from_xyz(-120.0, 0.0, 0.0), ChildOf(parent)));
+    editor.settle();
+    let drawn = |editor: &mut Editor| {
+        [turned, parent, child]
+            .map(|card| editor.world().get::<GlobalTransform>(card).unwrap().to_affine_2d())
+    };
+    let before = drawn(&mut editor);
+    editor.drag(screen(-400.0, 200.0), screen(200.0, -200.0));
+    assert_eq!(editor.selected().len(), 3);
+
+    // The cage is 400 by 100, and its bottom edge is at y = -50.
+    let rows = [
+        (Handle::Shear(Vec2::Y), vec2(50.0, 0.0), kx(0.5).about(vec2(0.0, -50.0))),
+        (
+            Handle::Scale(Vec2::X),
+            vec2(-200.0, 0.0),
+            Affine::from_scale(vec2(0.5, 1.0)).about(vec2(-250.0, 0.0)),
+        ),
+        (Handle::Body, vec2(10.0, 30.0), Affine::from_translation(vec2(10.0, -30.0))),
+    ];
+    for (handle, by, change) in rows {
+        editor.drag_handle(handle, by, Modifiers::NONE);
+        for (now, before) in drawn(&mut editor).into_iter().zip(before) {
+            assert_same(Some(now), change * before);
+        }
+        editor.click("Undo");
+        assert_eq!(drawn(&mut editor), before);
+    }
+}
+
+#[test]
+fn an_unnamed_entity_is_called_by_its_marker_or_its_text() {
+    #[derive(Component, Reflect)]
+    #[type_path = "bevy_game"]
+    struct Slime;
+    let mut editor = Editor::new();
+    editor.harness.state_mut().register_type::<Slime>();
+    editor.spawn((Slime, Sprite::default()));
+    editor.spawn(Text2d::new("\nGame over\nPress R"));
+    editor.settle();
+    assert!(editor.shows("Slime") && editor.shows("“Game over”"));
+}

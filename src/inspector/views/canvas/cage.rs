@@ -1,0 +1,158 @@
+//! Where the handles are on the screen, and which one a point is on.
+
+use bevy::prelude::*;
+
+use crate::math::AffineTransform2d;
+
+// All in points, so that handles keep their size at any zoom.
+const GRAB_RADIUS: f32 = 8.0;
+const EDGE_REACH: f32 = 4.0;
+const SHEAR_OFFSET: f32 = 17.0;
+const ROTATE_OFFSET: f32 = 42.0;
+/// A narrower cage is widened to twice this, or the handles would leave no body to grab.
+const LEAST_REACH: f32 = 16.0;
+
+pub const CORNERS: [Vec2; 4] =
+    [Vec2::NEG_ONE, Vec2::new(1.0, -1.0), Vec2::ONE, Vec2::new(-1.0, 1.0)];
+/// Edge `i` runs from corner `i` to the next.
+pub const EDGES: [Vec2; 4] = [Vec2::NEG_Y, Vec2::X, Vec2::Y, Vec2::NEG_X];
+
+/// A corner or an edge is named by its side of the bounds: −1, 0 or 1 in x and in y.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Handle {
+    Body,
+    Scale(Vec2),
+    Shear(Vec2),
+    Rotate,
+    Pivot,
+}
+
+impl Handle {
+    pub fn keys(self) -> &'static [(&'static str, &'static str)] {
+        match self {
+            Self::Body => &[("Drag", "move"), ("Ctrl", "snap to 10"), ("Shift", "along one axis")],
+            Self::Scale(_) => &[
+                ("Drag", "scale"),
+                ("Ctrl", "snap to 0.1"),
+                ("Shift", "keep proportions"),
+                ("Alt", "about the pivot"),
+            ],
+            Self::Shear(_) => {
+                &[("Drag", "shear"), ("Ctrl", "snap to 5°"), ("Alt", "about the pivot")]
+            }
+            Self::Rotate => &[("Drag", "rotate about the pivot"), ("Ctrl", "snap to 15°")],
+            Self::Pivot => &[("Drag", "move the pivot"), ("Ctrl", "snap to the cage")],
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Cage {
+    /// From sides of the bounds to the screen.
+    pub sides: AffineTransform2d,
+    /// `None` where it cannot be grabbed.
+    pub pivot: Option<Vec2>,
+    /// The entity has no bounds, and the cage stands for its axes.
+    pub shows_axes: bool,
+    pub viewport: Rect,
+}
+
+impl Cage {
+    /// `directions` tells where collapsed axes point. `None` if the cage would not be finite.
+    pub fn new(
+        screen_from_local: AffineTransform2d,
+        directions: AffineTransform2d,
+        bounds: Rect,
+        pivot: Option<Vec2>,
+        viewport: Rect,
+    ) -> Option<Self> {
+        let exact = screen_from_local
+            * AffineTransform2d::from_scale(bounds.half_size()).with_translation(bounds.center());
+        let widen = |axis: Vec2, direction: Vec2| {
+            if axis.length() >= LEAST_REACH {
+                return axis;
+            }
+            // What is left of an axis that was scaled to nothing is noise.
+            LEAST_REACH * if axis.length() > 0.01 { axis } else { direction }.normalize_or_zero()
+        };
+        let sides = AffineTransform2d::from_cols(
+            widen(exact.x_axis, directions.x_axis),
+            widen(exact.y_axis, directions.y_axis),
+            exact.translation,
+        );
+        let mut cage = Self { sides, pivot: None, shows_axes: false, viewport };
+        cage.pivot = pivot
+            .map(|pivot| screen_from_local.transform_point(pivot))
+            .filter(|&pivot| pivot.is_finite() && (sides == exact || !cage.contains(pivot)));
+        exact.is_finite().then_some(cage)
+    }
+
+    fn contains(&self, point: Vec2) -> bool {
+        self.sides
+            .try_inverse()
+            .is_some_and(|to_sides| to_sides.transform_point(point).abs().max_element() <= 1.0)
+    }
+
+    pub fn point(&self, side: Vec2) -> Vec2 {
+        self.sides.transform_point(side)
+    }
+
+    /// The unit vector along an edge.
+    pub fn along(&self, edge: Vec2) -> Vec2 {
+        self.sides.transform_vector(edge.perp()).normalize_or(edge.perp())
+    }
+
+    /// The unit vector that leaves an edge at a right angle, away from the middle.
+    pub fn outward(&self, edge: Vec2) -> Vec2 {
+        let normal = self.along(edge).perp();
+        if normal.dot(self.sides.transform_vector(edge)) < 0.0 { -normal } else { normal }
+    }
+
+    pub fn position(&self, handle: Handle) -> Vec2 {
+        match handle {
+            Handle::Body => self.point(Vec2::ZERO),
+            Handle::Scale(side) => self.point(side),
+            Handle::Shear(edge) => self.point(edge) + self.outward(edge) * SHEAR_OFFSET,
+            Handle::Rotate => self.point(Vec2::Y) + self.outward(Vec2::Y) * ROTATE_OFFSET,
+            Handle::Pivot => self.pivot.unwrap_or(self.sides.translation),
+        }
+    }
+
+    /// The handles that have a knob. The pivot comes first, to win where it lies on another.
+    pub fn knobs(&self) -> impl DoubleEndedIterator<Item = Handle> {
+        let scales = CORNERS.into_iter().chain(EDGES).map(Handle::Scale);
+        self.pivot
+            .map(|_| Handle::Pivot)
+            .into_iter()
+            .chain([Handle::Rotate])
+            .chain(scales)
+            .chain(EDGES.map(Handle::Shear))
+    }
+
+    pub fn handle_at(&self, point: Vec2) -> Option<Handle> {
+        if !self.viewport.contains(point) {
+            return None;
+        }
+        // A cage with no area is moved by its middle.
+        let is_inside =
+            self.contains(point) || point.distance(self.sides.translation) <= GRAB_RADIUS;
+        let knobs = self.knobs().map(|knob| (knob, self.position(knob).distance(point).round()));
+        let knob = knobs
+            .filter(|&(_, distance)| distance <= GRAB_RADIUS)
+            .min_by(|a, b| a.1.total_cmp(&b.1));
+        let is_on = |&edge: &Vec2| {
+            let (offset, along) = (point - self.point(edge), self.along(edge));
+            along.perp_dot(offset).abs() <= EDGE_REACH
+                && along.dot(offset).abs() <= self.sides.transform_vector(edge.perp()).length()
+        };
+        knob.map(|(knob, _)| knob)
+            .or_else(|| {
+                EDGES
+                    .into_iter()
+                    .find(is_on)
+                    .filter(|_| !self.sides.is_collapsed())
+                    .map(Handle::Shear)
+            })
+            .or(is_inside.then_some(Handle::Body))
+    }
+}

@@ -1,0 +1,78 @@
+//! Where a click is the game's, because its UI is there.
+
+use bevy::ecs::observer::ObservedBy;
+use bevy::prelude::*;
+use bevy::ui::UiStack;
+
+use super::lens::Lens;
+use crate::math::AffineTransform2d;
+
+/// The nodes that decide, from the front to the back.
+#[derive(Default)]
+pub struct GameUi(Vec<Region>);
+
+struct Region {
+    box_from_screen: AffineTransform2d,
+    clip: Rect,
+    /// It shows a camera's image, and so belongs to the canvas.
+    is_portal: bool,
+}
+
+impl GameUi {
+    pub fn new(world: &World, lenses: &[Lens]) -> Self {
+        let stack = world.get_resource::<UiStack>().map_or(&[][..], |stack| &stack.uinodes);
+        let region = |lens: &Lens, node: EntityRef| {
+            let is_portal = lenses
+                .iter()
+                .any(|lens| lens.portal.is_some_and(|(portal, _)| portal == node.id()));
+            let screen_from_box = lens.screen_from_box(world, node.id())?;
+            // A backdrop or a vignette would leave nothing to edit.
+            let fills_view =
+                screen_from_box.determinant().abs() > 0.9 * lens.area.size().element_product();
+            let clip = node
+                .get::<CalculatedClip>()
+                .map(|clip| clip.clip.intersect(Rect::new(-1e6, -1e6, 1e6, 1e6)));
+            let clip = clip.map_or(lens.area, |clip| {
+                lens.screen_from_pixels().transform_rect(clip).intersect(lens.area)
+            });
+            let box_from_screen = screen_from_box.try_inverse()?;
+            (is_portal || is_interactive(node) || (is_painted(node) && !fills_view))
+                .then_some(Region { box_from_screen, clip, is_portal })
+        };
+        let on_window = lenses.iter().rev().filter(|lens| lens.portal.is_none());
+        let regions = on_window.flat_map(|lens| {
+            let nodes = stack.iter().rev().filter_map(|&node| world.get_entity(node).ok());
+            nodes
+                .filter(|node| {
+                    node.get::<InheritedVisibility>().is_some_and(|shown| shown.get())
+                        && lens.sees(world, node.id())
+                })
+                .filter_map(move |node| region(lens, node))
+        });
+        Self(regions.collect())
+    }
+
+    pub fn covers(&self, point: Vec2) -> bool {
+        let is_under = |region: &&Region| {
+            let inside = region.box_from_screen.transform_point(point);
+            region.clip.contains(point) && Rect::new(0.0, 0.0, 1.0, 1.0).contains(inside)
+        };
+        self.0.iter().find(is_under).is_some_and(|region| !region.is_portal)
+    }
+}
+
+fn is_interactive(node: EntityRef) -> bool {
+    node.contains::<Interaction>() || (node.contains::<ObservedBy>() && takes_picks(node))
+}
+
+fn takes_picks(node: EntityRef) -> bool {
+    node.get::<Pickable>() != Some(&Pickable::IGNORE)
+}
+
+fn is_painted(node: EntityRef) -> bool {
+    let has_color = node.get::<BackgroundColor>().is_some_and(|color| color.0.alpha() > 0.0);
+    let has_content = node.contains::<ImageNode>()
+        || node.contains::<Text>()
+        || node.contains::<BackgroundGradient>();
+    takes_picks(node) && (has_color || has_content)
+}

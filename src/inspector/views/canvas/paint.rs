@@ -1,0 +1,143 @@
+//! Draws the cage, and sets the cursor.
+
+use core::f32::consts::PI;
+
+use bevy::prelude::{Rect, Vec2};
+use bevy_egui::egui::{self, Color32, CursorIcon, Painter, Pos2, Shape, Stroke};
+
+use super::cage::{CORNERS, Cage, EDGES, Handle};
+use super::stage::Stage;
+use crate::inspector::views::editor::{X_COLOR, Y_COLOR};
+
+pub const ACCENT: Color32 = Color32::from_rgb(80, 190, 255);
+const ACTIVE: Color32 = Color32::from_rgb(255, 200, 60);
+/// Under every line, so that it shows on light and dark art alike.
+const HALO: Color32 = Color32::from_black_alpha(170);
+
+const MOST_OUTLINES: usize = 500;
+
+fn painter(context: &egui::Context, clip: egui::Rect) -> Painter {
+    let layer = egui::LayerId::new(egui::Order::Background, egui::Id::new("bevy_affine2d cage"));
+    Painter::new(context.clone(), layer, clip)
+}
+
+pub fn band(context: &egui::Context, band: Rect) {
+    let area = egui::Rect { min: pos(band.min), max: pos(band.max) };
+    let (fill, stroke) = (ACCENT.gamma_multiply(0.15), Stroke::new(1.0, ACCENT));
+    painter(context, area.expand(2.0)).rect(area, 0.0, fill, stroke, egui::StrokeKind::Middle);
+}
+
+/// `readout` is the pointer and the value of the drag, if there is one.
+pub fn cage(
+    context: &egui::Context,
+    stage: &Stage,
+    active: Option<Handle>,
+    readout: Option<(Vec2, &str)>,
+) {
+    let cage = &stage.cage;
+    let painter =
+        painter(context, egui::Rect { min: pos(cage.viewport.min), max: pos(cage.viewport.max) });
+    for outline in stage.outlines.iter().take(MOST_OUTLINES) {
+        for side in 0..4 {
+            let ends =
+                [side, (side + 1) % 4].map(|corner| pos(outline.transform_point(CORNERS[corner])));
+            painter.line_segment(ends, Stroke::new(1.0, ACCENT));
+        }
+    }
+    let color = |handle, idle| if active == Some(handle) { ACTIVE } else { idle };
+
+    for (index, edge) in EDGES.into_iter().enumerate() {
+        let (from, to) = (cage.point(CORNERS[index]), cage.point(CORNERS[(index + 1) % 4]));
+        line(&painter, from, to, color(Handle::Shear(edge), color(Handle::Body, ACCENT)));
+    }
+    line(&painter, cage.point(Vec2::Y), cage.position(Handle::Rotate), ACCENT);
+    if cage.shows_axes {
+        line(&painter, cage.point(Vec2::ZERO), cage.point(Vec2::X), X_COLOR);
+        line(&painter, cage.point(Vec2::ZERO), cage.point(Vec2::Y), Y_COLOR);
+    }
+    for handle in cage.knobs().rev() {
+        knob(&painter, cage, handle, color(handle, Color32::WHITE));
+    }
+
+    if let Some(handle) = active {
+        context.set_cursor_icon(cursor(cage, handle, readout.is_some()));
+    }
+    if let Some((pointer, text)) = readout.filter(|(_, text)| !text.is_empty()) {
+        let painter = painter
+            .clone()
+            .with_layer_id(egui::LayerId::new(egui::Order::Tooltip, painter.layer_id().id));
+        let text = painter.layout_no_wrap(
+            text.to_owned(),
+            egui::FontId::proportional(13.0),
+            Color32::WHITE,
+        );
+        let corner =
+            (pos(pointer) + egui::vec2(20.0, -34.0)).min(pos(cage.viewport.max) - text.size());
+        let area = egui::Rect::from_min_size(corner.max(pos(cage.viewport.min)), text.size());
+        painter.rect_filled(area.expand(5.0), 4.0, Color32::from_black_alpha(220));
+        painter.galley(area.min, text, Color32::WHITE);
+    }
+}
+
+fn knob(painter: &Painter, cage: &Cage, handle: Handle, fill: Color32) {
+    let center = cage.position(handle);
+    let outline = Stroke::new(1.5, HALO);
+    match handle {
+        Handle::Scale(_) => {
+            let square = egui::Rect::from_center_size(pos(center), egui::Vec2::splat(8.0));
+            painter.rect(square, 1.0, fill, outline, egui::StrokeKind::Outside);
+        }
+        // Two arrowheads that point the way the edge slides.
+        Handle::Shear(edge) => {
+            for along in [cage.along(edge), -cage.along(edge)] {
+                let head = [
+                    along * 2.0 - along.perp() * 5.0,
+                    along * 11.0,
+                    along * 2.0 + along.perp() * 5.0,
+                ];
+                painter.add(Shape::convex_polygon(
+                    head.map(|corner| pos(center + corner)).to_vec(),
+                    fill,
+                    outline,
+                ));
+            }
+        }
+        Handle::Rotate => _ = painter.circle(pos(center), 6.0, fill, outline),
+        Handle::Pivot => {
+            painter.circle_stroke(pos(center), 5.0, Stroke::new(3.5, HALO));
+            for arm in EDGES {
+                line(painter, center + arm * 5.0, center + arm * 10.0, fill);
+            }
+            painter.circle_stroke(pos(center), 5.0, Stroke::new(1.5, fill));
+        }
+        Handle::Body => {}
+    }
+}
+
+fn line(painter: &Painter, from: Vec2, to: Vec2, color: Color32) {
+    for stroke in [Stroke::new(3.5, HALO), Stroke::new(2.2, color)] {
+        painter.line_segment([pos(from), pos(to)], stroke);
+    }
+}
+
+/// A resize cursor points the way the handle moves on the screen.
+fn cursor(cage: &Cage, handle: Handle, is_dragging: bool) -> CursorIcon {
+    let direction = match handle {
+        Handle::Body => return CursorIcon::Move,
+        Handle::Pivot => return CursorIcon::Crosshair,
+        Handle::Rotate if is_dragging => return CursorIcon::Grabbing,
+        Handle::Rotate => return CursorIcon::Grab,
+        Handle::Scale(side) => cage.point(side) - cage.point(Vec2::ZERO),
+        Handle::Shear(edge) => cage.along(edge),
+    };
+    match (direction.to_angle().rem_euclid(PI) / (PI / 4.0)).round() as u8 {
+        1 => CursorIcon::ResizeNwSe,
+        2 => CursorIcon::ResizeVertical,
+        3 => CursorIcon::ResizeNeSw,
+        _ => CursorIcon::ResizeHorizontal,
+    }
+}
+
+fn pos(point: Vec2) -> Pos2 {
+    egui::pos2(point.x, point.y)
+}

@@ -1,0 +1,59 @@
+//! Where one entity's planes lie on the screen.
+
+use bevy::math::Affine3A;
+use bevy::prelude::*;
+
+use super::drag::Frames;
+use super::lens::Lens;
+use crate::compose::Link;
+use crate::entity_label::entity_label;
+use crate::math::AffineTransform2d;
+use crate::world_space::Chain;
+
+#[derive(Clone, Copy)]
+pub struct Placement {
+    pub entity: Entity,
+    pub frames: Frames,
+    pub screen_from_local: AffineTransform2d,
+    /// From the plane that all entities of its kind share.
+    pub screen_from_world: AffineTransform2d,
+}
+
+impl Placement {
+    /// The error says why there can be no handles.
+    pub fn new(world: &World, entity: Entity, lens: &Lens) -> Result<Self, String> {
+        let mut chain = Chain::in_world(world, entity).map_err(|error| error.to_string())?;
+        if Chain::in_world(world, lens.camera)
+            .is_ok_and(|camera| camera.links().any(|(link, _)| link == entity))
+        {
+            return Err("the view itself would move with them".into());
+        }
+        let parent = chain.parent_world();
+        let world_from_local = chain.link.world(parent.as_ref());
+        let screen_from_world = lens
+            .screen_from_world(world_from_local.translation.z)
+            .ok_or("the camera does not look straight at the xy plane")?;
+        let to_screen = |matrix| screen_from_world * AffineTransform2d::from_xy_of(matrix);
+        let world_from_parent = parent.map_or(default(), |parent| Affine3A {
+            matrix3: chain.link.translation_axes(&parent),
+            ..parent
+        });
+        let parent_from_screen = to_screen(world_from_parent).try_inverse().ok_or_else(|| {
+            let parent = chain.parent().unwrap_or(entity);
+            format!("the parent {} is collapsed", entity_label(parent, world.get(parent)))
+        })?;
+        // As a drag will leave it: see `Drag::new`.
+        let scale = &mut chain.link.transform.scale;
+        *scale = scale.xy().map(|factor| if factor == 0.0 { 1.0 } else { factor }).extend(scale.z);
+        let screen_from_base =
+            to_screen(Link { affine: None, ..chain.link }.world(parent.as_ref()));
+        let base_from_screen =
+            screen_from_base.try_inverse().ok_or("its Transform is collapsed")?;
+        Ok(Self {
+            entity,
+            frames: Frames { parent_from_screen, base_from_screen },
+            screen_from_local: to_screen(world_from_local),
+            screen_from_world,
+        })
+    }
+}

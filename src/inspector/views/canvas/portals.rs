@@ -1,0 +1,47 @@
+//! Finds the sprites and UI nodes that show a camera's image.
+
+use bevy::prelude::*;
+
+/// The search reads every sprite, so it is repeated only after this many passes.
+const PATIENCE: u32 = 30;
+
+#[derive(Default)]
+pub struct Portals {
+    cameras: Vec<(Entity, AssetId<Image>)>,
+    found: Vec<(Entity, Entity)>,
+    age: u32,
+}
+
+impl Portals {
+    /// Each portal with its camera, in the order of the cameras.
+    pub fn showing(
+        &mut self,
+        world: &World,
+        cameras: &[(Entity, AssetId<Image>)],
+    ) -> &[(Entity, Entity)] {
+        self.age += 1;
+        let is_gone = |&(portal, _): &(Entity, Entity)| world.get_entity(portal).is_err();
+        if self.age >= PATIENCE || self.cameras != cameras || self.found.iter().any(is_gone) {
+            *self = Self { cameras: cameras.to_vec(), ..default() };
+            for &(camera, image) in cameras {
+                self.find(world, camera, |sprite: &Sprite| sprite.image.id() == image);
+                self.find(world, camera, |sprite: &SpriteMesh| sprite.image.id() == image);
+                self.find(world, camera, |node: &ImageNode| node.image.id() == image);
+                self.find(world, camera, |node: &ViewportNode| Some(camera) == node.camera.into());
+            }
+        }
+        &self.found
+    }
+
+    /// Makes the next look a fresh one.
+    pub fn forget(&mut self) {
+        self.age = PATIENCE;
+    }
+
+    fn find<C: Component>(&mut self, world: &World, camera: Entity, shows: impl Fn(&C) -> bool) {
+        if let Some(mut query) = world.try_query::<(Entity, &C)>() {
+            let portals = query.iter(world).filter(|(_, component)| shows(component));
+            self.found.extend(portals.map(|(portal, _)| (portal, camera)));
+        }
+    }
+}

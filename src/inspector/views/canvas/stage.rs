@@ -1,0 +1,144 @@
+//! The selection as one camera shows it.
+
+use bevy::math::FloatOrd;
+use bevy::prelude::*;
+
+use super::cage::Cage;
+use super::drag::Frames;
+use super::lens::Lens;
+use super::placement::Placement;
+use crate::inspector::model::bounds::BoundsCache;
+use crate::inspector::model::{Model, Snapshot, Typed};
+use crate::math::AffineTransform2d;
+
+/// Half the size, in points, of the cage around an entity that has no bounds.
+const AXES_REACH: f32 = 48.0;
+
+pub struct Stage {
+    /// The entities that a drag moves.
+    pub members: Vec<Placement>,
+    /// What the handles act on: the one entity, or for several, their plane.
+    pub subject: Snapshot,
+    pub frames: Frames,
+    /// In the subject's local plane.
+    pub bounds: Rect,
+    pub cage: Cage,
+    /// With several selected, each one's rectangle, from a square of side 2 to the screen.
+    pub outlines: Vec<AffineTransform2d>,
+}
+
+impl Stage {
+    /// `held` is the subject and the bounds of a drag that is under way.
+    pub fn new(
+        model: &Model,
+        world: &World,
+        lens: &Lens,
+        cache: &mut BoundsCache,
+        held: Option<(Snapshot, Rect)>,
+    ) -> Result<Self, String> {
+        if model.selection.count() > 1 {
+            return Self::of_several(model, world, lens, cache, held);
+        }
+        let entity = model.selection.primary().ok_or("nothing is selected")?;
+        let placement = Placement::new(world, entity, lens)?;
+        let subject = model.history.snapshot(world, entity).unwrap_or_default();
+        let own = cache.of(world, entity);
+        let reach = AXES_REACH * placement.frames.base_from_screen.determinant().abs().sqrt();
+        let bounds = held.map(|(_, bounds)| bounds).or(own);
+        let bounds = bounds.unwrap_or(Rect::from_center_half_size(Vec2::ZERO, Vec2::splat(reach)));
+        let screen_from_base = placement.frames.base_from_screen.try_inverse().unwrap_or_default();
+        let directions = screen_from_base * subject.typed().unscaled();
+        let cage = Cage::new(
+            placement.screen_from_local,
+            directions,
+            bounds,
+            Some(subject.typed().parts.pivot),
+            lens.area,
+        );
+        let cage =
+            Cage { shows_axes: own.is_none(), ..cage.ok_or("its outline is too large to draw")? };
+        Ok(Self {
+            members: vec![placement],
+            subject,
+            frames: placement.frames,
+            bounds,
+            cage,
+            outlines: Vec::new(),
+        })
+    }
+
+    fn of_several(
+        model: &Model,
+        world: &World,
+        lens: &Lens,
+        cache: &mut BoundsCache,
+        held: Option<(Snapshot, Rect)>,
+    ) -> Result<Self, String> {
+        let place = |entity| Placement::new(world, entity, lens);
+        let primary = place(model.selection.primary().ok_or("nothing is selected")?);
+        let members: Vec<_> =
+            model.selection.topmost(world).filter_map(|entity| place(entity).ok()).collect();
+        let screen_from_world =
+            primary.or_else(|reason| members.last().copied().ok_or(reason))?.screen_from_world;
+        let world_from_screen = screen_from_world.try_inverse().unwrap_or_default();
+        let outline = |entity| {
+            let bounds = cache.of(world, entity).unwrap_or_default();
+            Some(
+                place(entity).ok()?.screen_from_local
+                    * AffineTransform2d::from_scale(bounds.half_size())
+                        .with_translation(bounds.center()),
+            )
+        };
+        let outlines: Vec<_> = model.selection.iter().filter_map(outline).collect();
+        let (subject, bounds) = held.unwrap_or_else(|| {
+            let each = outlines.iter().map(|&outline| {
+                (world_from_screen * outline).transform_rect(Rect::new(-1.0, -1.0, 1.0, 1.0))
+            });
+            let bounds = each.fold(Rect::EMPTY, |all, one| all.union(one));
+            (
+                Snapshot {
+                    affine: Some(Typed::default().with_pivot(bounds.center())),
+                    ..default()
+                },
+                bounds,
+            )
+        });
+        let screen_from_local = screen_from_world
+            * AffineTransform2d::from_translation(subject.transform.translation.xy())
+            * subject.typed().matrix;
+        let cage = Cage::new(screen_from_local, screen_from_world, bounds, None, lens.area);
+        let frames =
+            Frames { parent_from_screen: world_from_screen, base_from_screen: world_from_screen };
+        Ok(Self {
+            members,
+            subject,
+            frames,
+            bounds,
+            cage: cage.ok_or("their outline is too large to draw")?,
+            outlines,
+        })
+    }
+
+    pub fn is_group(&self) -> bool {
+        !self.outlines.is_empty()
+    }
+}
+
+/// The lens that shows an entity: that under the pointer, or else the last one, or else the largest.
+pub fn lens_for<'a>(
+    world: &World,
+    entity: Entity,
+    lenses: &'a [Lens],
+    pointer: Option<Vec2>,
+    last: Option<Entity>,
+) -> Option<&'a Lens> {
+    lenses.iter().max_by_key(|lens| {
+        let sees = lens.sees(world, entity);
+        let origin = Placement::new(world, entity, lens)
+            .map(|placement| placement.screen_from_local.translation);
+        let shows = sees && origin.is_ok_and(|origin| lens.area.contains(origin));
+        let is_pointed_at = shows && pointer.is_some_and(|pointer| lens.covers(pointer));
+        let area = if is_pointed_at { 0.0 } else { lens.area.size().element_product() };
+        (sees, is_pointed_at, !is_pointed_at && Some(lens.camera) == last, shows, FloatOrd(area))
+    })
+}

@@ -1,0 +1,69 @@
+//! The mode, the clock, undo and the pose file.
+
+use bevy::prelude::*;
+use bevy_egui::egui::{self, Ui};
+
+use crate::inspector::actions::{Action, full_path};
+use crate::inspector::model::{AffineInspector, Model};
+
+const SPEEDS: [(f64, &str); 3] = [(0.1, "0.1×"), (0.25, "¼×"), (1.0, "1×")];
+
+pub fn show(ui: &mut Ui, model: &Model, world: &World) -> Vec<Action> {
+    let mut actions = Vec::new();
+    for row in [time, file] {
+        ui.horizontal(|ui| {
+            ui.spacing_mut().item_spacing.x = 3.0;
+            row(ui, model, world, &mut actions);
+        });
+    }
+    actions
+}
+
+fn time(ui: &mut Ui, model: &Model, world: &World, actions: &mut Vec<Action>) {
+    let is_playing = world.resource::<AffineInspector>().playing;
+    for (playing, name, hint) in [
+        (true, "Play", "Leave the canvas to the game"),
+        (false, "Edit", "Select and drag on the canvas"),
+    ] {
+        if ui.selectable_label(playing == is_playing, name).on_hover_text(hint).clicked()
+            && playing != is_playing
+        {
+            actions.push(Action::TogglePlay);
+        }
+    }
+    let Some(time) = world.get_resource::<Time<Virtual>>() else {
+        return;
+    };
+    ui.separator();
+    let pause = ui.selectable_label(model.clock.is_paused(world), "Pause");
+    actions
+        .extend(pause.on_hover_text("Stop virtual time").clicked().then_some(Action::TogglePause));
+    actions
+        .extend(ui.button("Step").on_hover_text("Run one frame").clicked().then_some(Action::Step));
+    for (speed, name) in SPEEDS {
+        if ui.selectable_label(time.relative_speed_f64() == speed, name).clicked() {
+            actions.push(Action::SetSpeed(speed));
+        }
+    }
+}
+
+fn file(ui: &mut Ui, model: &Model, world: &World, actions: &mut Vec<Action>) {
+    for (action, name, is_enabled) in [
+        (Action::Undo, "Undo", model.history.can_undo()),
+        (Action::Redo, "Redo", model.history.can_redo()),
+        (Action::Save, "Save", true),
+        (Action::Load, "Load", true),
+    ] {
+        let is_due = matches!(action, Action::Save) && model.has_unsaved_edits();
+        if ui.add_enabled(is_enabled, egui::Button::new(name).selected(is_due)).clicked() {
+            actions.push(action);
+        }
+    }
+    let path = &world.resource::<AffineInspector>().pose_path;
+    let mut text = path.display().to_string();
+    let field = egui::TextEdit::singleline(&mut text).font(egui::FontId::proportional(11.0));
+    let field = ui.add(field.desired_width(ui.available_width()));
+    if field.on_hover_ui(|ui| _ = ui.label(full_path(path).display().to_string())).changed() {
+        actions.push(Action::SetPosePath(text.into()));
+    }
+}

@@ -1,0 +1,124 @@
+//! The entity tree and its filter.
+
+use bevy::prelude::*;
+use bevy_egui::egui::{self, Ui};
+
+use crate::inspector::actions::Action;
+use crate::inspector::model::Model;
+use crate::inspector::views::canvas::ACCENT;
+
+const ROW_HEIGHT: f32 = 18.0;
+const VISIBLE_ROWS: f32 = 6.0;
+const INDENT: f32 = 12.0;
+
+#[derive(Default)]
+pub struct Tree {
+    /// The selection whose row has been scrolled into view.
+    revealed: Option<Entity>,
+}
+
+enum Click {
+    Arrow,
+    Label,
+}
+
+impl Tree {
+    pub fn show(&mut self, ui: &mut Ui, model: &Model, world: &World) -> Option<Action> {
+        let mut action = None;
+        let mut filter = model.outline.filter.clone();
+        let field = egui::TextEdit::singleline(&mut filter).hint_text("Filter by name");
+        if ui.add(field.desired_width(f32::INFINITY)).changed() {
+            action = Some(Action::SetFilter(filter));
+        }
+        let rows = model.outline.rows(world)?;
+        let primary = model.selection.primary();
+        let height = VISIBLE_ROWS * ROW_HEIGHT;
+        let mut area =
+            egui::ScrollArea::vertical().id_salt("tree").max_height(height).auto_shrink(false);
+        if primary != self.revealed
+            && let Some(row) = primary.and_then(|entity| rows.row_of(entity))
+        {
+            let first = (row as f32 + 0.5 - VISIBLE_ROWS / 2.0).floor().max(0.0);
+            area = area.vertical_scroll_offset(first * ROW_HEIGHT);
+        }
+        self.revealed = primary;
+
+        let mut clicked = None;
+        ui.scope(|ui| {
+            ui.spacing_mut().item_spacing = egui::vec2(2.0, 0.0);
+            area.show_rows(ui, ROW_HEIGHT, rows.count(), |ui, visible| {
+                for (entity, depth) in rows.slice(visible) {
+                    if let Some(click) =
+                        ui.horizontal(|ui| show_row(ui, model, world, entity, depth)).inner
+                    {
+                        clicked = Some((entity, click));
+                    }
+                }
+            });
+        });
+        let keys = ui.input(|input| input.modifiers);
+        let entity = match clicked {
+            Some((entity, Click::Label)) => entity,
+            Some((entity, Click::Arrow)) => return Some(Action::ToggleBranch(entity)),
+            None => return action,
+        };
+        // The row is in view already, and must stay under the pointer.
+        self.revealed = Some(entity);
+        let ends = primary.and_then(|anchor| rows.row_of(anchor)).zip(rows.row_of(entity));
+        Some(match ends.filter(|_| keys.shift) {
+            Some((from, to)) => {
+                let range = rows.slice(from.min(to)..from.max(to) + 1).map(|(row, _)| row);
+                Action::SelectMore(range.filter(|&row| row != entity).chain([entity]).collect())
+            }
+            None if keys.command => Action::ToggleSelected(entity),
+            None => Action::Select(vec![entity]),
+        })
+    }
+}
+
+fn show_row(
+    ui: &mut Ui,
+    model: &Model,
+    world: &World,
+    entity: Entity,
+    depth: usize,
+) -> Option<Click> {
+    ui.set_height(ROW_HEIGHT);
+    ui.add_space((depth as f32 * INDENT).min(ui.available_width() / 2.0));
+    let title = model.labels.of(world, entity);
+    let snapshot = model.history.snapshot(world, entity);
+
+    let (_, arrow) = ui.allocate_exact_size(egui::Vec2::splat(INDENT), egui::Sense::click());
+    let is_branch = model.outline.filter.is_empty()
+        && snapshot.is_some()
+        && world.get::<Children>(entity).is_some();
+    if is_branch {
+        arrow.widget_info(|| {
+            egui::WidgetInfo::labeled(egui::WidgetType::Button, true, format!("Expand {title}"))
+        });
+        let openness = f32::from(u8::from(model.outline.is_open(entity)));
+        egui::collapsing_header::paint_default_icon(ui, openness, &arrow);
+    }
+    let label = egui::Button::selectable(model.selection.contains(entity), title).truncate();
+    let label = ui.add_enabled(snapshot.is_some(), label);
+    if snapshot.is_some_and(|snapshot| snapshot.affine.is_some()) {
+        show_affine_mark(ui);
+    }
+    (is_branch && arrow.clicked())
+        .then_some(Click::Arrow)
+        .or(label.clicked().then_some(Click::Label))
+}
+
+fn show_affine_mark(ui: &mut Ui) {
+    let (area, mark) = ui.allocate_exact_size(egui::vec2(12.0, 8.0), egui::Sense::hover());
+    let lean = egui::vec2(4.0, 0.0);
+    let corners = vec![
+        area.left_top() + lean,
+        area.right_top(),
+        area.right_bottom() - lean,
+        area.left_bottom(),
+    ];
+    ui.painter().add(egui::Shape::convex_polygon(corners, ACCENT, egui::Stroke::NONE));
+    mark.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Image, true, "Has an affine"));
+    mark.on_hover_text("Has an affine");
+}
