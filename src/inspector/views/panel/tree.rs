@@ -47,10 +47,13 @@ impl Tree {
         ui.scope(|ui| {
             ui.spacing_mut().item_spacing = egui::vec2(2.0, 0.0);
             area.show_rows(ui, ROW_HEIGHT, rows.count(), |ui, visible| {
-                for (entity, depth) in rows.slice(visible) {
-                    if let Some(click) =
+                for (place, (entity, depth)) in rows.slice(visible).enumerate() {
+                    // By place, or egui's debug build would log each jump of the list.
+                    let scope = egui::UiBuilder::new().id(ui.id().with(place));
+                    let row = |ui: &mut Ui| {
                         ui.horizontal(|ui| show_row(ui, model, world, entity, depth)).inner
-                    {
+                    };
+                    if let Some(click) = ui.scope_builder(scope, row).inner {
                         clicked = Some((entity, click));
                     }
                 }
