@@ -1,6 +1,6 @@
 //! A jointed rig, and its image in a line that the pointer moves.
 //!
-//! One affine on the root mirrors every joint, and the pieces keep their draw order.
+//! One replica mirrors every joint, and the pieces keep their draw order.
 
 #[path = "common/fox.rs"]
 mod fox;
@@ -21,7 +21,7 @@ fn main() {
 }
 
 #[derive(Component)]
-#[require(AffineTransform2d, Visibility)]
+#[require(AffineTransform2d)]
 struct MirrorWorld;
 
 fn setup(mut commands: Commands, assets: Res<AssetServer>) {
@@ -33,9 +33,8 @@ fn setup(mut commands: Commands, assets: Res<AssetServer>) {
         Transform::from_xyz(-200.0, -170.0, 1.0).with_scale(Vec3::splat(1.5)),
         Visibility::default(),
     );
-    commands.spawn((stance, fox::fox(&assets, "fox", Color::WHITE)));
-    let image = fox::fox(&assets, "fox", Color::WHITE);
-    commands.spawn((MirrorWorld, children![(stance, image)]));
+    let fox = commands.spawn((stance, fox::fox(&assets))).id();
+    commands.spawn((MirrorWorld, Replica2d::of(fox)));
 }
 
 fn follow_pointer(

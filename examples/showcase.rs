@@ -10,21 +10,31 @@ use bevy::prelude::*;
 use bevy::sprite::Anchor;
 use bevy_affine2d::prelude::*;
 
-/// Where the top of something one unit tall casts its shadow.
-const SUN: Vec2 = Vec2::new(0.62, -0.24);
 /// The height of the line that the lake mirrors in.
 const WATER_LINE: f32 = -62.0;
-const SHADOW: Color = Color::srgb(0.33, 0.55, 0.36);
-const UNDER_WATER: Color = Color::srgb(0.86, 0.9, 1.0);
 
 fn main() {
     App::new()
         .add_plugins((DefaultPlugins, AffineTransform2dPlugin::default()))
         .add_plugins((AffineInspectorPlugin::default(), fox::plugin))
         .insert_resource(ClearColor(Color::srgb(0.36, 0.56, 0.74)))
-        .add_systems(Startup, (spawn_foxes, spawn_landscape, spawn_props, spawn_plants).chain())
-        .add_systems(Update, sway)
+        .insert_resource(Sun2d { color: Color::srgba(0.02, 0.06, 0.2, 0.5), z: 6.0, ..default() })
+        .add_systems(Startup, (spawn_landscape, spawn_shore, spawn_plants).chain())
+        .add_systems(Update, (move_sun, ripple, sway))
         .run();
+}
+
+fn move_sun(time: Res<Time>, mut sun: ResMut<Sun2d>) {
+    sun.cast = vec2(0.85 * ops::cos(0.15 * time.elapsed_secs()), 0.36);
+}
+
+#[derive(Component)]
+struct Lake;
+
+/// A shear along the water line leaves the reflection joined to the shore.
+fn ripple(time: Res<Time>, mut lake: Single<&mut AffineTransform2d, With<Lake>>) {
+    let wave = AffineTransform2d::from_shear_x(0.05 * ops::sin(1.3 * time.elapsed_secs()));
+    **lake = (wave * AffineTransform2d::from_reflection(Dir2::X)).about(vec2(0.0, WATER_LINE));
 }
 
 /// Leans to and fro, by up to this shear.
@@ -48,39 +58,8 @@ fn standing(name: &str, feet: Vec2) -> impl Bundle + use<> {
     )
 }
 
-fn shadow(name: &str, feet: Vec2) -> impl Bundle + use<> {
-    let place = Transform::from_translation(feet.extend(6.0));
-    (
-        Name::new(format!("{name} shadow")),
-        place,
-        AffineTransform2d::from_shadow(SUN),
-        Visibility::default(),
-    )
-}
-
-fn reflection(name: &str, feet: Vec2) -> impl Bundle + use<> {
-    let surface = Vec2::new(0.0, WATER_LINE - feet.y);
-    let mirror = AffineTransform2d::from_reflection(Dir2::X).about(surface);
-    (
-        Name::new(format!("{name} reflection")),
-        Transform::from_translation(feet.extend(1.0)),
-        mirror,
-        Visibility::default(),
-    )
-}
-
-fn upright(image: Handle<Image>, color: Color) -> impl Bundle {
-    (Sprite { image, color, ..default() }, Anchor::BOTTOM_CENTER)
-}
-
-fn spawn_foxes(mut commands: Commands, assets: Res<AssetServer>) {
-    let feet = Vec2::new(-180.0, -20.0);
-    commands.spawn((standing("Fox", feet), fox::fox(&assets, "fox", Color::WHITE)));
-    commands.spawn((shadow("Fox", feet), fox::fox(&assets, "silhouettes/fox", SHADOW)));
-    commands.spawn((
-        reflection("Fox", feet),
-        children![(Name::new("Ripple"), Sway(0.05), fox::fox(&assets, "fox", UNDER_WATER))],
-    ));
+fn upright(image: Handle<Image>) -> impl Bundle {
+    (Sprite::from_image(image), Anchor::BOTTOM_CENTER)
 }
 
 fn spawn_landscape(mut commands: Commands, assets: Res<AssetServer>) {
@@ -97,41 +76,38 @@ fn spawn_landscape(mut commands: Commands, assets: Res<AssetServer>) {
     commands.spawn(layer("Lake", "water.png", -325.0, 3.0));
 }
 
-fn spawn_props(
+fn spawn_shore(
     mut commands: Commands,
     assets: Res<AssetServer>,
     mut meshes: ResMut<Assets<Mesh>>,
     mut materials: ResMut<Assets<ColorMaterial>>,
     mut inspector: ResMut<AffineInspector>,
 ) {
-    let feet = Vec2::new(-420.0, -12.0);
-    let tree = |file: &'static str, color| {
-        children![(Name::new("Crown"), Sway(0.04), upright(assets.load(file), color))]
-    };
-    commands.spawn((standing("Tree", feet), tree("tree.png", Color::WHITE)));
-    commands.spawn((shadow("Tree", feet), tree("silhouettes/tree.png", SHADOW)));
-    commands.spawn((reflection("Tree", feet), tree("tree.png", UNDER_WATER)));
+    let shore =
+        commands.spawn((Name::new("Shore"), Transform::default(), Visibility::default())).id();
+    commands.spawn((
+        Name::new("Reflection"),
+        Replica2d::of(shore).with_tint(Color::srgb(0.86, 0.9, 1.0)),
+        (Lake, AffineTransform2d::IDENTITY),
+        Transform::from_xyz(0.0, 0.0, -30.0),
+    ));
+    let on_shore = |name, x, y| (standing(name, vec2(x, y)), Shadow2d::default(), ChildOf(shore));
+
+    commands.spawn((on_shore("Fox", -180.0, -46.0), fox::fox(&assets)));
+    let crown = (Name::new("Crown"), Sway(0.04), upright(assets.load("tree.png")));
+    commands.spawn((on_shore("Tree", -440.0, -30.0), children![crown]));
 
     // The text is a child, so it leans with the board.
-    let feet = Vec2::new(175.0, -30.0);
-    let lean = AffineTransform2d::from_shear_x(0.3);
-    let board = |file: &'static str, color| (lean, upright(assets.load(file), color));
-    let words = || {
-        let ink = TextColor(Color::srgb(0.3, 0.16, 0.14));
-        let place = Transform::from_xyz(-4.0, 88.0, 0.1);
-        children![(
-            Name::new("Words"),
-            Text2d::new("Shear Lake"),
-            TextFont::from_font_size(22.0),
-            ink,
-            place
-        )]
-    };
-    let sign = commands.spawn((standing("Sign", feet), board("sign.png", Color::WHITE), words()));
-    inspector.selection = Some(sign.id());
-    commands.spawn((shadow("Sign", feet), children![board("silhouettes/sign.png", SHADOW)]));
-    commands
-        .spawn((reflection("Sign", feet), children![(board("sign.png", UNDER_WATER), words())]));
+    let words = (
+        Name::new("Words"),
+        Text2d::new("Shear Lake"),
+        TextFont::from_font_size(22.0),
+        TextColor(Color::srgb(0.3, 0.16, 0.14)),
+        Transform::from_xyz(-4.0, 88.0, 0.1),
+    );
+    let board = (AffineTransform2d::from_shear_x(0.3), upright(assets.load("sign.png")));
+    inspector.selection =
+        Some(commands.spawn((on_shore("Sign", 175.0, -44.0), board, children![words])).id());
 
     // The tent is three meshes. Its long side is a rectangle, sheared back from the door.
     let mut canvas = |name: &'static str, mesh: Mesh, color: Color, z: f32| {
@@ -146,11 +122,8 @@ fn spawn_props(
         Triangle2d::new(vec2(-half, 0.0), vec2(half, 0.0), vec2(0.0, height)).into()
     };
     let side = AffineTransform2d::from_cols(vec2(0.85, 0.14), vec2(-0.5, 0.9), vec2(67.5, 52.0));
-    let feet = Vec2::new(-42.0, 34.0);
-    let ridge = Triangle2d::new(vec2(-50.0, 0.0), vec2(135.0, 0.0), vec2(60.0, 100.0));
-    commands.spawn((shadow("Tent", feet), children![canvas("Roof", ridge.into(), SHADOW, 0.0)]));
     commands.spawn((
-        standing("Tent", feet),
+        on_shore("Tent", -42.0, 6.0),
         children![
             (
                 canvas(
@@ -206,7 +179,7 @@ fn spawn_plants(mut commands: Commands, assets: Res<AssetServer>) {
         commands.spawn((Name::new("Plants"), Transform::default(), Visibility::default())).id();
     for (kind, sway, places) in beds {
         for (index, &feet) in places.iter().enumerate() {
-            let picture = upright(assets.load(format!("{kind}.png")), Color::WHITE);
+            let picture = upright(assets.load(format!("{kind}.png")));
             commands.spawn((
                 standing(&format!("{kind} {}", index + 1), feet.into()),
                 ChildOf(plants),

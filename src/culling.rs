@@ -36,6 +36,10 @@ impl Plugin for CullingPlugin {
     }
 }
 
+/// An entity outside the hierarchy, whose `GlobalTransform` one of our features writes.
+#[derive(Component, Default)]
+pub(crate) struct PlacedByUs;
+
 type View = (
     Entity,
     &'static Camera,
@@ -55,7 +59,8 @@ type Drawable = (
 );
 
 /// A root with no affine cannot be sheared.
-type MayBeSheared = (Or<(With<AffineTransform2d>, With<ChildOf>)>, Without<NoCpuCulling>);
+type MayBeSheared =
+    (Or<(With<AffineTransform2d>, With<ChildOf>, With<PlacedByUs>)>, Without<NoCpuCulling>);
 
 #[derive(Default)]
 struct Scratch {
@@ -94,12 +99,15 @@ enum Finding {
 }
 
 /// A run condition, so that no task is started for a scene with nothing to correct.
-fn is_needed(affines: Query<(), HasShape>, cameras: Query<(), With<Camera>>) -> bool {
+fn is_needed(
+    affines: Query<(), Or<(HasShape, With<PlacedByUs>)>>,
+    cameras: Query<(), With<Camera>>,
+) -> bool {
     !affines.is_empty() && !cameras.is_empty()
 }
 
 fn correct_culling(
-    bounds: Query<(Entity, &GlobalTransform, &Aabb), MayBeSheared>,
+    bounds: Query<(Entity, &GlobalTransform, &Aabb, Has<PlacedByUs>), MayBeSheared>,
     mut drawables: Query<Drawable, Without<NoCpuCulling>>,
     mut views: Query<View>,
     ranges: Option<Res<VisibleEntityRanges>>,
@@ -117,15 +125,16 @@ fn correct_culling(
 
     bounds.par_iter().for_each_init(
         || findings.borrow_local_mut(),
-        |findings, (entity, global, aabb)| {
+        |findings, (entity, global, aabb, is_placed_by_us)| {
+            let is_ours = || is_placed_by_us || shaped.contains(entity);
             let world = global.affine();
-            if is_flattened(&world, aabb) && shaped.contains(entity) {
+            if is_flattened(&world, aabb) && is_ours() {
                 findings.push(Finding::Collapsed(entity));
                 return;
             }
             for (view, frustum, sides) in frusta.iter() {
                 if sides.straddle(&world, aabb)
-                    && shaped.contains(entity)
+                    && is_ours()
                     && is_wrongly_dropped(frustum, global, aabb)
                 {
                     findings.push(Finding::Dropped { view: *view, entity });

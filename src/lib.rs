@@ -104,7 +104,11 @@ mod plugin;
 #[cfg(feature = "serde")]
 mod pose;
 mod propagation;
+#[cfg(feature = "replica")]
+mod replica;
 mod sets;
+#[cfg(any(feature = "inspector", feature = "replica"))]
+mod sprites;
 #[cfg(feature = "serde")]
 mod stored_form;
 #[cfg(feature = "text")]
@@ -133,6 +137,8 @@ pub use plugin::AffineTransform2dPlugin;
 pub use pose::{
     AffinePose, ApplyAffinePose, EntityPose, NamePath, PoseError, PoseFields, PoseReport,
 };
+#[cfg(feature = "replica")]
+pub use replica::{CopyOf, Replica2d, ReplicaAppExt, Shadow2d, Sun2d};
 pub use sets::AffineSystems;
 #[cfg(feature = "text")]
 pub use text::{ParseAffineError, ParseAffineErrorKind};
@@ -161,6 +167,8 @@ pub mod prelude {
     pub use crate::{
         AffinePose, ApplyAffinePose, EntityPose, NamePath, PoseError, PoseFields, PoseReport,
     };
+    #[cfg(feature = "replica")]
+    pub use crate::{CopyOf, Replica2d, ReplicaAppExt, Shadow2d, Sun2d};
     #[cfg(feature = "text")]
     pub use crate::{ParseAffineError, ParseAffineErrorKind};
 }
@@ -176,6 +184,8 @@ mod manual {
     struct Physics;
     #[doc = include_str!("../docs/recipes.md")]
     struct Recipes;
+    #[doc = include_str!("../docs/shadows.md")]
+    struct Shadows;
     #[doc = include_str!("../docs/world-space.md")]
     struct WorldSpace;
 }

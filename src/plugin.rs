@@ -54,6 +54,8 @@ impl Plugin for CommonPlugins {
             crate::physics::PhysicsPlugin,
             #[cfg(feature = "serde")]
             crate::pose::PosePlugin,
+            #[cfg(feature = "replica")]
+            crate::replica::ReplicaPlugin,
         ));
     }
 }

@@ -11,4 +11,7 @@ pub enum AffineSystems {
     Propagate,
     /// Corrects culling, in `PostUpdate`, inside `VisibilitySystems::CheckVisibility`.
     Cull,
+    /// Gives replicas and shadows their pieces' pictures, in `PostUpdate`. A change to a picture
+    /// or a hierarchy that comes later is copied in the next frame.
+    Replicate,
 }

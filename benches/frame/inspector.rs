@@ -1,13 +1,9 @@
 //! What the inspector and egui add to a frame of `DefaultPlugins` with no GPU.
 
-use bevy::log::LogPlugin;
 use bevy::prelude::*;
-use bevy::render::RenderPlugin;
-use bevy::render::settings::WgpuSettings;
-use bevy::winit::WinitPlugin;
 use bevy_affine2d::prelude::*;
 
-use crate::scene::{Contender, Motion, Scene, Shape};
+use crate::scene::{Contender, Motion, Scene, Shape, game_without_gpu};
 use crate::timing::{medians, milliseconds};
 
 const SIZE: usize = 100_000;
@@ -68,20 +64,11 @@ fn cost_when_hidden(sprites: &mut Scene, motion: Motion) -> f64 {
 
 /// The last `sprites` of the entities are drawn, and the very last is selected.
 fn game(shape: Shape, has_inspector: bool, sprites: usize) -> Scene {
-    let no_gpu = RenderPlugin {
-        render_creation: WgpuSettings { backends: None, ..default() }.into(),
-        ..default()
-    };
-    let plugins = DefaultPlugins.set(no_gpu).disable::<WinitPlugin>().disable::<LogPlugin>();
-    let mut app = App::new();
-    app.add_plugins((plugins, AffineTransform2dPlugin::default()));
-    if has_inspector {
-        app.add_plugins(AffineInspectorPlugin::default().hidden());
-    }
-    app.finish();
-    app.cleanup();
-    app.world_mut().spawn(Camera2d);
-
+    let app = game_without_gpu(|app| {
+        if has_inspector {
+            app.add_plugins(AffineInspectorPlugin::default().hidden());
+        }
+    });
     let mut scene = Scene::in_app(app, Contender::Ours, shape, SIZE);
     let entities = scene.entities();
     let world = scene.app.world_mut();

@@ -10,6 +10,8 @@ mod memory;
 #[cfg(all(feature = "avian2d", feature = "rapier2d"))]
 mod physics;
 mod propagation;
+#[cfg(feature = "replica")]
+mod replicas;
 mod scene;
 mod timing;
 
@@ -58,6 +60,10 @@ fn main() -> std::io::Result<()> {
         println!("\nThe physics table needs `cargo bench --all-features`.");
     }
     // Allocations are counted on the calling thread only.
+    #[cfg(feature = "replica")]
+    if wants("replicas") {
+        replicas::report();
+    }
     if wants("memory") && threads == 1 {
         memory::report();
     }

@@ -175,3 +175,24 @@ impl Scene {
         world.entity_mut(mover.outer).insert(ChildOf(self.nodes[self.random.usize(..size)].inner));
     }
 }
+
+/// `DefaultPlugins` and ours, with a camera. Its frame stops short of the renderer.
+#[cfg(any(feature = "inspector", feature = "replica"))]
+pub fn game_without_gpu(add_more: impl FnOnce(&mut App)) -> App {
+    use bevy::render::RenderPlugin;
+    use bevy::render::settings::WgpuSettings;
+    let no_gpu = RenderPlugin {
+        render_creation: WgpuSettings { backends: None, ..default() }.into(),
+        ..default()
+    };
+    let plugins = DefaultPlugins
+        .set(no_gpu)
+        .disable::<bevy::winit::WinitPlugin>()
+        .disable::<bevy::log::LogPlugin>();
+    let mut app = App::new();
+    add_more(app.add_plugins((plugins, AffineTransform2dPlugin::default())));
+    app.finish();
+    app.cleanup();
+    app.world_mut().spawn(Camera2d);
+    app
+}

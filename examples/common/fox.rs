@@ -16,14 +16,14 @@ struct Joint {
     phase: f32,
 }
 
-/// A fox made of the pictures in `folder`, as the children of an entity.
-pub fn fox(assets: &AssetServer, folder: &str, color: Color) -> impl Bundle + use<> {
+/// A fox, as the children of an entity.
+pub fn fox(assets: &AssetServer) -> impl Bundle + use<> {
     // The anchor is where the piece is jointed, and `at` is that place on its parent.
     let piece =
         |name: &str, file: &str, anchor: [f32; 2], at: [f32; 3], [rest, swing, phase]: [f32; 3]| {
             (
                 Name::new(name.to_owned()),
-                Sprite { image: assets.load(format!("{folder}/{file}.png")), color, ..default() },
+                Sprite::from_image(assets.load(format!("fox/{file}.png"))),
                 Anchor(anchor.into()),
                 Transform::from_translation(at.into()),
                 Joint { rest, swing, phase },

@@ -100,8 +100,3 @@ class Sheet:
         rim.paste(small, mask=small.getchannel("A").point(lambda alpha: 255 if alpha else 0))
         rim.putalpha(small.getchannel("A"))
         return rim
-
-    def silhouette(self) -> Image.Image:
-        white = Image.new("RGBA", self.size, "white")
-        white.putalpha(self.picture().getchannel("A"))
-        return white

@@ -21,7 +21,6 @@ def main() -> None:
     casters |= {"fox": fox.whole(), "tree": scenery.tree(), "sign": scenery.sign()}
     for name, sheet in casters.items():
         save(name, sheet.picture())
-        save(f"silhouettes/{name}", sheet.silhouette())
     for name in ("sky", "meadow", "water", "lily", "grass", "reed", "flower", "glow", "tile", "ball"):
         save(name, getattr(scenery, name)().picture())
     save("card_face", scenery.card(face_up=True).picture())

@@ -41,6 +41,8 @@ pub enum Action {
     SetFilter(String),
     ToggleBranch(Entity),
     SetYDown(bool),
+    #[cfg(feature = "replica")]
+    SetSun(crate::replica::Sun2d),
     Notify(Option<Notice>),
 }
 
@@ -85,6 +87,8 @@ pub fn apply(model: &mut Model, world: &mut World, action: Action) {
         Action::SetFilter(filter) => model.outline.filter = filter,
         Action::ToggleBranch(entity) => model.outline.toggle(entity),
         Action::SetYDown(y_down) => model.y_down = y_down,
+        #[cfg(feature = "replica")]
+        Action::SetSun(sun) => world.insert_resource(sun),
         Action::Notify(notice) => model.notice = notice,
     }
     model.publish_selection(world);

@@ -3,6 +3,7 @@
 pub mod bounds;
 pub mod clipboard;
 mod clock;
+pub mod copies;
 mod history;
 mod index;
 mod labels;

@@ -24,6 +24,8 @@ const WINDOW: Vec2 = Vec2::new(1280.0, 960.0);
 struct Editor {
     harness: Harness<'static, App>,
     camera: Entity,
+    /// Held while a button goes down or up.
+    keys: Modifiers,
 }
 
 impl Editor {
@@ -39,7 +41,7 @@ impl Editor {
             app.update();
         };
         let harness = Harness::builder().with_size(WINDOW.to_array()).build_ui_state(frame, app);
-        Self { harness, camera }
+        Self { harness, camera, keys: Modifiers::NONE }
     }
 
     fn world(&mut self) -> &mut World {
@@ -128,7 +130,7 @@ impl Editor {
 
     fn button(&mut self, at: Vec2, pressed: bool) {
         self.point_at(at);
-        let (pos, modifiers) = (at.to_array().into(), self.harness.input().modifiers);
+        let (pos, modifiers) = (at.to_array().into(), self.keys);
         self.send(Event::PointerButton {
             pos,
             button: egui::PointerButton::Primary,
@@ -144,9 +146,9 @@ impl Editor {
     }
 
     fn holding<T>(&mut self, keys: Modifiers, act: impl FnOnce(&mut Self) -> T) -> T {
-        self.harness.input_mut().modifiers = keys;
+        self.keys = keys;
         let result = act(self);
-        self.harness.input_mut().modifiers = Modifiers::NONE;
+        self.keys = Modifiers::NONE;
         result
     }
 

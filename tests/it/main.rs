@@ -23,6 +23,10 @@ mod pose_files;
 mod propagation;
 mod random_edits;
 mod reference;
+#[cfg(feature = "replica")]
+mod replica_pixels;
+#[cfg(feature = "replica")]
+mod replicas;
 #[cfg(feature = "serde")]
 mod scenes;
 mod scheduling;

@@ -1,15 +1,15 @@
 //! The rectangle that the cage goes around, in an entity's local plane.
 
-use std::borrow::Cow;
-
 use bevy::camera::primitives::Aabb;
 use bevy::ecs::entity::EntityHashMap;
 use bevy::math::Affine3A;
 use bevy::prelude::*;
 use bevy::sprite::Anchor;
 
+use super::copies;
 use crate::compose::Link;
 use crate::math::AffineTransform2d;
+use crate::sprites::sprite_of;
 use crate::world_space::Chain;
 
 /// A subtree larger than this is measured when it is selected, and not in every frame.
@@ -19,17 +19,27 @@ const MOST_PER_FRAME: usize = 512;
 pub struct BoundsCache(EntityHashMap<Option<Rect>>);
 
 impl BoundsCache {
-    /// The entity's own bounds, or else its descendants'.
+    /// The entity's own bounds, or else its descendants'. A replica's plane is its source's world.
     pub fn of(&mut self, world: &World, entity: Entity) -> Option<Rect> {
-        if let Some(own) = own_bounds(world, entity) {
-            return Some(own);
-        }
-        if let Some(&bounds) = self.0.get(&entity) {
+        let Some(source) = copies::source(world, entity) else {
+            return own_bounds(world, entity).or_else(|| self.below(world, entity, entity));
+        };
+        let matrix = AffineTransform2d::from_xy_of(Chain::in_world(world, source).ok()?.world());
+        let parts = [own_bounds(world, source), self.below(world, source, entity)];
+        parts
+            .into_iter()
+            .flatten()
+            .reduce(|a, b| a.union(b))
+            .map(|bounds| matrix.transform_rect(bounds))
+    }
+
+    fn below(&mut self, world: &World, entity: Entity, selected: Entity) -> Option<Rect> {
+        if let Some(&bounds) = self.0.get(&selected) {
             return bounds;
         }
         let (bounds, visited) = descendants_bounds(world, entity)?;
         if visited > MOST_PER_FRAME {
-            self.0.insert(entity, bounds);
+            self.0.insert(selected, bounds);
         }
         bounds
     }
@@ -44,41 +54,13 @@ pub fn own_bounds(world: &World, entity: Entity) -> Option<Rect> {
         return Some(Rect::from_corners(aabb.min().xy(), aabb.max().xy()));
     }
     // Bevy gives no `Aabb` to what it never culls.
-    if let Some(sprite) = sprite_of(world, entity) {
+    if let Some(sprite) = world.get_entity(entity).ok().and_then(sprite_of) {
         let size = sprite_size(world, &sprite)?;
         let anchor = world.get::<Anchor>(entity).copied().unwrap_or_default();
         return Some(Rect::from_center_size(-anchor.as_vec() * size, size.abs()));
     }
     let positions = positions(mesh_of(world, entity)?)?;
     Some(positions.iter().fold(Rect::EMPTY, |rect, &[x, y, _]| rect.union_point(Vec2::new(x, y))))
-}
-
-/// A `SpriteMesh` shows the same as the `Sprite` with its fields.
-pub fn sprite_of(world: &World, entity: Entity) -> Option<Cow<'_, Sprite>> {
-    let as_sprite = || {
-        let SpriteMesh {
-            image,
-            texture_atlas,
-            color,
-            flip_x,
-            flip_y,
-            custom_size,
-            rect,
-            image_mode,
-            ..
-        } = world.get::<SpriteMesh>(entity)?.clone();
-        Some(Cow::Owned(Sprite {
-            image,
-            texture_atlas,
-            color,
-            flip_x,
-            flip_y,
-            custom_size,
-            rect,
-            image_mode,
-        }))
-    };
-    world.get(entity).map(Cow::Borrowed).or_else(as_sprite)
 }
 
 fn sprite_size(world: &World, sprite: &Sprite) -> Option<Vec2> {

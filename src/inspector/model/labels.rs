@@ -80,6 +80,8 @@ fn kind(entity: EntityRef) -> &'static str {
     let kinds = [
         (entity.contains::<Camera>(), "Camera"),
         (entity.contains::<Button>(), "Button"),
+        #[cfg(feature = "replica")]
+        (entity.contains::<crate::replica::Replica2d>(), "Replica"),
         (entity.contains::<Node>(), "Node"),
         (entity.contains::<Sprite>() || entity.contains::<SpriteMesh>(), "Sprite"),
         (entity.contains::<Mesh2d>() || entity.contains::<Mesh3d>(), "Mesh"),

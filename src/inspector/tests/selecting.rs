@@ -126,3 +126,26 @@ fn an_unnamed_entity_is_called_by_its_marker_or_its_text() {
     editor.settle();
     assert!(editor.shows("Slime") && editor.shows("“Game over”"));
 }
+
+#[test]
+#[cfg(feature = "replica")]
+fn a_reflection_selects_its_replica_whose_mirror_line_is_dragged_and_the_sun_is_edited() {
+    use crate::prelude::{CopyOf, Replica2d, Shadow2d, Sun2d};
+    let mut editor = Editor::new();
+    let tree = editor.spawn((square(), Transform::from_xyz(0.0, 100.0, 0.0), Shadow2d::default()));
+    let lake = editor.spawn((Replica2d::of(tree), Affine::from_reflection(Dir2::X)));
+    let copy = CopyOf { piece: tree, owner: lake, is_shadow: false };
+    editor.world().spawn((square(), GlobalTransform::from_xyz(0.0, -100.0, 0.0), copy));
+    editor.settle();
+    assert_eq!(editor.tap(screen(20.0, -80.0)), Some(lake));
+    assert!(editor.handle(Handle::Body).abs_diff_eq(screen(0.0, -100.0), 1e-3));
+
+    editor.drag(screen(-300.0, 0.0), screen(-250.0, 30.0));
+    let mirror = editor.world().get::<GlobalTransform>(lake).unwrap().to_affine_2d();
+    assert_same(Some(mirror), Affine::from_reflection(Dir2::X).about(vec2(0.0, 30.0)));
+
+    editor.click("Sun");
+    editor.harness.run_steps(30);
+    editor.enter("Sun Cast x", "-2");
+    assert_eq!(editor.world().resource::<Sun2d>().cast.x, -2.0);
+}

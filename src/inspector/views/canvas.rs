@@ -7,6 +7,7 @@ mod game_ui;
 mod grab;
 mod hit;
 mod lens;
+mod mirror;
 mod paint;
 mod placement;
 mod portals;

@@ -4,6 +4,8 @@ mod chain;
 mod details;
 mod exchange;
 mod status;
+#[cfg(feature = "replica")]
+mod sun;
 mod toolbar;
 mod tree;
 
@@ -52,7 +54,7 @@ impl Panel {
         let window = egui::Window::new("Affine inspector")
             .pivot(egui::Align2::RIGHT_TOP)
             .default_pos(screen.right_top() + egui::vec2(-MARGIN, MARGIN))
-            .default_size([WIDTH, (screen.height() - 64.0).min(840.0)])
+            .default_size([WIDTH, (screen.height() - 80.0).min(840.0)])
             .show(context, |ui| {
                 ui.style_mut().interaction.selectable_labels = false;
                 shown.clicks.extend(toolbar::show(ui, model, world));
@@ -61,6 +63,8 @@ impl Panel {
                 egui::ScrollArea::vertical().auto_shrink([false, true]).show(ui, |ui| {
                     shown.clicks.extend(self.tree.show(ui, model, world));
                     ui.separator();
+                    #[cfg(feature = "replica")]
+                    shown.clicks.extend(sun::show(ui, world, &mut self.has_open_menu));
                     match model.selection.primary() {
                         Some(entity) => self.selection(ui, model, world, entity, &mut shown),
                         None => _ = ui.weak("Click a row, or anything on the canvas."),

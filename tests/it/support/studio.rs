@@ -63,6 +63,11 @@ impl Studio {
 
     pub fn photograph(&mut self) -> RgbImage {
         self.app.frames(8);
+        self.snap()
+    }
+
+    /// The very next frame.
+    pub fn snap(&mut self) -> RgbImage {
         let (sender, receiver) = mpsc::channel();
         let deliver = move |shot: On<ScreenshotCaptured>| _ = sender.send(shot.image.clone());
         self.app.world_mut().spawn(Screenshot::image(self.target.clone())).observe(deliver);
@@ -77,19 +82,24 @@ impl Studio {
     /// Checks every pixel that is not on an edge. `paint` gets points from the middle, with y up.
     #[track_caller]
     pub fn assert_shows(&mut self, paint: impl Fn(f32, f32) -> [u8; 3]) {
-        let mut painted = 0;
-        for (column, row, pixel) in self.photograph().enumerate_pixels() {
-            let (x, y) = (column as f32 - 399.5, 299.5 - row as f32);
-            let expected = paint(x, y);
-            let around = [(0.6, 0.0), (-0.6, 0.0), (0.0, 0.6), (0.0, -0.6)];
-            if around.iter().all(|(dx, dy)| paint(x + dx, y + dy) == expected) {
-                let close = pixel.0.iter().zip(expected).all(|(a, b)| a.abs_diff(b) < 8);
-                assert!(close, "({x}, {y}) is {pixel:?}, and should be {expected:?}");
-                painted += usize::from(expected != BLACK);
-            }
-        }
-        assert!(painted > 200, "the test paints only {painted} pixels");
+        assert_picture(&self.photograph(), paint);
     }
+}
+
+#[track_caller]
+pub fn assert_picture(picture: &RgbImage, paint: impl Fn(f32, f32) -> [u8; 3]) {
+    let mut painted = 0;
+    for (column, row, pixel) in picture.enumerate_pixels() {
+        let (x, y) = (column as f32 - 399.5, 299.5 - row as f32);
+        let expected = paint(x, y);
+        let around = [(0.6, 0.0), (-0.6, 0.0), (0.0, 0.6), (0.0, -0.6)];
+        if around.iter().all(|(dx, dy)| paint(x + dx, y + dy) == expected) {
+            let close = pixel.0.iter().zip(expected).all(|(a, b)| a.abs_diff(b) < 8);
+            assert!(close, "({x}, {y}) is {pixel:?}, and should be {expected:?}");
+            painted += usize::from(expected != BLACK);
+        }
+    }
+    assert!(painted > 200, "the test paints only {painted} pixels");
 }
 
 /// A white square of 100 by 100 around the origin.

@@ -2,6 +2,7 @@
 
 use bevy::prelude::*;
 
+use super::mirror::Mirror;
 use crate::math::AffineTransform2d;
 
 // All in points, so that handles keep their size at any zoom.
@@ -25,6 +26,8 @@ pub enum Handle {
     Shear(Vec2),
     Rotate,
     Pivot,
+    /// A replica's mirror line.
+    Mirror,
 }
 
 impl Handle {
@@ -40,6 +43,7 @@ impl Handle {
             Self::Shear(_) => {
                 &[("Drag", "shear"), ("Ctrl", "snap to 5°"), ("Alt", "about the pivot")]
             }
+            Self::Mirror => &[("Drag", "move the mirror line")],
             Self::Rotate => &[("Drag", "rotate about the pivot"), ("Ctrl", "snap to 15°")],
             Self::Pivot => &[("Drag", "move the pivot"), ("Ctrl", "snap to the cage")],
         }
@@ -55,6 +59,7 @@ pub struct Cage {
     /// The entity has no bounds, and the cage stands for its axes.
     pub shows_axes: bool,
     pub viewport: Rect,
+    pub mirror: Option<Mirror>,
 }
 
 impl Cage {
@@ -80,7 +85,7 @@ impl Cage {
             widen(exact.y_axis, directions.y_axis),
             exact.translation,
         );
-        let mut cage = Self { sides, pivot: None, shows_axes: false, viewport };
+        let mut cage = Self { sides, pivot: None, shows_axes: false, viewport, mirror: None };
         cage.pivot = pivot
             .map(|pivot| screen_from_local.transform_point(pivot))
             .filter(|&pivot| pivot.is_finite() && (sides == exact || !cage.contains(pivot)));
@@ -114,6 +119,9 @@ impl Cage {
             Handle::Scale(side) => self.point(side),
             Handle::Shear(edge) => self.point(edge) + self.outward(edge) * SHEAR_OFFSET,
             Handle::Rotate => self.point(Vec2::Y) + self.outward(Vec2::Y) * ROTATE_OFFSET,
+            Handle::Mirror => self
+                .mirror
+                .map_or(self.sides.translation, |mirror| mirror.nearest(self.sides.translation)),
             Handle::Pivot => self.pivot.unwrap_or(self.sides.translation),
         }
     }
@@ -145,7 +153,10 @@ impl Cage {
             along.perp_dot(offset).abs() <= EDGE_REACH
                 && along.dot(offset).abs() <= self.sides.transform_vector(edge.perp()).length()
         };
+        let is_on_mirror =
+            self.mirror.is_some_and(|mirror| mirror.nearest(point).distance(point) <= EDGE_REACH);
         knob.map(|(knob, _)| knob)
+            .or(is_on_mirror.then_some(Handle::Mirror))
             .or_else(|| {
                 EDGES
                     .into_iter()

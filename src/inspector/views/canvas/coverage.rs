@@ -4,14 +4,15 @@ use bevy::mesh::{PrimitiveTopology, VertexAttributeValues};
 use bevy::prelude::*;
 use bevy::sprite::Anchor;
 
-use crate::inspector::model::bounds::{mesh_of, own_bounds, positions, sprite_of};
+use crate::inspector::model::bounds::{mesh_of, own_bounds, positions};
+use crate::sprites::{flip_signs, slices, sprite_of};
 
 /// A texel must be more opaque than this to take a click.
 const ALPHA_CUTOFF: f32 = 0.1;
 
 /// What cannot be read counts as opaque.
 pub fn covers(world: &World, entity: Entity, point: Vec2) -> bool {
-    let alpha = |bounds: Rect| match sprite_of(world, entity) {
+    let alpha = |bounds: Rect| match sprite_of(world.entity(entity)) {
         Some(sprite) => {
             sprite.color.alpha()
                 * sprite_alpha(world, entity, &sprite, bounds, point).unwrap_or(1.0)
@@ -37,23 +38,15 @@ fn sprite_alpha(
         .and_then(|atlas| atlas.texture_rect(atlases))
         .map(|rect| rect.as_rect());
     let source = sprite.rect.or(atlas).unwrap_or(Rect::from_corners(Vec2::ZERO, image.size_f32()));
-    let slices = match &sprite.image_mode {
-        SpriteImageMode::Auto => {
-            let anchor = world.get::<Anchor>(entity).copied().unwrap_or_default();
-            return alpha_at(
-                image,
-                sprite.compute_pixel_space_point(point, anchor, images, atlases).ok()?,
-            );
-        }
-        SpriteImageMode::Sliced(slicer) => slicer.compute_slices(source, sprite.custom_size),
-        &SpriteImageMode::Tiled { tile_x, tile_y, stretch_value } => {
-            let whole =
-                TextureSlice { texture_rect: source, draw_size: bounds.size(), offset: Vec2::ZERO };
-            whole.tiled(stretch_value, (tile_x, tile_y))
-        }
-        SpriteImageMode::Scale(_) => return None,
-    };
-    let flip = Vec2::select(BVec2::new(sprite.flip_x, sprite.flip_y), Vec2::NEG_ONE, Vec2::ONE);
+    if sprite.image_mode == SpriteImageMode::Auto {
+        let anchor = world.get::<Anchor>(entity).copied().unwrap_or_default();
+        return alpha_at(
+            image,
+            sprite.compute_pixel_space_point(point, anchor, images, atlases).ok()?,
+        );
+    }
+    let (slices, flip) =
+        (slices(sprite, source, bounds.size())?, flip_signs(sprite.flip_x, sprite.flip_y));
     slices.iter().find_map(|slice| {
         let inside = ((point - bounds.center()) * flip - slice.offset) / slice.draw_size;
         let texel =

@@ -73,7 +73,8 @@ impl Drag {
         frames: &Frames,
         pointer: Vec2,
     ) -> Self {
-        let before = if handle == Handle::Body { before } else { revived(before) };
+        let before =
+            if matches!(handle, Handle::Body | Handle::Mirror) { before } else { revived(before) };
         Self {
             handle,
             bounds,
@@ -91,7 +92,7 @@ impl Drag {
             Some(self.start.matrix.try_inverse()?.transform_vector(in_base - self.grabbed_in_base))
         };
         let (typed, readout) = match self.handle {
-            Handle::Body => {
+            Handle::Body | Handle::Mirror => {
                 return self.translate(frames.parent_from_screen.transform_point(pointer), keys);
             }
             Handle::Scale(side) => self.scale(side, in_base - self.grabbed_in_base, keys),

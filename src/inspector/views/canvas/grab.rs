@@ -13,6 +13,7 @@ pub struct Grab {
     /// The stage's subject, as the drag has left it.
     pub subject: Snapshot,
     pub readout: String,
+    grabbed_at: Vec2,
     before: EntityHashMap<Snapshot>,
 }
 
@@ -23,6 +24,7 @@ impl Grab {
             drag: Drag::new(handle, stage.subject, stage.bounds, &stage.frames, pointer),
             subject: stage.subject,
             readout: String::new(),
+            grabbed_at: pointer,
             before: stage.members.iter().filter_map(|member| snapshot(member.entity)).collect(),
         }
     }
@@ -34,6 +36,10 @@ impl Grab {
     }
 
     pub fn follow(&mut self, stage: &Stage, pointer: Vec2, keys: Keys) -> Option<Vec<Edit>> {
+        let mirror = stage.cage.mirror.filter(|_| self.drag.handle == Handle::Mirror);
+        let pointer = mirror.map_or(pointer, |mirror| {
+            self.grabbed_at + mirror.image_travel(pointer - self.grabbed_at)
+        });
         (self.subject, self.readout) = self.drag.result(&stage.frames, pointer, keys)?;
         let world_from_screen = stage.frames.base_from_screen;
         let screen_from_world = world_from_screen.try_inverse()?;

@@ -6,6 +6,7 @@ use bevy::prelude::*;
 use super::coverage::covers;
 use super::lens::Lens;
 use crate::inspector::model::bounds::own_bounds;
+use crate::inspector::model::copies::selectable;
 use crate::math::AffineTransform2d;
 use crate::world_space::GlobalTransformExt;
 
@@ -52,9 +53,7 @@ fn collect(
             let is_inside = own_bounds(world, entity)
                 .zip(local)
                 .is_some_and(|(bounds, local)| bounds.contains(local));
-            if is_inside && !hits.contains(&entity) {
-                hits.push(entity);
-            }
+            hits.extend(selectable(world, entity).filter(|hit| is_inside && !hits.contains(hit)));
         }
     }
 }
@@ -73,7 +72,7 @@ pub fn within(world: &World, lenses: &[Lens], from: Vec2, to: Vec2) -> Vec<Entit
             if outline
                 .is_some_and(|outline| seen.contains(outline.min) && seen.contains(outline.max))
             {
-                hits.push(entity);
+                hits.extend(selectable(world, entity));
             }
         });
     }

@@ -8,6 +8,7 @@ use bevy::window::PrimaryWindow;
 use super::portals::Portals;
 use crate::inspector::model::bounds::own_bounds;
 use crate::math::AffineTransform2d;
+use crate::sprites::flip_signs;
 use crate::world_space::{Chain, GlobalTransformExt};
 
 /// Pictures within pictures are followed this far.
@@ -169,8 +170,7 @@ fn box_from_image(world: &World, portal: Entity, size: Vec2) -> AffineTransform2
     let node = world.get::<ImageNode>(portal).map(|node| (node.rect, node.flip_x, node.flip_y));
     let (part, flip_x, flip_y) = sprite.or(node).unwrap_or_default();
     let part = part.unwrap_or(Rect::from_corners(Vec2::ZERO, size));
-    let flip = Vec2::select(BVec2::new(flip_x, flip_y), Vec2::NEG_ONE, Vec2::ONE);
-    AffineTransform2d::from_scale(flip).about(Vec2::splat(0.5))
+    AffineTransform2d::from_scale(flip_signs(flip_x, flip_y)).about(Vec2::splat(0.5))
         * AffineTransform2d::from_scale(size / part.size())
             .with_translation(-part.min / part.size())
 }

@@ -51,6 +51,11 @@ pub fn cage(
         line(&painter, from, to, color(Handle::Shear(edge), color(Handle::Body, ACCENT)));
     }
     line(&painter, cage.point(Vec2::Y), cage.position(Handle::Rotate), ACCENT);
+    if let Some(mirror) = cage.mirror {
+        let (middle, reach) =
+            (mirror.nearest(cage.viewport.center()), mirror.along * cage.viewport.size().length());
+        line(&painter, middle - reach, middle + reach, color(Handle::Mirror, Color32::WHITE));
+    }
     if cage.shows_axes {
         line(&painter, cage.point(Vec2::ZERO), cage.point(Vec2::X), X_COLOR);
         line(&painter, cage.point(Vec2::ZERO), cage.point(Vec2::Y), Y_COLOR);
@@ -110,7 +115,7 @@ fn knob(painter: &Painter, cage: &Cage, handle: Handle, fill: Color32) {
             }
             painter.circle_stroke(pos(center), 5.0, Stroke::new(1.5, fill));
         }
-        Handle::Body => {}
+        Handle::Body | Handle::Mirror => {}
     }
 }
 
@@ -123,7 +128,7 @@ fn line(painter: &Painter, from: Vec2, to: Vec2, color: Color32) {
 /// A resize cursor points the way the handle moves on the screen.
 fn cursor(cage: &Cage, handle: Handle, is_dragging: bool) -> CursorIcon {
     let direction = match handle {
-        Handle::Body => return CursorIcon::Move,
+        Handle::Body | Handle::Mirror => return CursorIcon::Move,
         Handle::Pivot => return CursorIcon::Crosshair,
         Handle::Rotate if is_dragging => return CursorIcon::Grabbing,
         Handle::Rotate => return CursorIcon::Grab,

@@ -6,9 +6,10 @@ use bevy::prelude::*;
 use super::cage::Cage;
 use super::drag::Frames;
 use super::lens::Lens;
+use super::mirror::Mirror;
 use super::placement::Placement;
 use crate::inspector::model::bounds::BoundsCache;
-use crate::inspector::model::{Model, Snapshot, Typed};
+use crate::inspector::model::{Model, Snapshot, Typed, copies};
 use crate::math::AffineTransform2d;
 
 /// Half the size, in points, of the cage around an entity that has no bounds.
@@ -55,8 +56,15 @@ impl Stage {
             Some(subject.typed().parts.pivot),
             lens.area,
         );
-        let cage =
-            Cage { shows_axes: own.is_none(), ..cage.ok_or("its outline is too large to draw")? };
+        let mirror =
+            copies::source(world, entity).and(placement.screen_from_world.try_inverse()).and_then(
+                |world_from_screen| Mirror::of(placement.screen_from_local * world_from_screen),
+            );
+        let cage = Cage {
+            mirror,
+            shows_axes: own.is_none(),
+            ..cage.ok_or("its outline is too large to draw")?
+        };
         Ok(Self {
             members: vec![placement],
             subject,

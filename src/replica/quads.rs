@@ -1,0 +1,92 @@
+//! The textured rectangles that Bevy draws for a sprite.
+
+use bevy::prelude::*;
+use bevy::sprite::Anchor;
+
+use crate::math::AffineTransform2d;
+use crate::sprites::{flip_signs, slices};
+
+pub(super) struct Quad {
+    pub image: Picture,
+    /// From a square of side 1 about the origin, to the piece's plane.
+    pub place: AffineTransform2d,
+    /// The image's coordinates at the top left corner, from 0 to 1.
+    pub uv_origin: Vec2,
+    pub uv_size: Vec2,
+}
+
+/// Text knows its atlases only by their ids.
+pub(super) enum Picture {
+    Handle(Handle<Image>),
+    Id(AssetId<Image>),
+}
+
+impl From<Handle<Image>> for Picture {
+    fn from(handle: Handle<Image>) -> Self {
+        Self::Handle(handle)
+    }
+}
+
+impl Quad {
+    /// `part` of an image of `image_size`, about `center`. A negative size flips it.
+    pub fn new(image: Picture, image_size: Vec2, part: Rect, center: Vec2, size: Vec2) -> Self {
+        let place = AffineTransform2d::from_scale(size).with_translation(center);
+        Self { image, place, uv_origin: part.min / image_size, uv_size: part.size() / image_size }
+    }
+}
+
+/// `None` while the image or the atlas is loading.
+pub(super) fn of_sprite(
+    world: &World,
+    sprite: &Sprite,
+    anchor: Anchor,
+    mut emit: impl FnMut(Quad),
+) -> Option<()> {
+    let image_size = world.resource::<Assets<Image>>().get(&sprite.image)?.size_f32();
+    let frame = match &sprite.texture_atlas {
+        Some(atlas) => {
+            let layout = world.resource::<Assets<TextureAtlasLayout>>().get(&atlas.layout)?;
+            layout.textures.get(atlas.index).map(|frame| frame.as_rect())
+        }
+        None => None,
+    };
+    let whole = frame.or(sprite.rect).unwrap_or(Rect::from_corners(Vec2::ZERO, image_size));
+    let flip = flip_signs(sprite.flip_x, sprite.flip_y);
+    let mut emit = |part, center, size: Vec2| {
+        emit(Quad::new(sprite.image.clone().into(), image_size, part, center, size * flip))
+    };
+
+    if let Some(slices) = slices(sprite, whole, sprite.custom_size.unwrap_or(image_size)) {
+        let shift =
+            anchor.as_vec() * sprite.custom_size.unwrap_or(sprite.rect.unwrap_or_default().size());
+        slices.iter().for_each(|slice| {
+            emit(slice.texture_rect, slice.offset * flip - shift, slice.draw_size)
+        });
+        return Some(());
+    }
+    let mut part = frame.zip(sprite.rect).map_or(whole, |(frame, rect)| rect.translate(frame.min));
+    let mut size = sprite.custom_size.unwrap_or(part.size());
+    let mut slack = Vec2::ZERO;
+    if let Some(mode) = sprite.image_mode.scale() {
+        use SpriteScalingMode::*;
+        let zoom = size / part.size();
+        let toward_end = match mode {
+            FillStart | FitStart => -1.0,
+            FillCenter | FitCenter => 0.0,
+            FillEnd | FitEnd => 1.0,
+        };
+        if matches!(mode, FillStart | FillCenter | FillEnd) {
+            let kept = size / zoom.max_element();
+            part = Rect::from_center_size(
+                part.center() + (part.size() - kept) / 2.0 * toward_end * flip,
+                kept,
+            );
+        } else {
+            let fitted = part.size() * zoom.min_element();
+            slack = (size - fitted) * vec2(-toward_end, toward_end);
+            size = fitted;
+        }
+    }
+    emit(part, size / 2.0 - (size + slack) * (anchor.as_vec() + 0.5), size);
+    Some(())
+}

@@ -1,0 +1,303 @@
+//! Replicas and shadows on the real renderer, while their source moves in every frame.
+
+use bevy::asset::RenderAssetUsages;
+use bevy::camera::Hdr;
+use bevy::camera::visibility::RenderLayers;
+use bevy::diagnostic::FrameCount;
+use bevy::prelude::*;
+use bevy::render::render_resource::{AsBindGroup, Extent3d, TextureDimension, TextureFormat};
+use bevy::sprite::Anchor;
+use bevy::sprite_render::{Material2d, Material2dPlugin};
+use bevy_affine2d::prelude::*;
+use image::RgbImage;
+
+use crate::support::studio::*;
+use crate::support::*;
+
+const BLUE: [u8; 3] = [0, 0, 255];
+/// White at half strength, on black.
+const HALF: [u8; 3] = [188; 3];
+
+#[derive(Component)]
+struct Walker;
+
+/// Bevy's fallback shader paints it magenta.
+#[derive(Asset, TypePath, AsBindGroup, Clone)]
+struct OwnMaterial {}
+
+impl Material2d for OwnMaterial {}
+
+fn stride(frame: u32) -> f32 {
+    (frame % 7 * 10) as f32
+}
+
+/// A studio with a walker at y = 150, who is at `stride(frame)` in x.
+fn stage(cast: Vec2, color: Color) -> (Studio, Entity) {
+    let walk = |frame: Res<FrameCount>, walkers: Query<&mut Transform, With<Walker>>| {
+        walkers.into_iter().for_each(|mut walker| walker.translation.x = stride(frame.0));
+    };
+    let mut studio = Studio::with(|app| {
+        app.add_plugins(Material2dPlugin::<OwnMaterial>::default())
+            .register_replica_material::<OwnMaterial>();
+        app.add_systems(Update, walk).insert_resource(Sun2d { cast, color, z: -1.0 });
+    });
+    let walker = studio.app.spawn((Walker, at(0.0, 150.0), Visibility::default()));
+    (studio, walker)
+}
+
+/// `paint` gets x from the walker.
+#[track_caller]
+fn assert_next_frame(studio: &mut Studio, paint: impl Fn(f32, f32) -> [u8; 3]) {
+    let shift = stride(studio.app.world().resource::<FrameCount>().0);
+    assert_picture(&studio.snap(), |x, y| paint(x - shift, y));
+}
+
+/// Four by two texels. Clear ones make an outline with no symmetry, and the rest are red and green.
+fn picture(studio: &mut Studio) -> Handle<Image> {
+    let (o, r, g) = ([0; 4], [255, 0, 0, 255], [0, 255, 0, 255]);
+    let size = Extent3d { width: 4, height: 2, ..default() };
+    let bytes = [o, r, g, g, r, r, o, g].concat();
+    studio.app.asset(Image::new(
+        size,
+        TextureDimension::D2,
+        bytes,
+        TextureFormat::Rgba8UnormSrgb,
+        RenderAssetUsages::all(),
+    ))
+}
+
+fn each_kind_of_piece(
+    studio: &mut Studio,
+    parent: Entity,
+    mut check: impl FnMut(&mut Studio, &str),
+) {
+    use SpriteScalingMode::*;
+    let image = picture(studio);
+    let sized = Sprite { image: image.clone(), custom_size: Some(vec2(240.0, 80.0)), ..default() };
+    let layout = studio.app.asset(TextureAtlasLayout::from_grid(uvec2(2, 2), 2, 1, None, None));
+    let slicer =
+        TextureSlicer { border: BorderRect::axes(1.0, 0.5), max_corner_scale: 20.0, ..default() };
+    let mut sprites = vec![
+        Sprite { flip_x: true, ..sized.clone() },
+        Sprite {
+            flip_y: true,
+            texture_atlas: Some(TextureAtlas { layout, index: 1 }),
+            ..sized.clone()
+        },
+        Sprite { rect: Some(Rect::new(0.0, 0.0, 3.0, 2.0)), ..sized.clone() },
+        Sprite { image_mode: SpriteImageMode::Sliced(slicer), flip_x: true, ..sized.clone() },
+        Sprite {
+            image_mode: SpriteImageMode::Tiled { tile_x: true, tile_y: true, stretch_value: 24.0 },
+            ..sized.clone()
+        },
+    ];
+    for (mode, size) in [FillStart, FillCenter, FillEnd, FitStart, FitCenter, FitEnd]
+        .into_iter()
+        .flat_map(|mode| [(mode, vec2(240.0, 80.0)), (mode, vec2(80.0, 120.0))])
+    {
+        sprites.push(Sprite {
+            image_mode: SpriteImageMode::Scale(mode),
+            custom_size: Some(size),
+            flip_x: true,
+            ..sized.clone()
+        });
+    }
+    let mesh = Mesh2d(studio.app.asset(Ellipse::new(120.0, 60.0)));
+    let textured: Handle<ColorMaterial> = studio.app.asset(image.clone());
+    let own = studio.app.asset(OwnMaterial {});
+    let font = TextFont::from_font_size(120.0);
+
+    let mut try_out = |name: &str, dress: &dyn Fn(&mut EntityWorldMut)| {
+        let piece = studio.app.spawn((kx(0.5), ChildOf(parent)));
+        dress(&mut studio.app.entity(piece));
+        check(studio, name);
+        studio.app.entity(piece).despawn();
+    };
+    for sprite in sprites {
+        try_out(&format!("{sprite:?}"), &|piece| {
+            _ = piece.insert((sprite.clone(), Anchor(vec2(0.25, -0.25))))
+        });
+    }
+    try_out("SpriteMesh", &|piece| {
+        _ = piece.insert(SpriteMesh {
+            image: image.clone(),
+            custom_size: sized.custom_size,
+            ..default()
+        })
+    });
+    try_out("ColorMaterial", &|piece| {
+        _ = piece.insert((mesh.clone(), MeshMaterial2d(textured.clone())))
+    });
+    try_out("own material", &|piece| {
+        _ = piece.insert((mesh.clone(), MeshMaterial2d::<OwnMaterial>(own.clone())))
+    });
+    try_out("Text2d", &|piece| {
+        let span =
+            (TextSpan::new("7L"), font.clone(), TextColor(Color::srgb(1.0, 0.0, 0.0)), Underline);
+        piece.insert((Text2d::new("F"), font.clone(), children![span]));
+    });
+}
+
+/// Bevy draws the top half. Away from edges, each pixel below must be `image` of the one above.
+#[track_caller]
+fn assert_mirrored(photo: &RgbImage, name: &str, image: impl Fn([u8; 3]) -> [u8; 3]) {
+    let mut lit = 0;
+    for (x, y) in (1..799).flat_map(|x| (1..298).map(move |y| (x, y))) {
+        let above = photo[(x, y)].0;
+        if [(x - 1, y), (x + 1, y), (x, y - 1), (x, y + 1)]
+            .iter()
+            .all(|&near| photo[near].0 == above)
+        {
+            assert_eq!(photo[(x, 599 - y)].0, image(above), "at {x}, {y} of {name}");
+            lit += usize::from(above != BLACK);
+        }
+    }
+    assert!(lit > 1000, "{name} lights only {lit} pixels");
+}
+
+#[test]
+#[ignore = "needs a Vulkan driver: run scripts/test"]
+fn a_replica_shows_each_kind_of_piece() {
+    let (mut studio, walker) = stage(Vec2::ONE, Color::WHITE);
+    studio.app.spawn((Replica2d::of(walker), Affine::from_reflection(Dir2::X)));
+    each_kind_of_piece(&mut studio, walker, |studio, name| {
+        assert_mirrored(&studio.photograph(), name, |color| color)
+    });
+}
+
+#[test]
+#[ignore = "needs a Vulkan driver: run scripts/test"]
+fn a_shadow_has_the_outline_of_each_kind_of_piece() {
+    let (mut studio, walker) = stage(Vec2::NEG_Y, Color::srgb(0.0, 0.0, 1.0));
+    studio.app.entity(walker).insert(Shadow2d { feet: vec2(0.0, -150.0) });
+    each_kind_of_piece(&mut studio, walker, |studio, name| {
+        assert_mirrored(
+            &studio.photograph(),
+            name,
+            |color| if color == BLACK { BLACK } else { BLUE },
+        );
+    });
+}
+
+#[test]
+#[ignore = "needs a Vulkan driver: run scripts/test"]
+fn copies_follow_each_change_in_its_own_frame() {
+    let (mut studio, walker) = stage(vec2(1.0, -1.0), Color::srgb(0.0, 0.0, 1.0));
+    let [red, green] = [RED, GREEN].map(|color| studio.strip(&[color]));
+    let block = |image: &Handle<Image>| Sprite {
+        image: image.clone(),
+        custom_size: Some(Vec2::splat(100.0)),
+        ..default()
+    };
+    studio.app.entity(walker).insert((block(&red), Shadow2d { feet: vec2(0.0, -50.0) }));
+    let replica = studio.app.spawn((Replica2d::of(walker), at(0.0, -400.0)));
+    studio.app.frames(8);
+
+    // Each block by its x from the walker. A point at height h above the feet casts to (h, −h).
+    let scene = |blocks: Vec<(f32, [u8; 3])>, lean: f32, has_replica: bool| {
+        move |x: f32, y: f32| {
+            let at = |x: f32, y: f32| {
+                blocks
+                    .iter()
+                    .find(|(at, _)| square(x - at, y - 150.0) == WHITE)
+                    .map(|&(_, color)| color)
+            };
+            let shadow = at(x - lean * (100.0 - y), 200.0 - y).map(|_| BLUE);
+            at(x, y).or(at(x, y + 400.0).filter(|_| has_replica)).or(shadow).unwrap_or(BLACK)
+        }
+    };
+    assert_next_frame(&mut studio, scene(vec![(0.0, RED)], 1.0, true));
+    studio.app.entity(walker).insert(block(&green));
+    assert_next_frame(&mut studio, scene(vec![(0.0, GREEN)], 1.0, true));
+    let child = studio.app.spawn((block(&red), at(-200.0, 0.0), ChildOf(walker)));
+    assert_next_frame(&mut studio, scene(vec![(0.0, GREEN), (-200.0, RED)], 1.0, true));
+    studio.app.entity(child).insert(Visibility::Hidden);
+    assert_next_frame(&mut studio, scene(vec![(0.0, GREEN)], 1.0, true));
+    studio.app.entity(child).insert(Visibility::Inherited);
+    studio.app.world_mut().resource_mut::<Sun2d>().cast.x = -0.5;
+    assert_next_frame(&mut studio, scene(vec![(0.0, GREEN), (-200.0, RED)], -0.5, true));
+    studio.app.entity(child).despawn();
+    assert_next_frame(&mut studio, scene(vec![(0.0, GREEN)], -0.5, true));
+    studio.app.entity(replica).despawn();
+    assert_next_frame(&mut studio, scene(vec![(0.0, GREEN)], -0.5, false));
+
+    studio.app.spawn((Sprite::sized(Vec2::splat(100.0)), at(0.0, -200.0)));
+    studio.app.entity(walker).despawn();
+    assert_picture(&studio.snap(), |x, y| square(x, y + 200.0));
+}
+
+#[test]
+#[ignore = "needs a Vulkan driver: run scripts/test"]
+fn overlapping_shadows_are_no_darker_and_lie_at_the_suns_z() {
+    let (mut studio, walker) = stage(vec2(0.0, -1.0), Color::WHITE.with_alpha(0.5));
+    let (black, other_picture) =
+        (Sprite::from_color(Color::BLACK, Vec2::splat(100.0)), studio.strip(&[BLACK]));
+    let feet = Shadow2d { feet: vec2(0.0, -150.0) };
+    studio.app.entity(walker).insert((
+        black.clone(),
+        feet,
+        children![(black.clone(), at(50.0, 0.0), turn(0.0))],
+    ));
+    studio.app.spawn((
+        Walker,
+        Sprite { image: other_picture, ..black.clone() },
+        at(0.0, 200.0),
+        Shadow2d { feet: vec2(0.0, -200.0) },
+    ));
+    let shade = |x: f32, y: f32| {
+        let is_shaded = [(0.0, 150.0), (50.0, 150.0), (0.0, 200.0)]
+            .iter()
+            .any(|(at, depth)| square(x - at, y + depth) == WHITE);
+        if is_shaded { HALF } else { BLACK }
+    };
+    for (msaa, is_hdr) in
+        [(Msaa::Off, false), (Msaa::Sample4, false), (Msaa::Off, true), (Msaa::Sample4, true)]
+    {
+        let mut camera = studio.app.entity(studio.camera);
+        if is_hdr {
+            camera.insert((msaa, Hdr))
+        } else {
+            camera.insert(msaa)
+        };
+        studio.app.frames(8);
+        assert_next_frame(&mut studio, shade);
+    }
+    studio.app.spawn((
+        Sprite::from_color(Color::BLACK, Vec2::splat(2000.0)),
+        Transform::from_xyz(0.0, 0.0, 5.0),
+    ));
+    assert!(studio.photograph().pixels().all(|pixel| pixel.0 == BLACK));
+    studio.app.world_mut().resource_mut::<Sun2d>().z = 6.0;
+    assert_next_frame(&mut studio, shade);
+}
+
+#[test]
+#[ignore = "needs a Vulkan driver: run scripts/test"]
+fn a_tinted_copy_is_seen_though_its_source_is_off_screen_or_on_another_layer() {
+    let (mut studio, walker) = stage(Vec2::ONE, Color::WHITE);
+    let (mesh, white) = (
+        studio.app.asset(Rectangle::from_length(100.0)),
+        studio.app.asset::<ColorMaterial>(Color::WHITE),
+    );
+    studio.app.spawn((
+        Sprite::sized(Vec2::splat(100.0)),
+        at(-200.0, 5000.0),
+        RenderLayers::layer(3),
+        ChildOf(walker),
+    ));
+    studio.app.spawn((
+        Mesh2d(mesh),
+        MeshMaterial2d(white.clone()),
+        at(0.0, 5000.0),
+        ChildOf(walker),
+    ));
+    let yellow = Replica2d::of(walker).with_tint(Color::srgb(1.0, 1.0, 0.0));
+    let replica = studio.app.spawn((yellow, at(0.0, -5150.0)));
+    studio.app.frames(8);
+    let only = |color: [u8; 3], x: f32, y: f32| if square(x, y) == WHITE { color } else { BLACK };
+    assert_next_frame(&mut studio, |x, y| only([255, 255, 0], x, y));
+    studio.app.entity(replica).insert(RenderLayers::layer(0));
+    studio.app.world_mut().resource_mut::<Assets<ColorMaterial>>().get_mut(&white).unwrap().color =
+        Color::srgb(1.0, 0.0, 1.0);
+    assert_next_frame(&mut studio, |x, y| only(RED, x, y).max(only([255, 255, 0], x + 200.0, y)));
+}

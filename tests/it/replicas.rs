@@ -1,0 +1,211 @@
+//! What a game sees of replicas and shadows, and what they cost.
+
+use bevy::ecs::entity::EntityHashMap;
+use bevy::ecs::entity_disabling::Disabled;
+use bevy::prelude::*;
+use bevy::world_serialization::DynamicWorldBuilder;
+use bevy_affine2d::prelude::*;
+use fastrand::Rng;
+
+use crate::support::*;
+
+fn game() -> App {
+    let mut app = headless_game();
+    app.start().spawn(Camera2d);
+    app
+}
+
+fn block() -> Sprite {
+    Sprite::sized(Vec2::splat(100.0))
+}
+
+fn copies(app: &mut App) -> Vec<(Entity, CopyOf)> {
+    let world = app.world_mut();
+    world.query::<(Entity, &CopyOf)>().iter(world).map(|(entity, &of)| (entity, of)).collect()
+}
+
+fn seen(app: &mut App) -> usize {
+    copies(app).iter().filter(|&&(copy, _)| app.read::<ViewVisibility>(copy).get()).count()
+}
+
+#[test]
+fn after_any_edits_each_replica_has_one_copy_of_each_piece_in_its_place() {
+    let (mut app, mut random) = (game(), Rng::with_seed(4));
+    let (mut nodes, mut compared) = (Vec::new(), 0);
+    for _ in 0..400 {
+        for _ in 0..3 {
+            nodes.retain(|&node| app.world().get_entity(node).is_ok());
+            let place = at(random.f32() * 9.0, random.f32() * 9.0);
+            let (Some(&node), Some(&other)) = (random.choice(&nodes), random.choice(&nodes)) else {
+                nodes.push(app.spawn((block(), place)));
+                continue;
+            };
+            let above = |entity| {
+                Vec::from_iter(std::iter::successors(Some(entity), |&link| {
+                    app.world().get(link).map(ChildOf::parent)
+                }))
+            };
+            let would_loop = above(other).contains(&node);
+            match random.u8(..16) {
+                0 => nodes.push(app.spawn((block(), place))),
+                1..4 => nodes.push(app.spawn((block(), place, ChildOf(node)))),
+                4..6 => _ = app.entity(node).insert((place, kx(random.f32() - 0.5))),
+                6 if !would_loop => _ = app.entity(node).insert(ChildOf(other)),
+                7 => _ = app.entity(node).remove::<ChildOf>(),
+                8 => app.entity(node).despawn(),
+                9..11 => _ = app.entity(node).insert(Replica2d::of(other)),
+                11 => _ = app.entity(node).remove::<Replica2d>(),
+                12 => {
+                    _ = app
+                        .entity(node)
+                        .remove::<Sprite>()
+                        .remove::<bevy::camera::visibility::VisibilityClass>()
+                }
+                13 => _ = app.entity(node).insert(block()),
+                14 => random
+                    .choice(copies(&mut app))
+                    .into_iter()
+                    .for_each(|(copy, _)| app.entity(copy).despawn()),
+                _ => {}
+            }
+        }
+        app.update();
+        let mut expected = Vec::new();
+        for &owner in &nodes {
+            let mut stack =
+                Vec::from_iter(app.world().get::<Replica2d>(owner).map(|replica| replica.source));
+            while let Some(piece) = stack.pop() {
+                expected.extend(app.world().get::<Sprite>(piece).map(|_| (owner, piece)));
+                stack.extend(app.world().get::<Children>(piece).into_iter().flatten());
+            }
+        }
+        let mut actual = Vec::new();
+        for (copy, of) in copies(&mut app) {
+            assert_same(app.world_of(copy), app.world_of(of.owner) * app.world_of(of.piece));
+            actual.push((of.owner, of.piece));
+        }
+        expected.sort();
+        actual.sort();
+        assert_eq!(actual, expected);
+        compared += actual.len();
+    }
+    assert!(compared > 1000, "{compared}");
+}
+
+#[test]
+fn copies_are_not_children_and_do_not_survive_a_scene_or_a_clone() {
+    let mut app = game();
+    let hero = app.spawn((Name::new("Hero"), block(), Shadow2d::default()));
+    app.spawn((Name::new("Lake"), Replica2d::of(hero)));
+    app.frames(2);
+    let all = copies(&mut app);
+    assert!(all.len() == 2 && !app.entity(hero).contains::<Children>());
+    assert!(all.iter().all(|&(copy, _)| !app.entity(copy).contains::<Transform>()
+        && !app.entity(copy).contains::<Name>()));
+
+    let world = app.world_mut();
+    let saved = Vec::from_iter(
+        world.query_filtered::<Entity, Or<(With<Name>, With<CopyOf>)>>().iter(world),
+    );
+    let registry = world.resource::<AppTypeRegistry>().clone();
+    let scene = DynamicWorldBuilder::from_world(world, &registry.read())
+        .extract_entities(saved.into_iter())
+        .build();
+    let mut loaded = game();
+    scene.write_to_world(loaded.world_mut(), &mut EntityHashMap::default()).unwrap();
+    loaded.frames(2);
+    assert_eq!(copies(&mut loaded).len(), 2);
+
+    app.entity(hero).clone_and_spawn();
+    app.entity(all[0].0).clone_and_spawn();
+    app.frames(2);
+    assert_eq!(copies(&mut app).len(), 3);
+}
+
+#[test]
+fn a_copy_is_culled_by_its_own_place_and_shape() {
+    let mut app = game();
+    let hero = app.spawn(block());
+    // Its corner reaches 50 + 3 · 50 to the left, into a window that ends at 400.
+    let replica = app.spawn((Replica2d::of(hero), kx(-3.0), at(590.0, 0.0)));
+    app.frames(2);
+    assert_eq!(seen(&mut app), 1);
+    app.entity(replica).insert(at(610.0, 0.0));
+    app.update();
+    assert_eq!(seen(&mut app), 0);
+}
+
+#[test]
+fn bad_suns_and_disabled_sources_draw_nothing_and_come_back() {
+    let mut app = game();
+    let hero = app.spawn((block(), Shadow2d::default()));
+    let good = Sun2d::default();
+    for bad in [
+        Sun2d { cast: Vec2::NAN, ..good },
+        Sun2d { cast: Vec2::X, ..good },
+        Sun2d { z: f32::INFINITY, ..good },
+    ] {
+        for (sun, count) in [(bad, 0), (good, 1)] {
+            app.insert_resource(sun).frames(2);
+            assert_eq!(seen(&mut app), count, "{sun:?}");
+        }
+    }
+    app.spawn(Replica2d::of(hero));
+    app.entity(hero).insert(Disabled);
+    app.update();
+    assert_eq!(seen(&mut app), 0);
+    app.entity(hero).remove::<Disabled>();
+    app.update();
+    assert_eq!(seen(&mut app), 2);
+}
+
+#[test]
+fn what_cannot_be_copied_gets_one_warning() {
+    let mut app = game();
+    let statue = app.spawn((Name::new("Marble statue"), Mesh3d::default(), Shadow2d::default()));
+    app.spawn(Replica2d::of(statue));
+    app.frames(5);
+    assert_eq!(log::lines_with("Marble statue").len(), 1);
+}
+
+#[test]
+fn a_walk_cycle_shares_one_mesh_and_one_material_and_a_still_scene_is_not_flagged() {
+    let mut app = game();
+    let image: Handle<Image> = app.asset(Image::default());
+    let layout: Handle<TextureAtlasLayout> =
+        app.asset(TextureAtlasLayout::from_grid(UVec2::ONE, 8, 1, None, None));
+    let frame = |index| {
+        Sprite::from_atlas_image(image.clone(), TextureAtlas { layout: layout.clone(), index })
+    };
+    let walkers = [0, 3].map(|index| app.spawn((frame(index), Shadow2d::default())));
+    app.spawn(Replica2d::of(walkers[0]));
+    app.frames(2);
+    let flags = |app: &mut App, names: &[&str]| {
+        let mut flags = Vec::new();
+        for (copy, _) in copies(app) {
+            for info in app
+                .world()
+                .inspect_entity(copy)
+                .unwrap()
+                .filter(|info| names.iter().any(|name| info.name().to_string().contains(name)))
+            {
+                flags.push(
+                    app.world().entity(copy).get_change_ticks_by_id(info.id()).unwrap().changed,
+                );
+            }
+        }
+        flags
+    };
+    let before = flags(&mut app, &["Mesh2d", "MeshMaterial2d"]);
+    for step in 1..6 {
+        for (walker, phase) in walkers.into_iter().zip([0, 2]) {
+            app.entity(walker).insert(frame(step + phase));
+        }
+        app.update();
+    }
+    assert_eq!((before.len(), flags(&mut app, &["Mesh2d", "MeshMaterial2d"])), (4, before.clone()));
+    app.update();
+    let still = flags(&mut app, &["bevy"]);
+    app.frames(3);
+    assert_eq!(flags(&mut app, &["bevy"]), still);
+}
