@@ -16,12 +16,26 @@ const WATER_LINE: f32 = -62.0;
 fn main() {
     App::new()
         .add_plugins((DefaultPlugins, AffineTransform2dPlugin::default()))
-        .add_plugins((AffineInspectorPlugin::default(), fox::plugin))
+        .add_plugins((
+            fox::plugin,
+            #[cfg(feature = "inspector")]
+            inspector,
+        ))
         .insert_resource(ClearColor(Color::srgb(0.36, 0.56, 0.74)))
         .insert_resource(Sun2d { color: Color::srgba(0.02, 0.06, 0.2, 0.5), z: 6.0, ..default() })
         .add_systems(Startup, (spawn_landscape, spawn_shore, spawn_plants).chain())
         .add_systems(Update, (move_sun, ripple, sway))
         .run();
+}
+
+#[cfg(feature = "inspector")]
+fn inspector(app: &mut App) {
+    let select_the_sign = |names: Query<(Entity, &Name)>,
+                           mut inspector: ResMut<AffineInspector>| {
+        let sign = names.iter().find(|(_, name)| name.as_str() == "Sign");
+        inspector.selection = sign.map(|(entity, _)| entity);
+    };
+    app.add_plugins(AffineInspectorPlugin::default()).add_systems(PostStartup, select_the_sign);
 }
 
 fn move_sun(time: Res<Time>, mut sun: ResMut<Sun2d>) {
@@ -81,7 +95,6 @@ fn spawn_shore(
     assets: Res<AssetServer>,
     mut meshes: ResMut<Assets<Mesh>>,
     mut materials: ResMut<Assets<ColorMaterial>>,
-    mut inspector: ResMut<AffineInspector>,
 ) {
     let shore =
         commands.spawn((Name::new("Shore"), Transform::default(), Visibility::default())).id();
@@ -106,8 +119,7 @@ fn spawn_shore(
         Transform::from_xyz(-4.0, 88.0, 0.1),
     );
     let board = (AffineTransform2d::from_shear_x(0.3), upright(assets.load("sign.png")));
-    inspector.selection =
-        Some(commands.spawn((on_shore("Sign", 175.0, -44.0), board, children![words])).id());
+    commands.spawn((on_shore("Sign", 175.0, -44.0), board, children![words]));
 
     // The tent is three meshes. Its long side is a rectangle, sheared back from the door.
     let mut canvas = |name: &'static str, mesh: Mesh, color: Color, z: f32| {

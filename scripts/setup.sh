@@ -29,9 +29,11 @@ install_packages() {
     else
         has_vulkan_driver "" || missing+=(mesa-vulkan-drivers)
     fi
-    ((${#missing[@]})) || return 0
+    ((${#missing[@]} == 0)) || apt_install "${missing[@]}"
+}
 
-    echo "Missing system packages: ${missing[*]}" >&2
+apt_install() {
+    echo "Missing system packages: $*" >&2
     if ! has_command apt-get; then
         echo "Those are Debian's names. Install your system's equivalents, and run this again." >&2
         return 1
@@ -39,5 +41,5 @@ install_packages() {
     local -a as_root=()
     ((EUID == 0)) || as_root=(sudo)
     "${as_root[@]}" apt-get update >&2
-    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends "${missing[@]}" >&2
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends "$@" >&2
 }

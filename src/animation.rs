@@ -9,8 +9,11 @@ use bevy::prelude::*;
 use bytemuck::TransparentWrapper;
 
 use crate::math::{AffineParts2d, AffineTransform2d};
+#[cfg(feature = "ui")]
+use crate::ui::UiAffine;
 
 /// The whole [`AffineTransform2d`] of an animation target, as a property for `AnimatableCurve`.
+/// On a UI node, it is the one in the `UiAffine`.
 ///
 /// Keyframes and clips blend by [`AffineTransform2d::interpolate`]; [`AffineLerpProperty`] is the
 /// other blend. As on a `Transform`, an additive clip multiplies the axes and adds its translation.
@@ -40,6 +43,14 @@ impl AnimatableProperty for AffineProperty {
         &self,
         entity: &'a mut AnimationEntityMut,
     ) -> Result<&'a mut AffineTransform2d, AnimationEvaluationError> {
+        #[cfg(feature = "ui")]
+        if entity.contains::<UiAffine>() {
+            let missing = AnimationEvaluationError::ComponentNotPresent(TypeId::of::<UiAffine>());
+            return entity
+                .get_mut::<UiAffine>()
+                .map(|node| &mut node.into_inner().0)
+                .ok_or(missing);
+        }
         let missing =
             AnimationEvaluationError::ComponentNotPresent(TypeId::of::<AffineTransform2d>());
         entity.get_mut().map(Mut::into_inner).ok_or(missing)
@@ -57,6 +68,17 @@ impl Animatable for AffineTransform2d {
 
     fn blend(inputs: impl Iterator<Item = BlendInput<Self>>) -> Self {
         blend_by(Self::interpolate, inputs, |value| value)
+    }
+}
+
+#[cfg(feature = "ui")]
+impl Animatable for UiAffine {
+    fn interpolate(from: &Self, to: &Self, t: f32) -> Self {
+        Self(from.0.interpolate(to.0, t))
+    }
+
+    fn blend(inputs: impl Iterator<Item = BlendInput<Self>>) -> Self {
+        Self(blend_by(AffineTransform2d::interpolate, inputs, |value| value.0))
     }
 }
 

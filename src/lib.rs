@@ -72,7 +72,9 @@
 //!
 //! | Feature | Default | Adds |
 //! |---|---|---|
-//! | `inspector` | yes | `AffineInspectorPlugin` and the `AffineEditor` widget. Implies `serde` and `text`. |
+//! | `inspector` | yes | `AffineInspectorPlugin` and the `AffineEditor` widget. Implies `serde`, `text` and `ui`. |
+//! | `replica` | yes | Live shadows and reflections: `Shadow2d`, `Sun2d`, `Replica2d`. |
+//! | `ui` | yes | `UiAffine`, for Bevy UI nodes. |
 //! | `serde` | yes | The stored form for scenes, and pose files: `AffinePose`, `ApplyAffinePose`. |
 //! | `text` | yes | `from_svg`, `from_css`, `to_svg` and `to_css`. |
 //! | `physics_tools` | yes | With an engine's feature: its debug outlines and picking follow what is drawn. |
@@ -115,6 +117,8 @@ mod stored_form;
 mod text;
 #[cfg(any(feature = "serde", feature = "text"))]
 mod text_position;
+#[cfg(feature = "ui")]
+mod ui;
 mod world_space;
 
 #[cfg(feature = "animation")]
@@ -142,6 +146,8 @@ pub use replica::{CopyOf, Replica2d, ReplicaAppExt, Shadow2d, Sun2d};
 pub use sets::AffineSystems;
 #[cfg(feature = "text")]
 pub use text::{ParseAffineError, ParseAffineErrorKind};
+#[cfg(feature = "ui")]
+pub use ui::UiAffine;
 pub use world_space::{
     AffineCommandsExt, AffineHelper, AffineWorldExt, GlobalTransformExt, WorldSpaceError,
     WorldSpaceErrorKind,
@@ -151,6 +157,8 @@ pub use world_space::{
 pub mod prelude {
     #[cfg(any(feature = "avian2d", feature = "rapier2d"))]
     pub use crate::ColliderFollowsAffine;
+    #[cfg(feature = "ui")]
+    pub use crate::UiAffine;
     pub use crate::{
         AffineCommandsExt, AffineHelper, AffineParts2d, AffineSystems, AffineTransform2d,
         AffineTransform2dPlugin, AffineWorldExt, BakeError, CubeFace, GeometryError,
@@ -186,6 +194,8 @@ mod manual {
     struct Recipes;
     #[doc = include_str!("../docs/shadows.md")]
     struct Shadows;
+    #[doc = include_str!("../docs/ui.md")]
+    struct Ui;
     #[doc = include_str!("../docs/world-space.md")]
     struct WorldSpace;
 }

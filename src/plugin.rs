@@ -56,6 +56,8 @@ impl Plugin for CommonPlugins {
             crate::pose::PosePlugin,
             #[cfg(feature = "replica")]
             crate::replica::ReplicaPlugin,
+            #[cfg(feature = "ui")]
+            crate::ui::UiAffinePlugin,
         ));
     }
 }

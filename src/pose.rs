@@ -19,8 +19,10 @@ pub(crate) use asset::PosePlugin;
 pub(crate) use asset::UnsavedEdits;
 pub use entity::{EntityPose, PoseFields};
 #[cfg(feature = "inspector")]
-pub(crate) use entity::{HasPose, has_pose};
+pub(crate) use entity::{HasPose, has_pose, is_node};
 pub use error::PoseError;
+#[cfg(all(feature = "inspector", target_family = "wasm"))]
+pub(crate) use format::MAX_BYTES;
 #[cfg(feature = "inspector")]
 pub(crate) use paths::entities_by_path;
 pub use paths::{NamePath, PoseReport};

@@ -11,7 +11,7 @@ use bevy::prelude::*;
 use super::model::bounds::BoundsCache;
 use super::model::{AffineInspector, Edit, Model, Notice, Snapshot, clipboard};
 use crate::pose::NamePath;
-pub use files::full_path;
+pub use files::{full_path, receive as receive_file};
 
 #[derive(Clone, Debug)]
 pub enum Action {
@@ -78,7 +78,7 @@ pub fn apply(model: &mut Model, world: &mut World, action: Action) {
             commit(model, world);
             model.notice = Some(files::save(model, world));
         }
-        Action::Load => model.notice = Some(files::load(model, world)),
+        Action::Load => files::load(model, world),
         Action::SetPosePath(path) => world.resource_mut::<AffineInspector>().pose_path = path,
         Action::TogglePlay => world.resource_mut::<AffineInspector>().playing ^= true,
         Action::TogglePause => model.clock.set_paused(world, !model.clock.is_paused(world)),

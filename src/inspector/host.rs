@@ -1,5 +1,7 @@
 //! Runs the inspector inside a game: the egui context, and the input that the two share.
 
+#[cfg(target_family = "wasm")]
+mod browser_keys;
 mod context;
 mod cursor;
 mod egui_plugin;
@@ -22,6 +24,8 @@ pub struct HostPlugin;
 impl Plugin for HostPlugin {
     fn build(&self, app: &mut App) {
         app.add_plugins((egui_plugin::AddEguiPlugin, overlay::OverlayPlugin));
+        #[cfg(target_family = "wasm")]
+        app.add_plugins(browser_keys::BrowserKeysPlugin);
         app.init_resource::<Model>()
             .init_resource::<Session>()
             .init_resource::<cursor::LentCursor>();

@@ -84,6 +84,9 @@ fn register_asset(app: &mut App) {
         .add_systems(ApplyPoses, apply_files);
 }
 
+#[cfg(feature = "ui")]
+type Arrived = Or<(Changed<Name>, Changed<ChildOf>, Added<Transform>, Added<Node>)>;
+#[cfg(not(feature = "ui"))]
 type Arrived = Or<(Changed<Name>, Changed<ChildOf>, Added<Transform>)>;
 
 fn apply_files(

@@ -5,6 +5,8 @@ use bevy::prelude::*;
 
 use crate::compose::Inherit2d;
 use crate::math::AffineTransform2d;
+#[cfg(feature = "ui")]
+use crate::ui::UiAffine;
 
 bitflags::bitflags! {
     /// The fields that an [`EntityPose`] sets. The others are left to the game.
@@ -32,7 +34,7 @@ bitflags::bitflags! {
 pub struct EntityPose {
     /// Its `Transform`.
     pub transform: Transform,
-    /// Its affine. Applying `None` removes the component.
+    /// Its affine, which on a UI node is the `UiAffine`. Applying `None` removes the component.
     pub affine: Option<AffineTransform2d>,
     /// What it takes from its parent.
     pub inherit: Inherit2d,
@@ -49,10 +51,23 @@ impl Default for EntityPose {
 }
 
 /// The entities that can be posed.
+#[cfg(feature = "ui")]
+pub(crate) type HasPose = Or<(With<Transform>, With<Node>)>;
+#[cfg(not(feature = "ui"))]
 pub(crate) type HasPose = With<Transform>;
 
+#[cfg(feature = "inspector")]
 pub(crate) fn has_pose(world: &World, entity: Entity) -> bool {
-    world.get::<Transform>(entity).is_some()
+    world.get::<Transform>(entity).is_some() || is_node(world, entity)
+}
+
+/// Whether its pose is a [`UiAffine`] and nothing else.
+#[cfg(feature = "ui")]
+pub(crate) fn is_node(world: &World, entity: Entity) -> bool {
+    world.get_entity(entity).is_ok_and(|entity| {
+        entity.contains::<UiAffine>()
+            || entity.contains::<Node>() && !entity.contains::<Transform>()
+    })
 }
 
 impl EntityPose {
@@ -63,9 +78,14 @@ impl EntityPose {
         Self { transform, affine, inherit: Inherit2d::All, fields, is_for_all: false }
     }
 
-    /// The entity's present pose, if it exists and has a `Transform`.
+    /// The entity's present pose, if it exists and has a `Transform` or is a UI node.
     #[must_use]
     pub fn of(world: &World, entity: Entity) -> Option<Self> {
+        #[cfg(feature = "ui")]
+        if is_node(world, entity) {
+            let affine = world.get::<UiAffine>(entity).map(|affine| affine.0);
+            return Some(Self::new(Transform::IDENTITY, affine).only(PoseFields::AFFINE));
+        }
         Some(Self::new(*world.get(entity)?, world.get(entity).copied()))
     }
 
@@ -122,6 +142,13 @@ impl EntityPose {
 
     /// Writes the fields that are set and differ. Does nothing if the entity is gone.
     pub(crate) fn write(self, world: &mut World, entity: Entity) {
+        #[cfg(feature = "ui")]
+        if is_node(world, entity) {
+            if self.fields.contains(PoseFields::AFFINE) {
+                set(world, entity, self.affine.map(UiAffine));
+            }
+            return;
+        }
         if self.fields.intersects(PoseFields::TRANSFORM)
             && let Some(mut transform) = world.get_mut::<Transform>(entity)
         {

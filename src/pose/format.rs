@@ -17,7 +17,7 @@ use crate::math::AffineTransform2d;
 use crate::stored_form::Finite;
 
 const FORMAT: u32 = 2;
-pub(super) const MAX_BYTES: u64 = 64 * 1024 * 1024;
+pub(crate) const MAX_BYTES: u64 = 64 * 1024 * 1024;
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "AffinePose", deny_unknown_fields)]

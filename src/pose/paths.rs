@@ -9,7 +9,7 @@ use bevy::platform::collections::{HashMap, HashSet};
 use bevy::prelude::*;
 
 use super::entity::HasPose;
-use super::{AffinePose, EntityPose};
+use super::{AffinePose, EntityPose, PoseFields};
 
 /// The `Name`s of an entity's ancestors, root first, and then its own. Ancestors without a name
 /// are skipped.
@@ -116,16 +116,21 @@ impl AffinePose {
         &self,
         world: &mut World,
     ) -> (Vec<(Entity, &NamePath, EntityPose)>, PoseReport) {
-        let found = entities_by_path(world, self.entities.keys());
+        let mut found = entities_by_path(world, self.entities.keys());
         let (mut matches, mut report) = (Vec::new(), PoseReport::default());
         for (path, &pose) in &self.entities {
-            match found.get(path) {
-                Some(entities) if entities.len() == 1 || pose.is_for_all => {
+            let mut entities = found.remove(path).unwrap_or_default();
+            // A label may well have the name of the hero whom it describes.
+            if !PoseFields::AFFINE.contains(pose.fields) {
+                entities.retain(|&entity| world.get::<Transform>(entity).is_some());
+            }
+            match entities.len() {
+                0 => report.unmatched.push(path.clone()),
+                count if count == 1 || pose.is_for_all => {
                     matches.extend(entities.iter().map(|&entity| (entity, path, pose)));
                     report.matched += 1;
                 }
-                Some(_) => report.ambiguous.push(path.clone()),
-                None => report.unmatched.push(path.clone()),
+                _ => report.ambiguous.push(path.clone()),
             }
         }
         (matches, report)

@@ -177,3 +177,34 @@ fn the_games_buttons_keys_and_cursor_stay_its_own() {
         (nudged, before + 1, false)
     );
 }
+
+#[test]
+#[ignore = "needs Xvfb, xdotool and a Vulkan driver: run scripts/test"]
+fn a_ui_node_is_sheared_and_moved_by_its_handles_and_found_so_after_a_restart() {
+    if let Some(role) = process::role() {
+        let mut app = game(default(), |_| ());
+        app.add_plugins(AffineInspectorPlugin::default()).insert_resource(UiScale(2.0));
+        let node = Node { left: px(100), top: px(100), width: px(50), height: px(50), ..default() };
+        let button = app.spawn((Name::new("Play"), Button, node, BackgroundColor(Color::BLACK)));
+        if role == "editor" {
+            app.world_mut().resource_mut::<AffineInspector>().selection = Some(button);
+        } else {
+            let pose = app.world().load_asset("pose.affine.ron");
+            app.spawn(ApplyAffinePose(pose));
+        }
+        app.spawn(Camera2d);
+        return assert!(app.run().is_success());
+    }
+    let mut player = Player(Desktop::new());
+    player.start("editor");
+    // It spans 200 to 300 both ways. The top slides 50 to the right, and then all goes 100 down.
+    player.does("mousemove 250 183, mousedown 1, mousemove 300 183, mouseup 1");
+    let moved = player.does("mousemove 260 280, mousedown 1, mousemove 260 380, mouseup 1");
+    assert_eq!(moved.buttons, 0);
+    player.does("keydown ctrl, key s, keyup ctrl");
+    player.start("shipped");
+    player.0.wait_to_see("the saved shear", |screen| {
+        let is_black = |x, y| screen[(x, y)].0 == [0, 0, 0];
+        is_black(342, 305) && !is_black(242, 305) && is_black(208, 395) && !is_black(308, 395)
+    });
+}

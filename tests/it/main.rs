@@ -33,4 +33,8 @@ mod scheduling;
 mod support;
 #[cfg(feature = "text")]
 mod text;
+#[cfg(feature = "ui")]
+mod ui_nodes;
+#[cfg(feature = "ui")]
+mod ui_pixels;
 mod world_space;

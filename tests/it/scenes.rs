@@ -121,3 +121,18 @@ proptest! {
         prop_assert_eq!(copy.to_cols_array().map(f32::to_bits), bits);
     }
 }
+
+#[test]
+#[cfg(feature = "ui")]
+fn a_ui_affine_is_stored_as_an_affine_is() {
+    let folder = tempfile::tempdir().unwrap();
+    let scene = r#"(resources: {}, entities: { 4294967295: (components: {
+        "bevy_ecs::name::Name": "Menu",
+        "bevy_affine2d::UiAffine": (y_axis: (0.5, 1.0)),
+    }) })"#;
+    std::fs::write(folder.path().join("menu.scn.ron"), scene).unwrap();
+    let mut app = game_in(folder.path(), false);
+    let menu = load_scene(&mut app, "menu.scn.ron", "Menu");
+    assert_eq!(app.read::<UiAffine>(menu).0, kx(0.5));
+    assert_eq!(ron::to_string(&UiAffine(kx(0.5))), ron::to_string(&kx(0.5)));
+}

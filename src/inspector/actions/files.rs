@@ -1,21 +1,30 @@
 //! The Save and Load buttons.
 
-use std::io::ErrorKind;
-use std::path::{Path, PathBuf};
+#[cfg_attr(not(target_family = "wasm"), path = "files/disk.rs")]
+#[cfg_attr(target_family = "wasm", path = "files/browser.rs")]
+mod store;
+
+use std::path::Path;
 
 use bevy::prelude::*;
 
 use crate::inspector::model::{AffineInspector, Edit, Model, Notice};
 use crate::pose::{AffinePose, ApplyAffinePose, PoseError};
 
+pub use store::full_path;
+
 const MOST_LISTED: usize = 8;
+
+struct Opened {
+    name: String,
+    pose: Result<AffinePose, PoseError>,
+}
 
 /// Adds the edits to the file, and keeps whatever else it holds.
 pub fn save(model: &mut Model, world: &mut World) -> Notice {
     let path = full_path(&world.resource::<AffineInspector>().pose_path);
-    let mut text = match write(model, &path) {
-        Ok(true) => format!("Saved to {}.", path.display()),
-        Ok(false) => format!("Nothing new to save to {}.", path.display()),
+    let mut text = match write(model, world, &path) {
+        Ok(text) => text,
         Err(error) => return Notice::Failed(format!("Did not save {}: {error}", path.display())),
     };
     let edits = model.history.edits();
@@ -40,28 +49,33 @@ pub fn save(model: &mut Model, world: &mut World) -> Notice {
     }
 }
 
-/// Says whether the file had to change.
-fn write(model: &mut Model, path: &Path) -> Result<bool, PoseError> {
-    let contents = match AffinePose::load(path) {
-        Err(PoseError::Io(error)) if error.kind() == ErrorKind::NotFound => AffinePose::default(),
-        // Writing over a file that we cannot read would lose what it holds.
-        result => result?,
-    };
+/// Says what it did.
+fn write(model: &mut Model, world: &mut World, path: &Path) -> Result<String, PoseError> {
+    let contents = store::contents(world, path)?;
     let (merged, saved) = model.saved.merge(path.into(), &contents, model.history.edits());
-    let is_new = merged != contents;
-    if is_new {
-        merged.save(path)?;
-    }
+    let text = store::write(world, path, &merged, merged != contents)?;
     model.saved = saved;
-    Ok(is_new)
+    Ok(text)
+}
+
+pub fn load(model: &mut Model, world: &mut World) {
+    let path = full_path(&world.resource::<AffineInspector>().pose_path);
+    model.notice = store::open(world, &path).map(|opened| apply(model, world, opened));
+}
+
+/// Finishes a `load` that had to wait for the user.
+pub fn receive(model: &mut Model, world: &mut World) {
+    if let Some(opened) = store::take_opened(world) {
+        model.notice = Some(apply(model, world, opened));
+    }
 }
 
 /// Applies the file as one step.
-pub fn load(model: &mut Model, world: &mut World) -> Notice {
+fn apply(model: &mut Model, world: &mut World, Opened { name, pose }: Opened) -> Notice {
     let path = full_path(&world.resource::<AffineInspector>().pose_path);
-    let file = match AffinePose::load(&path) {
+    let file = match pose {
         Ok(file) => file,
-        Err(error) => return Notice::Failed(format!("Did not load {}: {error}", path.display())),
+        Err(error) => return Notice::Failed(format!("Did not load {name}: {error}")),
     };
     model.history.commit(world);
     let was_saved = !model.has_unsaved_edits();
@@ -79,18 +93,8 @@ pub fn load(model: &mut Model, world: &mut World) -> Notice {
     model.history.commit(world);
     model.overwrites.watch(None);
     if was_saved {
-        model.saved = model.saved.merge(path.clone(), &file, model.history.edits()).1;
+        model.saved = model.saved.merge(path, &file, model.history.edits()).1;
     }
-    let text = format!("Loaded {}: {report}", path.display());
+    let text = format!("Loaded {name}: {report}");
     if report.is_complete() { Notice::Done(text) } else { Notice::Partial(text) }
-}
-
-#[cfg(not(target_arch = "wasm32"))]
-pub fn full_path(path: &Path) -> PathBuf {
-    bevy::asset::io::file::FileAssetReader::get_base_path().join(path)
-}
-
-#[cfg(target_arch = "wasm32")]
-pub fn full_path(path: &Path) -> PathBuf {
-    path.to_owned()
 }

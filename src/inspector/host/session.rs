@@ -52,6 +52,7 @@ pub fn apply_actions(world: &mut World) {
         for action in session.actions.drain(..) {
             actions::apply(model, world, action);
         }
+        actions::receive_file(model, world);
         if !core::mem::take(&mut session.is_shown) {
             session.host = None;
             model.clock.end_step(world);

@@ -50,6 +50,9 @@ impl BoundsCache {
 }
 
 pub fn own_bounds(world: &World, entity: Entity) -> Option<Rect> {
+    if let Some(node) = world.get::<ComputedNode>(entity) {
+        return Some(Rect::from_center_size(Vec2::ZERO, node.size * node.inverse_scale_factor));
+    }
     if let Some(aabb) = world.get::<Aabb>(entity) {
         return Some(Rect::from_corners(aabb.min().xy(), aabb.max().xy()));
     }

@@ -7,7 +7,7 @@ use bevy::prelude::*;
 use super::snapshot::{Edit, Snapshot};
 use super::typed::Typed;
 use crate::pose::{
-    AffinePose, EntityPose, NamePath, PoseFields, UnsavedEdits, entities_by_path, has_pose,
+    AffinePose, EntityPose, NamePath, PoseFields, UnsavedEdits, entities_by_path, has_pose, is_node,
 };
 
 #[derive(Clone)]
@@ -50,7 +50,8 @@ impl History {
         let EntityPose { transform, affine, .. } = EntityPose::of(world, entity)?;
         let typed = self.typed.get(&entity).copied().unwrap_or_default();
         let inherit = world.get(entity).copied().unwrap_or_default();
-        Some(Snapshot { transform, affine: affine.map(|matrix| typed.following(matrix)), inherit })
+        let affine = affine.map(|matrix| typed.following(matrix));
+        Some(Snapshot { transform, affine, inherit, is_node: is_node(world, entity) })
     }
 
     pub fn edits(&self) -> &AffinePose {

@@ -100,10 +100,10 @@ pub fn tree_parent(world: &World, entity: Entity) -> Option<Entity> {
 
 fn watch<E: EntityEvent>(world: &mut World, touched: &Arc<Mutex<RoaringBitmap>>) -> Entity {
     let touched = Arc::clone(touched);
-    let note = move |event: On<E, (Transform, ChildOf, Name)>, children: Query<&Children>| {
+    let note = move |event: On<E, (Transform, Node, ChildOf, Name)>, children: Query<&Children>| {
         let mut touched = touched.lock().unwrap_or_else(PoisonError::into_inner);
         let entity = event.event_target();
-        // Whether its children are roots depends on whether it has a `Transform`.
+        // Whether its children are roots depends on whether it has a pose.
         let family = children.get(entity).into_iter().flatten().copied().chain([entity]);
         touched.extend(family.map(Entity::index_u32));
     };

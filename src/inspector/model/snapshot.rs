@@ -12,6 +12,8 @@ pub struct Snapshot {
     pub transform: Transform,
     pub affine: Option<Typed>,
     pub inherit: Inherit2d,
+    /// A UI node has only its affine, and is moved by that.
+    pub is_node: bool,
 }
 
 /// New values for some fields of an entity. The others are left to the game.
@@ -32,15 +34,34 @@ impl Snapshot {
         Self { affine: Some(self.typed().following(matrix)), ..self }
     }
 
-    pub fn moved(mut self, by: Vec2) -> Self {
-        self.transform.translation += by.extend(0.0);
+    pub fn position(&self) -> Vec2 {
+        if self.is_node { self.typed().parts.translation } else { self.transform.translation.xy() }
+    }
+
+    pub fn placed(mut self, position: Vec2) -> Self {
+        if self.is_node {
+            let mut parts = self.typed().parts;
+            parts.translation = position;
+            self.affine = Some(parts.into());
+        } else {
+            self.transform.translation = position.extend(self.transform.translation.z);
+        }
         self
+    }
+
+    pub fn moved(self, by: Vec2) -> Self {
+        self.placed(self.position() + by)
     }
 
     pub fn posed(self, pose: EntityPose) -> Self {
         let EntityPose { transform, affine, inherit, .. } =
             self.pose(PoseFields::all()).overlaid(pose);
-        Self { transform, affine: affine.map(|matrix| self.typed().following(matrix)), inherit }
+        Self {
+            transform,
+            affine: affine.map(|matrix| self.typed().following(matrix)),
+            inherit,
+            ..self
+        }
     }
 
     pub fn pose(&self, fields: PoseFields) -> EntityPose {

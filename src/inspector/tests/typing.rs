@@ -154,3 +154,16 @@ fn tab_is_the_games_until_a_field_is_clicked() {
     editor.press(Modifiers::NONE, Key::Tab);
     assert!(holds_keyboard(&mut editor) && editor.widget("Matrix c").is_focused());
 }
+
+#[test]
+fn a_ui_node_has_a_row_and_the_fields_of_an_affine_but_no_transform() {
+    let mut editor = Editor::new();
+    editor.settle();
+    let node = editor.world().spawn((Name::new("Health bar"), Node::default())).id();
+    editor.settle();
+    editor.click("Health bar");
+    editor.click("Add");
+    editor.enter("Shear x", "0.5");
+    assert_same(editor.world().get::<crate::UiAffine>(node).map(|affine| affine.0), kx(0.5));
+    assert!(!editor.shows("Transform Position") && editor.world().get::<Transform>(node).is_none());
+}

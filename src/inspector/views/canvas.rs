@@ -66,6 +66,7 @@ impl Canvas {
         self.press.as_ref()?.grab.as_ref()
     }
 
+    #[cfg(test)]
     pub fn cage(&self) -> Option<&Cage> {
         self.stage().map(|stage| &stage.cage)
     }
@@ -82,9 +83,10 @@ impl Canvas {
         self.grab().map(|grab| grab.drag.handle).or(self.hovered)
     }
 
-    /// The game's UI comes first.
+    /// The game's UI comes first, unless that is what is being edited.
     pub fn handle_at(&self, point: Vec2) -> Option<Handle> {
-        self.cage()?.handle_at(point).filter(|_| !self.game_ui.covers(point))
+        let stage = self.stage()?;
+        stage.cage.handle_at(point).filter(|_| stage.is_on_ui() || !self.game_ui.covers(point))
     }
 
     pub fn cancel(&mut self) -> Option<Action> {
@@ -228,7 +230,7 @@ impl Canvas {
                 let select = if modifiers.shift { Action::SelectMore } else { Action::Select };
                 Some(select(hit::within(world, &self.lenses, at, pointer)))
             }
-            (false, None | Some(Handle::Body | Handle::Pivot)) => {
+            (false, None | Some(Handle::Body | Handle::Pivot)) if !self.game_ui.covers(at) => {
                 let hits = hit::under(world, &self.lenses, at);
                 if modifiers.shift {
                     return hits.first().copied().map(Action::ToggleSelected);
@@ -240,7 +242,7 @@ impl Canvas {
                 let next = present.map_or(0, |present| (present + 1) % hits.len());
                 Some(Action::Select(Vec::from_iter(hits.get(next).copied())))
             }
-            (false, Some(_)) => None,
+            (false, _) => None,
         }
     }
 }

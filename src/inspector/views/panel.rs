@@ -16,6 +16,7 @@ use super::canvas::Canvas;
 use super::keys::Situation;
 use crate::inspector::actions::Action;
 use crate::inspector::model::Model;
+use crate::pose::is_node;
 use tree::Tree;
 
 const WIDTH: f32 = 300.0;
@@ -96,7 +97,9 @@ impl Panel {
         });
         ui.separator();
         shown.clicks.extend(exchange::show(ui, model, world, entity, &mut self.pasted));
-        ui.separator();
-        shown.clicks.extend(chain::show(ui, model, world, entity));
+        if !is_node(world, entity) {
+            ui.separator();
+            shown.clicks.extend(chain::show(ui, model, world, entity));
+        }
     }
 }

@@ -110,15 +110,9 @@ impl Drag {
         let travel = pointer - self.grabbed_in_parent;
         let is_level = travel.x.abs() >= travel.y.abs();
         let moves = if keys.constrain { BVec2::new(is_level, !is_level) } else { BVec2::TRUE };
-        let mut after = self.before;
-        let from = after.transform.translation;
-        let to = Vec2::select(
-            moves,
-            (from.xy() + travel).map(|value| keys.snapped(value, 10.0)),
-            from.xy(),
-        );
-        after.transform.translation = to.extend(from.z);
-        to.is_finite().then(|| (after, format!("position {}", pair(to, 1))))
+        let from = self.before.position();
+        let to = Vec2::select(moves, (from + travel).map(|value| keys.snapped(value, 10.0)), from);
+        to.is_finite().then(|| (self.before.placed(to), format!("position {}", pair(to, 1))))
     }
 
     /// It works on the parts, so that a scale of zero can grow again.

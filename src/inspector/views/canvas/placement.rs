@@ -8,11 +8,14 @@ use super::lens::Lens;
 use crate::compose::Link;
 use crate::entity_label::entity_label;
 use crate::math::AffineTransform2d;
+use crate::pose::is_node;
+use crate::ui::{UiAffine, affine_plane};
 use crate::world_space::Chain;
 
 #[derive(Clone, Copy)]
 pub struct Placement {
     pub entity: Entity,
+    pub is_node: bool,
     pub frames: Frames,
     pub screen_from_local: AffineTransform2d,
     /// From the plane that all entities of its kind share.
@@ -22,6 +25,9 @@ pub struct Placement {
 impl Placement {
     /// The error says why there can be no handles.
     pub fn new(world: &World, entity: Entity, lens: &Lens) -> Result<Self, String> {
+        if is_node(world, entity) {
+            return Self::of_node(world, entity, lens);
+        }
         let mut chain = Chain::in_world(world, entity).map_err(|error| error.to_string())?;
         if Chain::in_world(world, lens.camera)
             .is_ok_and(|camera| camera.links().any(|(link, _)| link == entity))
@@ -51,9 +57,25 @@ impl Placement {
             screen_from_base.try_inverse().ok_or("its Transform is collapsed")?;
         Ok(Self {
             entity,
+            is_node: false,
             frames: Frames { parent_from_screen, base_from_screen },
             screen_from_local: to_screen(world_from_local),
             screen_from_world,
+        })
+    }
+
+    fn of_node(world: &World, entity: Entity, lens: &Lens) -> Result<Self, String> {
+        let plane = affine_plane(world, entity).filter(|_| lens.sees(world, entity));
+        let screen_from_base = lens.screen_from_pixels() * plane.ok_or("no camera shows it")?;
+        let base_from_screen =
+            screen_from_base.try_inverse().ok_or("a parent or its UiTransform is collapsed")?;
+        let affine = world.get::<UiAffine>(entity).filter(|affine| affine.is_finite());
+        Ok(Self {
+            entity,
+            is_node: true,
+            frames: Frames { parent_from_screen: base_from_screen, base_from_screen },
+            screen_from_local: screen_from_base * affine.copied().unwrap_or_default().0,
+            screen_from_world: AffineTransform2d::from_scale(vec2(1.0, -1.0)),
         })
     }
 }

@@ -127,6 +127,11 @@ impl Stage {
         })
     }
 
+    /// Whether a UI node is what the handles act on.
+    pub fn is_on_ui(&self) -> bool {
+        self.members.iter().any(|member| member.is_node)
+    }
+
     pub fn is_group(&self) -> bool {
         !self.outlines.is_empty()
     }

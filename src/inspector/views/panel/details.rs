@@ -21,15 +21,18 @@ pub fn show(
     let before = model.history.snapshot(world, entity)?;
     let mut after = before;
     ui.horizontal(|ui| {
-        ui.strong("Transform");
+        ui.strong(if before.is_node { "UiAffine" } else { "Transform" });
         let mut title = format!("of {}", model.labels.of(world, entity));
         if model.selection.count() > 1 {
             title += &format!(", one of {}", model.selection.count());
         }
         ui.add(egui::Label::new(title).truncate());
     });
-    let mut refusal = edit_transform(ui, &mut after.transform).err();
-    ui.separator();
+    let mut refusal = None;
+    if !before.is_node {
+        refusal = edit_transform(ui, &mut after.transform).err();
+        ui.separator();
+    }
 
     ui.horizontal(|ui| {
         ui.strong("Affine");
@@ -40,7 +43,7 @@ pub fn show(
         let presets = ui.menu_button("Presets", |ui| presets_menu(ui, after.typed())).inner;
         after.affine = presets.flatten().or(after.affine);
         *has_open_menu = presets.is_some();
-        if world.get::<ChildOf>(entity).is_some() {
+        if world.get::<ChildOf>(entity).is_some() && !before.is_node {
             *has_open_menu |= choose_inherit(ui, &mut after.inherit);
         }
     });

@@ -18,11 +18,11 @@ pub fn show(ui: &mut Ui, world: &World, has_open_menu: &mut bool) -> Option<Acti
         });
         ui.horizontal(|ui| {
             let mut color = sun.color.to_linear().to_f32_array();
-            let was_any_open = ui.ctx().any_popup_open();
+
             if ui.color_edit_button_rgba_unmultiplied(&mut color).changed() {
                 sun.color = LinearRgba::from_f32_array(color).into();
             }
-            *has_open_menu |= !was_any_open && ui.ctx().any_popup_open();
+            *has_open_menu |= ui.ctx().any_popup_open();
             ui.label("z");
             fields.number(ui, "z", &mut sun.z, Unit::Length);
             if ui

@@ -1,0 +1,46 @@
+//! Affines on Bevy UI nodes.
+//!
+//! Layout works out each node's matrix and clip rectangle as if we were not there. Ours take their
+//! place afterwards ([`walk`]), and are taken out again before the next layout ([`stand_ins`]).
+
+mod clipping;
+mod component;
+mod stand_ins;
+mod walk;
+
+use bevy::prelude::*;
+use bevy::ui::update::update_clipping_system;
+use bevy::ui::{UiSystems, ui_layout_system};
+
+pub use component::UiAffine;
+#[cfg(feature = "inspector")]
+pub(crate) use walk::affine_plane;
+
+use crate::late_setup::after_all_plugins;
+
+pub(crate) struct UiAffinePlugin;
+
+impl Plugin for UiAffinePlugin {
+    fn build(&self, app: &mut App) {
+        app.register_type::<UiAffine>();
+        after_all_plugins(app, |world| {
+            if !world.contains_resource::<UiScale>() {
+                return;
+            }
+            world.init_resource::<walk::ShapedNodes>();
+            // Sync points would change when the game's own commands are applied.
+            let systems = (
+                (
+                    walk::restore.before_ignore_deferred(ui_layout_system),
+                    walk::shape.after_ignore_deferred(ui_layout_system),
+                )
+                    .in_set(UiSystems::Layout),
+                walk::clip
+                    .after_ignore_deferred(update_clipping_system)
+                    .in_set(UiSystems::PostLayout),
+            );
+            let mut schedules = world.resource_mut::<Schedules>();
+            schedules.add_systems(PostUpdate, systems.ambiguous_with_all());
+        });
+    }
+}
