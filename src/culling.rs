@@ -49,6 +49,9 @@ type View = (
     &'static mut VisibleEntities,
 );
 
+type Bounded =
+    (Entity, &'static GlobalTransform, &'static Aabb, &'static ViewVisibility, Has<PlacedByUs>);
+
 type Drawable = (
     &'static InheritedVisibility,
     &'static mut ViewVisibility,
@@ -107,8 +110,7 @@ fn is_needed(
 }
 
 fn correct_culling(
-    bounds: Query<(Entity, &GlobalTransform, &Aabb, Has<PlacedByUs>), MayBeSheared>,
-    mut drawables: Query<Drawable, Without<NoCpuCulling>>,
+    mut entities: ParamSet<(Query<Bounded, MayBeSheared>, Query<Drawable, Without<NoCpuCulling>>)>,
     mut views: Query<View>,
     ranges: Option<Res<VisibleEntityRanges>>,
     shaped: Res<ShapedEntities>,
@@ -123,19 +125,24 @@ fn correct_culling(
         }
     }
 
-    bounds.par_iter().for_each_init(
+    let has_one_view = views.iter().filter(|(_, camera, ..)| camera.is_active).count() == 1;
+
+    entities.p0().par_iter().for_each_init(
         || findings.borrow_local_mut(),
-        |findings, (entity, global, aabb, is_placed_by_us)| {
+        |findings, (entity, global, aabb, visibility, is_placed_by_us)| {
             let is_ours = || is_placed_by_us || shaped.contains(entity);
             let world = global.affine();
-            if is_flattened(&world, aabb) && is_ours() {
-                findings.push(Finding::Collapsed(entity));
-                return;
+            if visibility.get() {
+                if is_flattened(&world, aabb) && is_ours() {
+                    return findings.push(Finding::Collapsed(entity));
+                } else if has_one_view {
+                    return;
+                }
             }
             for (view, frustum, sides) in frusta.iter() {
-                if sides.straddle(&world, aabb)
-                    && is_ours()
+                if sides.may_be_reached(&world, aabb)
                     && is_wrongly_dropped(frustum, global, aabb)
+                    && is_ours()
                 {
                     findings.push(Finding::Dropped { view: *view, entity });
                 }
@@ -143,6 +150,7 @@ fn correct_culling(
         },
     );
 
+    let mut drawables = entities.p1();
     for finding in findings.iter_mut().flat_map(|findings| findings.drain(..)) {
         match finding {
             Finding::Collapsed(entity) => {
@@ -231,41 +239,41 @@ fn is_flattened(world: &Affine3A, aabb: &Aabb) -> bool {
     area.cmple(Vec3A::splat(PARALLEL * lengths)).all() && aabb.half_extents.z == 0.0
 }
 
-/// Whether the box passes Bevy's exact test but failed its sphere test.
+/// Whether the box has an area and passes Bevy's exact test, but failed its sphere test.
+#[inline(never)]
 fn is_wrongly_dropped(frustum: &Frustum, global: &GlobalTransform, aabb: &Aabb) -> bool {
     let world = global.affine();
     let sphere = Sphere {
         center: world.transform_point3a(aabb.center),
         radius: global.radius_vec3a(aabb.half_extents),
     };
-    !frustum.intersects_sphere(&sphere, false) && frustum.intersects_obb(aabb, &world, true, false)
+    !frustum.intersects_sphere(&sphere, false)
+        && frustum.intersects_obb(aabb, &world, true, false)
+        && !is_flattened(&world, aabb)
 }
 
-/// A frustum's four side planes, one to a SIMD lane, and its near plane.
+/// A frustum's four side planes, one to a SIMD lane.
 struct SidePlanes {
     transposed: Mat4,
     /// `transposed` without its signs.
     magnitudes: Mat4,
-    near: Vec4,
 }
 
 impl SidePlanes {
     fn of(frustum: &Frustum) -> Self {
-        let [left, right, top, bottom, near, _] = frustum.half_spaces.map(|plane| plane.normal_d());
+        let [left, right, top, bottom, ..] = frustum.half_spaces.map(|plane| plane.normal_d());
         let transposed = Mat4::from_cols(left, right, top, bottom).transpose();
-        Self { transposed, magnitudes: transposed.abs(), near }
+        Self { transposed, magnitudes: transposed.abs() }
     }
 
-    /// A quick filter: the box may reach inside all four sides, but its centre is out of view.
+    /// A quick filter, by an upright box round the entity's origin that holds all of it.
     #[inline(always)]
-    fn straddle(&self, world: &Affine3A, aabb: &Aabb) -> bool {
+    fn may_be_reached(&self, world: &Affine3A, aabb: &Aabb) -> bool {
         let along = |planes: &Mat4, v: Vec3A| {
             planes.x_axis * v.x + planes.y_axis * v.y + planes.z_axis * v.z
         };
-        let center = world.transform_point3a(aabb.center);
-        let distance = along(&self.transposed, center) + self.transposed.w_axis;
-        let reach = along(&self.magnitudes, world.matrix3.abs() * aabb.half_extents.abs());
-        let may_reach = (distance + reach).cmpge(Vec4::ZERO).all();
-        may_reach && (distance.cmple(Vec4::ZERO).any() || self.near.dot(center.extend(1.0)) <= 0.0)
+        let reach = world.matrix3.abs() * (aabb.center.abs() + aabb.half_extents.abs());
+        let distance = along(&self.transposed, world.translation) + self.transposed.w_axis;
+        (distance + along(&self.magnitudes, reach)).cmpge(Vec4::ZERO).all()
     }
 }

@@ -1,31 +1,32 @@
 //! One pass that writes every `GlobalTransform`, in place of Bevy's three systems.
 //!
-//! Nothing about the hierarchy is cached between frames. Each run reads the change ticks
-//! ([`dirty`]), keeps the topmost changed entities, and recomputes their subtrees ([`descent`]),
-//! on several threads if there is enough to do ([`sharing`]).
+//! It sweeps the ECS tables in the order in which they are stored, since chasing children means
+//! waiting for memory. [`marks`] finds the rows that are due, [`branches`] composes the entities
+//! that have children in a packed array, and [`sweep`] writes the results. Nothing about the
+//! hierarchy is kept between runs, so there is nothing to mend when it changes.
 
-mod descent;
-mod dirty;
+mod branches;
 mod install;
+mod marks;
 mod overwritten;
 mod removals;
 mod shaped;
-mod sharing;
+mod spread;
 mod storage;
-mod ticks;
+mod sweep;
 mod warnings;
-mod work;
 
 use bevy::prelude::*;
 use bevy::transform::systems::StaticTransformOptimizations;
 
-use descent::{Descent, Worker};
-use dirty::DirtySet;
+use branches::Branches;
 pub(crate) use install::PropagationPlugin;
+use marks::Marks;
 use overwritten::Overwritten;
 use removals::{Removal, Removals};
 pub(crate) use shaped::ShapedEntities;
-use storage::{NodeStorage, SpareViews, Table};
+use storage::{Block, NodeStorage, SpareViews};
+use sweep::Rules;
 use warnings::NonFiniteWarnings;
 
 /// Write every entity that Bevy's pass would.
@@ -40,12 +41,7 @@ pub(crate) struct ForeignPass;
 
 /// Buffers that are kept so that a steady frame does not allocate.
 #[derive(Default)]
-pub(crate) struct Scratch {
-    views: SpareViews,
-    dirty: DirtySet,
-    overwritten: Overwritten,
-    worker: Worker,
-}
+pub(crate) struct Scratch(SpareViews, Marks, Branches, Overwritten);
 
 pub(crate) fn propagate<const IS_CONFINED: bool>(
     mut storage: NodeStorage,
@@ -55,9 +51,9 @@ pub(crate) fn propagate<const IS_CONFINED: bool>(
     (optimizations, foreign): (Option<Res<StaticTransformOptimizations>>, Option<Res<ForeignPass>>),
     mut scratch: Local<Scratch>,
 ) {
-    let Scratch { views, dirty, overwritten, worker } = &mut *scratch;
+    let Scratch(views, marks, branches, overwritten) = &mut *scratch;
     let mut nodes = storage.view(core::mem::take(views));
-    if nodes.tables.iter().any(Table::is_shaped) {
+    if nodes.blocks.iter().any(Block::is_shaped) {
         shaped.reserve(nodes.index_limit());
     }
     if IS_CONFINED && shaped.is_unused() {
@@ -66,33 +62,37 @@ pub(crate) fn propagate<const IS_CONFINED: bool>(
     }
     let flags_trees = !IS_CONFINED && optimizations.is_none_or(|setting| setting.is_enabled());
 
-    // First what Bevy counts as a move, and then what only we can see.
-    dirty.clear(&nodes);
-    dirty.add_changed(&nodes, |table| {
-        if IS_CONFINED && table.holds_plain_loners() { default() } else { table.moved }
-    });
-    let orphans = removals.read(Removal::Parent).filter_map(|entity| nodes.locate(entity));
-    orphans.for_each(|place| dirty.add(place));
-    if flags_trees {
-        dirty.flag_trees(&nodes);
+    // First what Bevy counts as a move.
+    marks.scan(&nodes, IS_CONFINED);
+    for place in removals.read(Removal::Parent).filter_map(|entity| nodes.locate(entity)) {
+        marks.add_move(place);
     }
-    dirty.add_changed(&nodes, |table| table.reshaped);
+    branches.clear();
+    branches.enlist(&nodes, marks, |marks| marks.moved);
+    if flags_trees {
+        sweep::flag_trees(&mut nodes, marks, branches);
+    }
+
+    // Then what only we can see, and all that hangs from either.
     for removal in [Removal::Shape, Removal::Disabling] {
         for entity in removals.read(removal) {
             // As in Bevy, a plain loner keeps its `GlobalTransform` until it moves.
             if let Some(place) = nodes.locate(entity)
-                && (shaped.contains(entity) || !nodes.table(place).holds_plain_loners())
+                && (shaped.contains(entity) || !nodes.block(place).holds_plain_loners())
             {
-                dirty.add(place);
+                marks.add(place);
             }
         }
     }
-    overwritten.repair(&mut nodes, &shaped, dirty, !flags_trees);
-    dirty.keep_topmost(&nodes, foreign.is_some());
+    overwritten.repair(&nodes, &shaped, marks, !flags_trees);
+    marks.reach_descendants(&nodes);
+    branches.enlist(&nodes, marks, |marks| marks.visited().without(&marks.moved));
 
-    worker.stack.extend(work::topmost(dirty));
-    sharing::run(&Descent::<IS_CONFINED> { nodes: &nodes, dirty, shaped: &shaped }, worker);
+    let (is_confined, crosses_gaps) = (IS_CONFINED, foreign.is_some());
+    let rules = Rules { is_confined, crosses_gaps, shaped: &shaped, non_finite: default() };
+    branches.compose(&nodes, marks, &rules);
+    sweep::write(&mut nodes, marks, branches, &rules);
 
-    warnings.report(&mut worker.non_finite);
+    warnings.report(rules.non_finite.into_inner().unwrap_or_default());
     *views = nodes.into_spare();
 }

@@ -1,7 +1,7 @@
 //! Prints the tables of `docs/performance.md`. Each figure is beside a peer from the same run.
 //!
 //! Arguments narrow the run: `cargo bench -- propagation 100000 2` is one table, at one size, on
-//! two threads. The tables are `propagation`, `culling`, `physics`, `memory` and `inspector`.
+//! two threads. The tables are `propagation`, `culling`, `physics`, `replicas`, `memory` and `inspector`.
 
 mod culling;
 #[cfg(feature = "inspector")]
@@ -59,11 +59,11 @@ fn main() -> std::io::Result<()> {
         #[cfg(not(all(feature = "avian2d", feature = "rapier2d")))]
         println!("\nThe physics table needs `cargo bench --all-features`.");
     }
-    // Allocations are counted on the calling thread only.
     #[cfg(feature = "replica")]
     if wants("replicas") {
         replicas::report();
     }
+    // Allocations are counted on the calling thread only.
     if wants("memory") && threads == 1 {
         memory::report();
     }

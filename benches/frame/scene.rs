@@ -8,20 +8,30 @@ use fastrand::Rng;
 
 pub const SHEAR: AffineTransform2d = AffineTransform2d::from_shear_x(0.1);
 const RIG: usize = 50;
+/// A parent and its 99 children.
+const GROUP: usize = 100;
+
+#[derive(Component)]
+struct Kind<const N: usize>;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Shape {
     Roots,
     Rigs,
     PlainRigs,
+    /// Rigs that are spawned in no order, over several archetypes.
+    Shuffled,
+    Groups,
     OneRoot,
 }
 
 impl Shape {
-    pub const ALL: [(Self, &str); 4] = [
+    pub const ALL: [(Self, &str); 6] = [
         (Self::Roots, "Roots"),
         (Self::Rigs, "Rigs"),
         (Self::PlainRigs, "Plain rigs"),
+        (Self::Shuffled, "Shuffled rigs"),
+        (Self::Groups, "Groups"),
         (Self::OneRoot, "One root"),
     ];
 
@@ -29,15 +39,22 @@ impl Shape {
     pub fn parent(self, index: usize) -> Option<usize> {
         match self {
             Self::Roots => None,
-            Self::Rigs | Self::PlainRigs => {
+            Self::Rigs | Self::PlainRigs | Self::Shuffled => {
                 Some(index - index % RIG + (index % RIG).checked_sub(1)? / 2)
             }
+            Self::Groups => index
+                .checked_sub(1)
+                .map(|rank| if rank % GROUP == 0 { 0 } else { index - rank % GROUP }),
             Self::OneRoot => (index > 0).then_some(0),
         }
     }
 
     pub fn is_sheared(self, index: usize) -> bool {
-        matches!(self, Self::Roots | Self::Rigs) || (self == Self::OneRoot && index == 0)
+        match self {
+            Self::Roots | Self::Rigs | Self::Shuffled => true,
+            Self::PlainRigs => false,
+            Self::Groups | Self::OneRoot => index == 0,
+        }
     }
 }
 
@@ -105,11 +122,20 @@ impl Scene {
     pub fn in_app(app: App, contender: Contender, shape: Shape, size: usize) -> Self {
         let (nodes, visitors, random) = (Vec::new(), VecDeque::new(), Rng::with_seed(1));
         let mut scene = Self { app, contender, shape, nodes, visitors, random };
-        for index in 0..size {
-            let node = scene.spawn(index);
-            scene.nodes.push(node);
+        let mut order = Vec::from_iter(0..size);
+        if shape == Shape::Shuffled {
+            scene.random.shuffle(&mut order);
         }
+        scene.nodes.resize(size, Node { outer: Entity::PLACEHOLDER, inner: Entity::PLACEHOLDER });
+        order.iter().for_each(|&index| scene.nodes[index] = scene.spawn(index));
+        order.iter().for_each(|&index| scene.attach(scene.nodes[index], index));
         scene
+    }
+
+    fn attach(&mut self, node: Node, index: usize) {
+        if let Some(parent) = self.shape.parent(index) {
+            self.app.world_mut().entity_mut(node.outer).insert(ChildOf(self.nodes[parent].inner));
+        }
     }
 
     pub fn entities(&self) -> Vec<Entity> {
@@ -123,8 +149,11 @@ impl Scene {
             (true, Contender::Nested) => world.spawn(pose(index).with_scale(vec3(1.05, 0.95, 1.0))),
             _ => world.spawn(pose(index)),
         };
-        if let Some(parent) = self.shape.parent(index) {
-            entity.insert(ChildOf(self.nodes[parent].inner));
+        match (self.shape == Shape::Shuffled).then(|| self.random.u8(..4)) {
+            Some(0) => _ = entity.insert(Kind::<0>),
+            Some(1) => _ = entity.insert(Kind::<1>),
+            Some(2) => _ = entity.insert(Kind::<2>),
+            _ => {}
         }
         let outer = entity.id();
         let inner = if self.shape.is_sheared(index) && self.contender == Contender::Nested {
@@ -165,6 +194,7 @@ impl Scene {
         while self.visitors.len() <= size / 100 {
             let index = self.random.usize(1..size);
             let visitor = self.spawn(index);
+            self.attach(visitor, index);
             self.visitors.push_back(visitor);
         }
         let world = self.app.world_mut();

@@ -5,56 +5,40 @@
 
 use bevy::ecs::entity::EntityHashSet;
 
-use super::dirty::DirtySet;
+use super::marks::Marks;
 use super::shaped::ShapedEntities;
 use super::storage::{Nodes, Place};
-use super::ticks::{Clock, WORD, set_bits};
 
+/// The plain entities that hold someone else's value.
 #[derive(Default)]
-pub(super) struct Overwritten {
-    /// Plain entities that hold someone else's value.
-    kept: EntityHashSet,
-    words: Vec<u32>,
-}
+pub(super) struct Overwritten(EntityHashSet);
 
 impl Overwritten {
-    /// Adds those that are due to `dirty`. With `repairs_all`, none is kept.
+    /// Marks those that are due. With `repairs_all`, none is kept.
     pub fn repair(
         &mut self,
-        nodes: &mut Nodes,
+        nodes: &Nodes,
         shaped: &ShapedEntities,
-        dirty: &mut DirtySet,
+        marks: &mut Marks,
         repairs_all: bool,
     ) {
-        let clock = Clock::new(nodes.last_run, nodes.this_run);
-        for index in 0..nodes.tables.len() {
-            let table = &mut nodes.tables[index];
-            if table.holds_plain_loners() {
-                continue;
-            }
-            self.words.clear();
-            self.words.resize(table.entities.len().div_ceil(WORD), 0);
-            // A system never sees its own writes, so a new tick is someone else's.
-            clock.flag_new(&[table.global_changed()], &mut self.words);
-            for (word, &bits) in self.words.iter().enumerate().filter(|&(_, &bits)| bits != 0) {
-                for bit in set_bits(bits & !dirty.words(index)[word]) {
-                    let place = Place { table: index as u32, row: (word * WORD + bit) as u32 };
-                    let entity = nodes.table(place).entities[place.row as usize];
-                    if repairs_all || shaped.contains(entity) {
-                        dirty.add(place);
-                    } else if differs_from_product(nodes, place) {
-                        self.kept.insert(entity);
-                    }
+        for (index, block) in nodes.blocks.iter().enumerate() {
+            marks.blocks[index].overwritten.without(&marks.blocks[index].due).for_each(|row| {
+                let (place, entity) = (Place::new(index, row), block.entities[row]);
+                if repairs_all || shaped.contains(entity) {
+                    marks.add(place);
+                } else if differs_from_product(nodes, place) {
+                    self.0.insert(entity);
                 }
-            }
+            });
         }
-        self.kept.retain(|&entity| {
+        self.0.retain(|&entity| {
             let Some(place) = nodes.locate(entity) else {
                 return false;
             };
             let is_due = repairs_all || is_visited_by_bevy(nodes, place);
-            if is_due && !nodes.table(place).holds_plain_loners() {
-                dirty.add(place);
+            if is_due && !nodes.block(place).holds_plain_loners() {
+                marks.add(place);
             }
             !is_due
         });
@@ -63,17 +47,17 @@ impl Overwritten {
 
 /// Physics engines rerun Bevy's pass, which flags many values and leaves them right.
 fn differs_from_product(nodes: &Nodes, place: Place) -> bool {
-    let (table, row) = (nodes.table(place), place.row as usize);
-    let parent = nodes.parent(place).map(|parent| nodes.table(parent).global(parent.row as usize));
-    table.link(row).world(parent.as_ref()) != table.global(row)
+    let stored = |place: Place| nodes.block(place).globals[place.row()].affine();
+    let parent = nodes.parent(place).map(stored);
+    nodes.block(place).link(place.row()).world(parent.as_ref()) != stored(place)
 }
 
 /// Bevy recomputes each entity above a change, and every child of such a root.
 fn is_visited_by_bevy(nodes: &Nodes, place: Place) -> bool {
     let is_flagged = |place: Place| {
-        let changed = nodes.table(place).tree.last_changed(place.row as usize);
+        let changed = nodes.block(place).tree_flags.ticks.get(place.row());
         changed.is_some_and(|tick| tick.is_newer_than(nodes.last_run, nodes.this_run))
     };
-    let root_above = nodes.parent(place).filter(|&parent| nodes.table(parent).parents.is_empty());
+    let root_above = nodes.parent(place).filter(|&parent| nodes.block(parent).parents.is_empty());
     is_flagged(place) || root_above.is_some_and(is_flagged)
 }

@@ -18,8 +18,8 @@ pub(crate) struct NonFiniteWarnings<'w, 's> {
 }
 
 impl NonFiniteWarnings<'_, '_> {
-    pub(super) fn report(&mut self, found: &mut Vec<Entity>) {
-        for entity in found.drain(..) {
+    pub(super) fn report(&mut self, found: Vec<Entity>) {
+        for entity in found {
             let reported = &mut self.reported.0;
             if reported.contains(&entity) {
                 continue;

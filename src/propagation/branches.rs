@@ -1,0 +1,141 @@
+//! The world matrices of the parents that this run needs, in a packed array.
+
+use bevy::math::Affine3A;
+use bevy::prelude::*;
+
+use super::marks::{BlockMarks, Marks, Rows};
+use super::spread::spread;
+use super::storage::{BLOCK, Nodes, Place};
+use super::sweep::{Fate, Rules};
+
+const NONE: u32 = u32::MAX;
+
+struct Branch {
+    place: Place,
+    entity_index: u32,
+    /// Its parent's slot, or `NONE`.
+    parent: u32,
+    fate: Fate,
+    is_seen: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Branches {
+    /// By entity index: its slot in `branches` and `worlds`, or `NONE`.
+    slots: Vec<u32>,
+    branches: Vec<Branch>,
+    worlds: Vec<Affine3A>,
+    /// Slots, with parents before their children.
+    order: Vec<u32>,
+}
+
+impl Branches {
+    pub fn clear(&mut self) {
+        self.order.clear();
+        for branch in self.branches.drain(..) {
+            self.slots[branch.entity_index as usize] = NONE;
+        }
+    }
+
+    pub fn places(&self) -> impl Iterator<Item = Place> {
+        self.branches.iter().map(|branch| branch.place)
+    }
+
+    #[inline(always)]
+    pub fn get(&self, entity: Entity) -> Option<(Fate, &Affine3A)> {
+        let slot = *self.slots.get(entity.index_u32() as usize)? as usize;
+        Some((self.branches.get(slot)?.fate, &self.worlds[slot]))
+    }
+
+    /// Adds those of the rows that have children, and the ancestors of all of them.
+    pub fn enlist(&mut self, nodes: &Nodes, marks: &Marks, rows: impl Fn(&BlockMarks) -> Rows) {
+        let mut linked = self.branches.len();
+        let blocks = || nodes.blocks.iter().zip(&marks.blocks).enumerate();
+        for (index, (block, marks)) in blocks().filter(|(_, (block, _))| !block.children.is_empty())
+        {
+            rows(marks).for_each(|row| {
+                self.slot_of(block.entities[row], nodes, Some(Place::new(index, row)));
+            });
+        }
+        for (_, (block, marks)) in blocks().filter(|(_, (block, _))| block.holds_leaves()) {
+            rows(marks).for_each(|row| _ = self.slot_of(block.parents[row].parent(), nodes, None));
+        }
+        while let Some(&Branch { place, .. }) = self.branches.get(linked) {
+            if let Some(parent) = nodes.block(place).parents.get(place.row()) {
+                self.branches[linked].parent = self.slot_of(parent.parent(), nodes, None);
+            }
+            linked += 1;
+        }
+    }
+
+    /// Adds the entity if it is new. `NONE` if it is a gap in the chain.
+    #[inline(always)]
+    fn slot_of(&mut self, entity: Entity, nodes: &Nodes, place: Option<Place>) -> u32 {
+        let entity_index = entity.index_u32();
+        if let Some(&slot) = self.slots.get(entity_index as usize).filter(|&&slot| slot != NONE) {
+            return slot;
+        }
+        let Some(place) = place.or_else(|| nodes.locate(entity)) else {
+            return NONE;
+        };
+        if self.slots.len() <= entity_index as usize {
+            self.slots.resize(nodes.index_limit(), NONE);
+        }
+        let (slot, fate) = (self.branches.len() as u32, Fate::Adrift);
+        self.slots[entity_index as usize] = slot;
+        self.branches.push(Branch { place, entity_index, parent: NONE, fate, is_seen: false });
+        slot
+    }
+
+    pub fn compose(&mut self, nodes: &Nodes, marks: &Marks, rules: &Rules) {
+        self.decide_fates(nodes, marks, rules);
+
+        // Each starts as its local matrix if it is to be written, and as its stored one otherwise.
+        let count = self.branches.len();
+        if self.worlds.len() < count {
+            self.worlds.reserve_exact(count - self.worlds.len());
+            self.worlds.resize(count, Affine3A::IDENTITY);
+        }
+        let pieces = self.branches.chunks(BLOCK).zip(self.worlds.chunks_mut(BLOCK));
+        spread(count, pieces, |(branches, worlds)| {
+            for (Branch { place, fate, .. }, world) in branches.iter().zip(worlds) {
+                let block = nodes.block(*place);
+                *world = match fate {
+                    Fate::Written { .. } => rules.link(block, place.row()).local(),
+                    _ => block.globals[place.row()].affine(),
+                };
+            }
+        });
+
+        for &slot in &self.order {
+            let Branch { place, parent, fate, .. } = self.branches[slot as usize];
+            if let (Fate::Written { .. }, Some(parent)) = (fate, self.worlds.get(parent as usize)) {
+                let block = nodes.block(place);
+                self.worlds[slot as usize] = match block.inherits {
+                    [] => *parent * self.worlds[slot as usize],
+                    _ => block.link(place.row()).world(Some(parent)),
+                };
+            }
+        }
+    }
+
+    /// Climbs from each branch to one that has been seen, and comes down again. So none is climbed
+    /// twice, and a cycle ends at a branch that is still adrift.
+    fn decide_fates(&mut self, nodes: &Nodes, marks: &Marks, rules: &Rules) {
+        for start in 0..self.branches.len() as u32 {
+            let (decided, mut next) = (self.order.len(), start);
+            while let Some(branch) = self.branches.get_mut(next as usize).filter(|b| !b.is_seen) {
+                branch.is_seen = true;
+                self.order.push(next);
+                next = branch.parent;
+            }
+            let mut above = self.branches.get(next as usize).map(|branch| branch.fate);
+            self.order[decided..].reverse();
+            for &slot in &self.order[decided..] {
+                let Branch { place, fate, .. } = &mut self.branches[slot as usize];
+                *fate = rules.fate(nodes.block(*place), place.row(), marks.is_due(*place), above);
+                above = Some(*fate);
+            }
+        }
+    }
+}
