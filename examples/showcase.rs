@@ -39,7 +39,7 @@ fn inspector(app: &mut App) {
 }
 
 fn move_sun(time: Res<Time>, mut sun: ResMut<Sun2d>) {
-    sun.cast = vec2(0.85 * ops::cos(0.15 * time.elapsed_secs()), 0.36);
+    sun.cast = vec2(1.0 + 0.5 * ops::cos(0.3 * time.elapsed_secs()), 0.3);
 }
 
 #[derive(Component)]

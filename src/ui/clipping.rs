@@ -10,6 +10,9 @@ use crate::math::AffineTransform2d;
 
 pub const UNCLIPPED: Rect = Rect { min: Vec2::NEG_INFINITY, max: Vec2::INFINITY };
 
+/// An overlap of less than this many pixels is rounding.
+const SLIVER: f32 = 0.01;
+
 /// Too little to see, and enough that no glyph's width cancels its slant exactly.
 const UNEVEN: f32 = 1.0 + 31.0 * f32::EPSILON;
 
@@ -43,7 +46,7 @@ pub fn for_renderer(
         return (matrix, clip);
     }
     let outline = matrix.transform_rect(Rect::from_center_size(Vec2::ZERO, size));
-    let is_outside = outline.min.cmpgt(clip.max) | outline.max.cmplt(clip.min);
+    let is_outside = outline.min.cmpgt(clip.max - SLIVER) | outline.max.cmplt(clip.min + SLIVER);
     if has_level_rows && is_outside.y {
         return (matrix, clip);
     }

@@ -17,7 +17,7 @@ use bevy::prelude::*;
 use bevy_egui::egui::{self, Event, Modifiers};
 use bevy_egui::helpers::egui_pos2_into_vec2 as to_vec2;
 
-pub use cage::{Cage, Handle};
+pub use cage::Handle;
 pub use paint::ACCENT;
 
 use crate::inspector::actions::Action;
@@ -67,7 +67,7 @@ impl Canvas {
     }
 
     #[cfg(test)]
-    pub fn cage(&self) -> Option<&Cage> {
+    pub fn cage(&self) -> Option<&cage::Cage> {
         self.stage().map(|stage| &stage.cage)
     }
 
