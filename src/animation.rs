@@ -84,6 +84,14 @@ impl Animatable for UiAffine {
 
 /// A keyframe for [`AffineLerpProperty`]. It is also `Ease`, for an `EasingCurve` that blends by
 /// [`AffineTransform2d::lerp`].
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_affine2d::prelude::*;
+/// let gone = AffineLerp(AffineTransform2d::from_scale(Vec2::ZERO));
+/// let pop_in = EasingCurve::new(gone, AffineLerp::default(), EaseFunction::Linear);
+/// assert_eq!(pop_in.sample_clamped(0.5).0, AffineTransform2d::from_scale(Vec2::splat(0.5)));
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Reflect, TransparentWrapper)]
 #[repr(transparent)]
 #[type_path = "bevy_affine2d"]

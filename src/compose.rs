@@ -9,7 +9,16 @@ use crate::math::AffineTransform2d;
 /// How much of its parent's matrix shapes a child's x and y axes.
 ///
 /// Everything about z follows the parent's whole matrix, and so does the child's
-/// `Transform::translation`, except under `Origin`. It works under plain parents too, and does nothing on an entity with no parent.
+/// `Transform::translation`, except under `Origin`. It works under plain parents too, and does
+/// nothing on an entity with no parent.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_affine2d::prelude::*;
+/// fn add_health_bar(mut commands: Commands, ball: Entity, bar: Sprite) {
+///     commands.spawn((bar, Transform::from_xyz(0.0, 40.0, 1.0), Inherit2d::Origin, ChildOf(ball)));
+/// }
+/// ```
 #[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Reflect, VariantDefaults)]
 #[require(Transform)]
 #[reflect(Component, Clone, Debug, Default, PartialEq, Hash)]

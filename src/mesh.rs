@@ -30,6 +30,14 @@ impl From<MeshAccessError> for BakeError {
 }
 
 /// Applies an affine to a [`Mesh`] for good, for static geometry and colliders.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_affine2d::prelude::*;
+/// let mut ramp = Mesh::from(Rectangle::new(400.0, 20.0));
+/// ramp.bake_affine(AffineTransform2d::from_shear_y(0.5))?;
+/// # Ok::<(), BevyError>(())
+/// ```
 pub trait MeshAffineExt {
     /// Transforms the x and y of every position. Normals stay square to the surface, tangents
     /// stay along it, and under a mirror the faces are rewound so that they still face outward,

@@ -15,6 +15,12 @@ use crate::propagation::PropagationPlugin;
 /// It needs no renderer, window or assets, and may come before or after `DefaultPlugins`. By
 /// default its one pass replaces Bevy's transform propagation for the whole game. Plain entities
 /// get the same values, and systems ordered against Bevy's keep their place.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_affine2d::prelude::*;
+/// App::new().add_plugins((MinimalPlugins, TransformPlugin, AffineTransform2dPlugin::default()));
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct AffineTransform2dPlugin {
     keep_bevy_propagation: bool,

@@ -3,6 +3,14 @@
 use bevy::prelude::*;
 
 /// System sets to order against.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_affine2d::prelude::*;
+/// fn aim_the_spotlight() {}
+///
+/// App::new().add_systems(PostUpdate, aim_the_spotlight.after(AffineSystems::Propagate));
+/// ```
 #[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum AffineSystems {

@@ -17,6 +17,15 @@ const PARALLEL: f64 = 4.0 * f32::EPSILON as f64;
 ///
 /// It acts on local x and y and never on z, so draw order survives any mirror or scale.
 ///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_affine2d::prelude::*;
+/// fn plant(mut commands: Commands, reed: Sprite) {
+///     let lean = AffineTransform2d::from_shear_x(0.3);
+///     commands.spawn((reed, Transform::from_xyz(40.0, 0.0, 0.0), lean));
+/// }
+/// ```
+///
 /// # Conventions
 ///
 /// Vectors are columns, y is up, and angles are radians, counter-clockwise positive. `a * b`

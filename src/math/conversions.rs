@@ -7,6 +7,13 @@ use super::{AffineTransform2d, GeometryError};
 
 impl AffineTransform2d {
     /// The matrix `[a, b, c, d, e, f]`, in the order of glam, SVG and CSS.
+    ///
+    /// ```
+    /// # use bevy::prelude::*;
+    /// # use bevy_affine2d::prelude::*;
+    /// let lean = AffineTransform2d::from_cols_array([1.0, 0.0, 0.5, 1.0, 0.0, 0.0]);
+    /// assert_eq!(lean, AffineTransform2d::from_shear_x(0.5));
+    /// ```
     #[must_use]
     pub const fn from_cols_array([a, b, c, d, e, f]: [f32; 6]) -> Self {
         Self::from_cols(Vec2::new(a, b), Vec2::new(c, d), Vec2::new(e, f))

@@ -8,6 +8,15 @@ use bevy::prelude::*;
 use super::{AffineTransform2d, GeometryError};
 
 /// One of the three faces that show when a cube is seen from above one of its corners.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_affine2d::prelude::*;
+/// let [roof, left, right] =
+///     [CubeFace::Top, CubeFace::Left, CubeFace::Right].map(AffineTransform2d::from_isometric);
+/// assert!(roof.x_axis.abs_diff_eq(right.x_axis, 1e-6));
+/// assert!(roof.y_axis.abs_diff_eq(-left.x_axis, 1e-6));
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum CubeFace {
     /// The floor or roof. Its x axis runs up and right, and its y axis up and left.
@@ -26,6 +35,13 @@ impl AffineTransform2d {
     /// | `Top` | `from_axis_turns(slope, π/2 − slope)` |
     /// | `Left` | `from_axis_turns(−slope, 0)` |
     /// | `Right` | `from_axis_turns(slope, 0)` |
+    ///
+    /// ```
+    /// # use bevy::prelude::*;
+    /// # use bevy_affine2d::prelude::*;
+    /// let wall = AffineTransform2d::from_axonometric(CubeFace::Right, 20f32.to_radians());
+    /// assert!(wall.transform_point(Vec2::X).abs_diff_eq(vec2(0.9397, 0.3420), 1e-4));
+    /// ```
     #[must_use]
     pub fn from_axonometric(face: CubeFace, slope: f32) -> Self {
         let (rise, run) = ops::sin_cos(slope);
@@ -37,6 +53,13 @@ impl AffineTransform2d {
     }
 
     /// True isometric: [`from_axonometric`](Self::from_axonometric) at 30°.
+    ///
+    /// ```
+    /// # use bevy::prelude::*;
+    /// # use bevy_affine2d::prelude::*;
+    /// let floor = AffineTransform2d::from_isometric(CubeFace::Top);
+    /// assert!(floor.transform_point(Vec2::ONE).abs_diff_eq(Vec2::Y, 1e-4));
+    /// ```
     #[must_use]
     pub fn from_isometric(face: CubeFace) -> Self {
         Self::from_axonometric(face, FRAC_PI_6)
@@ -44,6 +67,13 @@ impl AffineTransform2d {
 
     /// The 2:1 "isometric" of pixel art: [`from_axonometric`](Self::from_axonometric) at
     /// `atan(1/2)`, about 26.57°.
+    ///
+    /// ```
+    /// # use bevy::prelude::*;
+    /// # use bevy_affine2d::prelude::*;
+    /// let edge = AffineTransform2d::from_dimetric(CubeFace::Top).x_axis;
+    /// assert!((edge.x / edge.y - 2.0).abs() < 1e-5);
+    /// ```
     #[must_use]
     pub fn from_dimetric(face: CubeFace) -> Self {
         Self::from_axonometric(face, ops::atan(0.5))
@@ -67,6 +97,13 @@ impl AffineTransform2d {
     }
 
     /// Scales by `factor` along `direction` only: `R(θ) · S(factor, 1) · R(−θ)`.
+    ///
+    /// ```
+    /// # use bevy::prelude::*;
+    /// # use bevy_affine2d::prelude::*;
+    /// let dash = AffineTransform2d::from_stretch(Dir2::NORTH_EAST, 2.0);
+    /// assert!(dash.transform_point(Vec2::ONE).abs_diff_eq(vec2(2.0, 2.0), 1e-4));
+    /// ```
     #[must_use]
     pub fn from_stretch(direction: Dir2, factor: f32) -> Self {
         Self::from_f64_axes(scale_along(direction.as_dvec2(), factor.into(), 1.0))
@@ -75,6 +112,13 @@ impl AffineTransform2d {
     /// Scales by `factor` along `direction` and keeps the area:
     /// `R(θ) · S(factor, 1 / factor) · R(−θ)`. No such matrix exists for zero, which gives one
     /// that is not finite.
+    ///
+    /// ```
+    /// # use bevy::prelude::*;
+    /// # use bevy_affine2d::prelude::*;
+    /// let landing = AffineTransform2d::from_squash(Dir2::Y, 0.5);
+    /// assert!(landing.transform_point(Vec2::ONE).abs_diff_eq(vec2(2.0, 0.5), 1e-4));
+    /// ```
     #[must_use]
     pub fn from_squash(direction: Dir2, factor: f32) -> Self {
         let factor = f64::from(factor);
@@ -82,6 +126,14 @@ impl AffineTransform2d {
     }
 
     /// The mirror in the line through two points: `from_reflection(b − a).about(a)`.
+    ///
+    /// ```
+    /// # use bevy::prelude::*;
+    /// # use bevy_affine2d::prelude::*;
+    /// let lake = AffineTransform2d::from_reflection_through(vec2(0.0, -5.0), vec2(1.0, -5.0))?;
+    /// assert_eq!(lake.transform_point(Vec2::ZERO), vec2(0.0, -10.0));
+    /// # Ok::<(), BevyError>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -99,6 +151,15 @@ impl AffineTransform2d {
     /// `frame(to) · frame(from)⁻¹`, where a frame's columns are `p1 − p0`, `p2 − p0` and `p0`.
     ///
     /// If the points of `to` lie on a line, the result is collapsed.
+    ///
+    /// ```
+    /// # use bevy::prelude::*;
+    /// # use bevy_affine2d::prelude::*;
+    /// let wall = [vec2(5.0, 0.0), vec2(7.0, 1.0), vec2(5.0, 3.0)];
+    /// let poster = AffineTransform2d::from_point_pairs([Vec2::ZERO, Vec2::X, Vec2::Y], wall)?;
+    /// assert_eq!(poster.transform_point(Vec2::ONE), vec2(7.0, 4.0));
+    /// # Ok::<(), BevyError>(())
+    /// ```
     ///
     /// # Errors
     ///

@@ -3,6 +3,13 @@
 use super::AffineTransform2d;
 
 /// Why some numbers do not define an [`AffineTransform2d`].
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_affine2d::prelude::*;
+/// let no_line = AffineTransform2d::from_reflection_through(Vec2::ONE, Vec2::ONE);
+/// assert!(matches!(no_line, Err(GeometryError::CoincidentPoints)));
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum GeometryError {

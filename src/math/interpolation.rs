@@ -55,6 +55,13 @@ impl AffineTransform2d {
     /// Blending into a mirror image passes through zero width. That suits a card, but not a
     /// character who turns round: set that mirror at once. Between two mirrored ends nothing
     /// collapses, even where a browser's blend would.
+    ///
+    /// ```
+    /// # use bevy::prelude::*;
+    /// # use bevy_affine2d::prelude::*;
+    /// let halfway = AffineTransform2d::IDENTITY.interpolate(AffineTransform2d::from_rotation(2.0), 0.5);
+    /// assert!(halfway.abs_diff_eq(AffineTransform2d::from_rotation(1.0), 1e-5));
+    /// ```
     #[must_use]
     pub fn interpolate(self, other: Self, t: f32) -> Self {
         let has_parts = |end: Self| end.is_finite() && !end.is_collapsed();

@@ -27,8 +27,14 @@ bitflags::bitflags! {
     }
 }
 
-/// One entity's local components, or some of their fields. See [`AffinePose`](super::AffinePose)
-/// for an example.
+/// One entity's local components, or some of their fields.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_affine2d::prelude::*;
+/// let door = EntityPose::new(Transform::from_xyz(8.0, 0.0, 0.0), None).only(PoseFields::TRANSLATION);
+/// assert!(!door.fields.contains(PoseFields::AFFINE));
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct EntityPose {

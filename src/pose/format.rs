@@ -201,6 +201,16 @@ fn options() -> ron::Options {
 impl AffinePose {
     /// Reads the contents of a pose file: UTF-8, or UTF-16 with a byte-order mark. An empty
     /// file is a pose with no entries.
+    ///
+    /// ```
+    /// # use bevy::prelude::*;
+    /// # use bevy_affine2d::prelude::*;
+    /// let text = r#"(format: 2, entities: [(path: ["Sign"], affine: (y_axis: (0.5, 1.0)))])"#;
+    /// let pose = AffinePose::from_bytes(text.as_bytes())?;
+    /// let sign = pose.entities[&NamePath::from_iter(["Sign"])];
+    /// assert_eq!(sign.affine, Some(AffineTransform2d::from_shear_x(0.5)));
+    /// # Ok::<(), BevyError>(())
+    /// ```
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, PoseError> {
         if bytes.len() as u64 > MAX_BYTES {
             return Err(PoseError::TooLarge);

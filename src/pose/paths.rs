@@ -13,6 +13,15 @@ use super::{AffinePose, EntityPose, PoseFields};
 
 /// The `Name`s of an entity's ancestors, root first, and then its own. Ancestors without a name
 /// are skipped.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_affine2d::prelude::*;
+/// let mut world = World::new();
+/// let hero = world.spawn(Name::new("Hero")).id();
+/// let arm = world.spawn((Name::new("Arm"), ChildOf(hero))).id();
+/// assert_eq!(NamePath::of(&world, arm), Some(NamePath::from_iter(["Hero", "Arm"])));
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct NamePath(pub Vec<String>);
 
@@ -52,6 +61,16 @@ impl fmt::Display for NamePath {
 /// Which paths of a pose found their entity. The others are never guessed.
 ///
 /// It is also kept as a component beside each [`ApplyAffinePose`](super::ApplyAffinePose).
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_affine2d::prelude::*;
+/// fn list_missing(report: Single<&PoseReport, Changed<PoseReport>>) {
+///     for path in &report.unmatched {
+///         info!("{path} has not been spawned.");
+///     }
+/// }
+/// ```
 #[derive(Component, Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct PoseReport {

@@ -3,6 +3,13 @@
 use crate::text_position::line_and_column;
 
 /// Text that is malformed, or that an affine cannot represent.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_affine2d::prelude::*;
+/// let error = AffineTransform2d::from_css("perspective(5px)").unwrap_err();
+/// assert_eq!((error.kind, error.line), (ParseAffineErrorKind::Unsupported, 1));
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("line {line}, column {column}: {message}")]
 #[non_exhaustive]

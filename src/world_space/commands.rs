@@ -11,6 +11,14 @@ use crate::math::AffineTransform2d;
 /// They read the local components, so they work in the frame of a spawn, and they honour
 /// [`Inherit2d`](crate::Inherit2d). A collapsed parent, a missing entity, a cycle or a non-finite
 /// number is logged as an error and changes nothing; [`AffineWorldExt`] returns the error instead.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_affine2d::prelude::*;
+/// fn pick_up(mut commands: Commands, sword: Entity, hand: Entity, enemy: Vec2) {
+///     commands.entity(sword).set_parent_in_place_affine(hand).look_at_world(enemy);
+/// }
+/// ```
 pub trait AffineCommandsExt: sealed::RunEdit {
     /// Makes this entity a child of `parent`. Nothing moves on screen, and draw order stays.
     ///

@@ -11,6 +11,16 @@ type Outcome = Result<(), WorldSpaceError>;
 
 /// The edits of [`AffineCommandsExt`](super::AffineCommandsExt), for code that handles the error
 /// itself. A failed edit changes nothing.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_affine2d::prelude::*;
+/// let mut world = World::new();
+/// let flat = world.spawn(AffineTransform2d::from_scale(Vec2::X)).id();
+/// let coin = world.spawn(Transform::default()).id();
+/// let error = world.try_set_parent_in_place(coin, flat).unwrap_err();
+/// assert_eq!((error.entity, error.kind), (flat, WorldSpaceErrorKind::Collapsed));
+/// ```
 pub trait AffineWorldExt {
     /// See [`set_parent_in_place_affine`](super::AffineCommandsExt::set_parent_in_place_affine).
     fn try_set_parent_in_place(&mut self, entity: Entity, parent: Entity) -> Outcome;

@@ -78,6 +78,14 @@ impl AffineHelper<'_, '_> {
 }
 
 /// A 2D view of `GlobalTransform` that keeps its shear.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_affine2d::prelude::*;
+/// fn is_facing_left(global: &GlobalTransform) -> bool {
+///     global.to_affine_2d().x_axis.x < 0.0
+/// }
+/// ```
 pub trait GlobalTransformExt {
     /// The matrix from the entity's local plane to the world's, with z dropped.
     fn to_affine_2d(&self) -> AffineTransform2d;

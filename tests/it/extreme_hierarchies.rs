@@ -124,6 +124,7 @@ fn a_steady_frame_on_one_thread_allocates_nothing() {
 
     let frame = |app: &mut App, step| {
         touch_every(app, step);
+        app.entity(sprite).insert(ViewVisibility::HIDDEN);
         let count = allocation_counter::measure(|| app.world_mut().run_schedule(PostUpdate));
         let mut seen = app.world_mut().get_mut::<VisibleEntities>(camera).unwrap();
         assert!(seen.get_mut(TypeId::of::<Sprite>()).drain(..).eq([sprite]));
