@@ -54,5 +54,5 @@ find_wasm_bindgen() {
         [[ "$("$wasm_bindgen" --version 2>/dev/null)" == "wasm-bindgen $version" ]] && return
     done
     CARGO_TARGET_DIR="$wasm_target_dir" CARGO_PROFILE_RELEASE_OPT_LEVEL=1 \
-        cargo install wasm-bindgen-cli --locked --version "$version" --bin wasm-bindgen --root "$tools" >&2
+        cargo install wasm-bindgen-cli --version "$version" --bin wasm-bindgen --root "$tools" >&2
 }

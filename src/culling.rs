@@ -4,9 +4,11 @@
 //! can be further out, so an entity that is partly on screen is dropped. We run afterwards and put
 //! those back, if they pass the rest of Bevy's own tests.
 
+mod geometry;
+
 use core::any::TypeId;
 
-use bevy::camera::primitives::{Aabb, Frustum, Sphere};
+use bevy::camera::primitives::{Aabb, Frustum};
 use bevy::camera::visibility::{
     NoCpuCulling, NoFrustumCulling, RenderLayers, SetViewVisibility, VisibilityClass,
     VisibilityRange, VisibilitySystems, VisibleEntities, VisibleEntityRanges,
@@ -14,7 +16,6 @@ use bevy::camera::visibility::{
 };
 use bevy::ecs::change_detection::Tick;
 use bevy::ecs::entity::EntityHashMap;
-use bevy::math::Affine3A;
 use bevy::prelude::*;
 use bevy::utils::Parallel;
 
@@ -22,6 +23,7 @@ use crate::compose::HasShape;
 use crate::math::AffineTransform2d;
 use crate::propagation::ShapedEntities;
 use crate::sets::AffineSystems;
+use geometry::{Footprint, SidePlanes, faces_the_view, is_flattened, is_wrongly_dropped};
 
 pub(crate) struct CullingPlugin;
 
@@ -127,25 +129,19 @@ fn correct_culling(
 
     let has_one_view = views.iter().filter(|(_, camera, ..)| camera.is_active).count() == 1;
 
+    let footprint = Footprint::of(frusta.iter().map(|(_, frustum, _)| frustum));
+
     entities.p0().par_iter().for_each_init(
         || findings.borrow_local_mut(),
+        #[inline(always)]
         |findings, (entity, global, aabb, visibility, is_placed_by_us)| {
-            let is_ours = || is_placed_by_us || shaped.contains(entity);
-            let world = global.affine();
-            if visibility.get() {
-                if is_flattened(&world, aabb) && is_ours() {
-                    return findings.push(Finding::Collapsed(entity));
-                } else if has_one_view {
-                    return;
-                }
-            }
-            for (view, frustum, sides) in frusta.iter() {
-                if sides.may_be_reached(&world, aabb)
-                    && is_wrongly_dropped(frustum, global, aabb)
-                    && is_ours()
-                {
-                    findings.push(Finding::Dropped { view: *view, entity });
-                }
+            let is_suspect = if visibility.get() {
+                !has_one_view || !faces_the_view(&global.affine())
+            } else {
+                footprint.may_be_reached(&global.affine(), aabb)
+            };
+            if is_suspect && (is_placed_by_us || shaped.contains(entity)) {
+                examine(entity, global, aabb, frusta, findings);
             }
         },
     );
@@ -185,6 +181,25 @@ fn correct_culling(
     update_lists(&mut views, restored, &collapsed.now);
 }
 
+#[inline(never)]
+fn examine(
+    entity: Entity,
+    global: &GlobalTransform,
+    aabb: &Aabb,
+    frusta: &[(Entity, Frustum, SidePlanes)],
+    findings: &mut Vec<Finding>,
+) {
+    let world = global.affine();
+    if is_flattened(&world, aabb) {
+        return findings.push(Finding::Collapsed(entity));
+    }
+    for (view, frustum, sides) in frusta {
+        if sides.straddle(&world, aabb) && is_wrongly_dropped(frustum, global, aabb) {
+            findings.push(Finding::Dropped { view: *view, entity });
+        }
+    }
+}
+
 /// The renderer relies on each view's lists being sorted.
 fn update_lists(
     views: &mut Query<View>,
@@ -220,60 +235,5 @@ fn merge_sorted(
         list.copy_within(place..unmoved, place + earlier_additions + 1);
         list[place + earlier_additions] = entity;
         unmoved = place;
-    }
-}
-
-/// Whether a flat shape has no area left. Rounding would still give it a stray pixel or click.
-#[inline(always)]
-fn is_flattened(world: &Affine3A, aabb: &Aabb) -> bool {
-    const PARALLEL: f32 = 4.0 * f32::EPSILON;
-    let (x, y) = (world.x_axis, world.y_axis);
-    // Most shapes show plenty of area head-on, and that takes a fraction of the work to see.
-    let (longest, head_on) = (x.abs().max(y.abs()), x * y.yxz());
-    if Vec3A::splat((head_on.x - head_on.y).abs()).cmpgt(longest * longest * (4.0 * PARALLEL)).all()
-    {
-        return false;
-    }
-    let area = x.cross(y).abs();
-    let lengths = x.abs().max_element() * y.abs().max_element();
-    area.cmple(Vec3A::splat(PARALLEL * lengths)).all() && aabb.half_extents.z == 0.0
-}
-
-/// Whether the box has an area and passes Bevy's exact test, but failed its sphere test.
-#[inline(never)]
-fn is_wrongly_dropped(frustum: &Frustum, global: &GlobalTransform, aabb: &Aabb) -> bool {
-    let world = global.affine();
-    let sphere = Sphere {
-        center: world.transform_point3a(aabb.center),
-        radius: global.radius_vec3a(aabb.half_extents),
-    };
-    !frustum.intersects_sphere(&sphere, false)
-        && frustum.intersects_obb(aabb, &world, true, false)
-        && !is_flattened(&world, aabb)
-}
-
-/// A frustum's four side planes, one to a SIMD lane.
-struct SidePlanes {
-    transposed: Mat4,
-    /// `transposed` without its signs.
-    magnitudes: Mat4,
-}
-
-impl SidePlanes {
-    fn of(frustum: &Frustum) -> Self {
-        let [left, right, top, bottom, ..] = frustum.half_spaces.map(|plane| plane.normal_d());
-        let transposed = Mat4::from_cols(left, right, top, bottom).transpose();
-        Self { transposed, magnitudes: transposed.abs() }
-    }
-
-    /// A quick filter, by an upright box round the entity's origin that holds all of it.
-    #[inline(always)]
-    fn may_be_reached(&self, world: &Affine3A, aabb: &Aabb) -> bool {
-        let along = |planes: &Mat4, v: Vec3A| {
-            planes.x_axis * v.x + planes.y_axis * v.y + planes.z_axis * v.z
-        };
-        let reach = world.matrix3.abs() * (aabb.center.abs() + aabb.half_extents.abs());
-        let distance = along(&self.transposed, world.translation) + self.transposed.w_axis;
-        (distance + along(&self.magnitudes, reach)).cmpge(Vec4::ZERO).all()
     }
 }

@@ -14,6 +14,7 @@ mod shaped;
 mod spread;
 mod storage;
 mod sweep;
+mod ticks;
 mod warnings;
 
 use bevy::prelude::*;
@@ -89,10 +90,17 @@ pub(crate) fn propagate<const IS_CONFINED: bool>(
     branches.enlist(&nodes, marks, |marks| marks.visited().without(&marks.moved));
 
     let (is_confined, crosses_gaps) = (IS_CONFINED, foreign.is_some());
-    let rules = Rules { is_confined, crosses_gaps, shaped: &shaped, non_finite: default() };
-    branches.compose(&nodes, marks, &rules);
-    sweep::write(&mut nodes, marks, branches, &rules);
+    let non_finite = default();
+    let rules = Rules {
+        now: nodes.this_run,
+        is_confined,
+        crosses_gaps,
+        shaped: &shaped,
+        non_finite: &non_finite,
+    };
+    branches.compose(&nodes, marks, rules);
+    sweep::write(&mut nodes, marks, branches, rules);
 
-    warnings.report(rules.non_finite.into_inner().unwrap_or_default());
+    warnings.report(non_finite.into_inner().unwrap_or_default());
     *views = nodes.into_spare();
 }

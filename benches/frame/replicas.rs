@@ -52,7 +52,7 @@ fn sync(
             *transform = *source.0;
         }
         if source.1.is_changed() {
-            *sprite = source.1.clone();
+            sprite.clone_from(&source.1);
         }
         if source.2.is_changed() {
             *visibility = *source.2;

@@ -5,7 +5,7 @@ use bevy::prelude::*;
 
 use super::marks::{BlockMarks, Marks, Rows};
 use super::spread::spread;
-use super::storage::{BLOCK, Nodes, Place};
+use super::storage::{AHEAD, BLOCK, Nodes, Place, prefetch};
 use super::sweep::{Fate, Rules};
 
 const NONE: u32 = u32::MAX;
@@ -47,18 +47,30 @@ impl Branches {
         Some((self.branches.get(slot)?.fate, &self.worlds[slot]))
     }
 
+    #[inline(always)]
+    pub fn prefetch(&self, entity: Entity) {
+        if let Some(&slot) = self.slots.get(entity.index_u32() as usize) {
+            prefetch(&self.branches, slot as usize);
+            prefetch(&self.worlds, slot as usize);
+        }
+    }
+
     /// Adds those of the rows that have children, and the ancestors of all of them.
     pub fn enlist(&mut self, nodes: &Nodes, marks: &Marks, rows: impl Fn(&BlockMarks) -> Rows) {
         let mut linked = self.branches.len();
-        let blocks = || nodes.blocks.iter().zip(&marks.blocks).enumerate();
-        for (index, (block, marks)) in blocks().filter(|(_, (block, _))| !block.children.is_empty())
-        {
-            rows(marks).for_each(|row| {
-                self.slot_of(block.entities[row], nodes, Some(Place::new(index, row)));
-            });
-        }
-        for (_, (block, marks)) in blocks().filter(|(_, (block, _))| block.holds_leaves()) {
-            rows(marks).for_each(|row| _ = self.slot_of(block.parents[row].parent(), nodes, None));
+        for (index, (block, marks)) in nodes.blocks.iter().zip(&marks.blocks).enumerate() {
+            let rows = rows(marks);
+            if !block.children.is_empty() {
+                rows.for_each(|row| {
+                    _ = self.slot_of(block.entities[row], nodes, Some(Place::new(index, row)))
+                });
+            } else if !block.parents.is_empty() {
+                let parent = |row: usize| block.parents[row].parent();
+                if rows.are_sparse(block) {
+                    rows.for_each(|row| prefetch(&self.slots, parent(row).index_u32() as usize));
+                }
+                rows.for_each(|row| _ = self.slot_of(parent(row), nodes, None));
+            }
         }
         while let Some(&Branch { place, .. }) = self.branches.get(linked) {
             if let Some(parent) = nodes.block(place).parents.get(place.row()) {
@@ -81,13 +93,14 @@ impl Branches {
         if self.slots.len() <= entity_index as usize {
             self.slots.resize(nodes.index_limit(), NONE);
         }
-        let (slot, fate) = (self.branches.len() as u32, Fate::Adrift);
+        prefetch(nodes.block(place).parents, place.row());
+        let (slot, fate) = (self.branches.len() as u32, Fate::default());
         self.slots[entity_index as usize] = slot;
         self.branches.push(Branch { place, entity_index, parent: NONE, fate, is_seen: false });
         slot
     }
 
-    pub fn compose(&mut self, nodes: &Nodes, marks: &Marks, rules: &Rules) {
+    pub fn compose(&mut self, nodes: &Nodes, marks: &Marks, rules: Rules) {
         self.decide_fates(nodes, marks, rules);
 
         // Each starts as its local matrix if it is to be written, and as its stored one otherwise.
@@ -98,18 +111,28 @@ impl Branches {
         }
         let pieces = self.branches.chunks(BLOCK).zip(self.worlds.chunks_mut(BLOCK));
         spread(count, pieces, |(branches, worlds)| {
-            for (Branch { place, fate, .. }, world) in branches.iter().zip(worlds) {
-                let block = nodes.block(*place);
-                *world = match fate {
-                    Fate::Written { .. } => rules.link(block, place.row()).local(),
-                    _ => block.globals[place.row()].affine(),
+            for (index, (Branch { place, fate, .. }, world)) in
+                branches.iter().zip(worlds).enumerate()
+            {
+                match branches.get(index + AHEAD) {
+                    Some(later) if later.fate.is_written => {
+                        nodes.block(later.place).prefetch_link(later.place.row())
+                    }
+                    Some(later) => prefetch(nodes.block(later.place).globals, later.place.row()),
+                    None => {}
+                }
+                let (block, row) = (nodes.block(*place), place.row());
+                *world = if fate.is_written {
+                    rules.link(block, row).local()
+                } else {
+                    block.globals[row].affine()
                 };
             }
         });
 
         for &slot in &self.order {
             let Branch { place, parent, fate, .. } = self.branches[slot as usize];
-            if let (Fate::Written { .. }, Some(parent)) = (fate, self.worlds.get(parent as usize)) {
+            if let Some(parent) = self.worlds.get(parent as usize).filter(|_| fate.is_written) {
                 let block = nodes.block(place);
                 self.worlds[slot as usize] = match block.inherits {
                     [] => *parent * self.worlds[slot as usize],
@@ -120,8 +143,8 @@ impl Branches {
     }
 
     /// Climbs from each branch to one that has been seen, and comes down again. So none is climbed
-    /// twice, and a cycle ends at a branch that is still adrift.
-    fn decide_fates(&mut self, nodes: &Nodes, marks: &Marks, rules: &Rules) {
+    /// twice, and a cycle ends at a branch that is not rooted.
+    fn decide_fates(&mut self, nodes: &Nodes, marks: &Marks, rules: Rules) {
         for start in 0..self.branches.len() as u32 {
             let (decided, mut next) = (self.order.len(), start);
             while let Some(branch) = self.branches.get_mut(next as usize).filter(|b| !b.is_seen) {

@@ -1,12 +1,10 @@
 //! Finds the rows whose world matrix may have changed.
 
-use bevy::ecs::change_detection::Tick;
 use bevy::prelude::*;
 
 use super::spread::spread;
-use super::storage::{BLOCK, Nodes, Place};
-
-const WORD: usize = u64::BITS as usize;
+use super::storage::{BLOCK, Block, Nodes, Place, prefetch};
+use super::ticks::{Clock, WORD};
 
 /// A set of one block's rows.
 #[derive(Clone, Copy, Default)]
@@ -25,13 +23,18 @@ impl Rows {
         Self(core::array::from_fn(|word| self.0[word] & !other.0[word]))
     }
 
+    /// The processor foresees a sweep of dense rows, but others must be requested from memory.
+    pub fn are_sparse(&self, block: &Block) -> bool {
+        4 * self.count() < block.entities.len()
+    }
+
     fn count(&self) -> usize {
         self.0.iter().filter(|&&word| word != 0).map(|word| word.count_ones() as usize).sum()
     }
 
     #[inline(always)]
     pub fn for_each(&self, mut visit: impl FnMut(usize)) {
-        for (index, mut word) in self.0.into_iter().enumerate() {
+        for (index, mut word) in self.0.iter().copied().enumerate() {
             while word != 0 {
                 visit(index * WORD + word.trailing_zeros() as usize);
                 word &= word - 1;
@@ -39,19 +42,13 @@ impl Rows {
         }
     }
 
-    fn add_where<T>(&mut self, column: &[T], test: impl Fn(&T) -> bool) {
-        for (word, cells) in self.0.iter_mut().zip(column.chunks(WORD)) {
-            // Counting is vectorised, and nearly always settles the whole word.
-            *word |= match cells.iter().map(|cell| u32::from(test(cell))).sum() {
-                0 => 0,
-                u64::BITS => u64::MAX,
-                _ => cells.iter().rfold(0, |bits, cell| bits << 1 | u64::from(test(cell))),
-            };
-        }
+    fn first(count: usize) -> Self {
+        let up_to = |end: usize| u64::MAX.unbounded_shr(end.saturating_sub(count) as u32);
+        Self(core::array::from_fn(|word| up_to((word + 1) * WORD)))
     }
 }
 
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub(super) struct BlockMarks {
     /// What Bevy counts as moved.
     pub moved: Rows,
@@ -81,20 +78,22 @@ pub(super) struct Marks {
 impl Marks {
     pub fn scan(&mut self, nodes: &Nodes, skips_plain_loners: bool) {
         self.blocks.clear();
-        self.blocks.resize(nodes.blocks.len(), default());
-        let (last_run, now) = (nodes.last_run, nodes.this_run);
-        let is_new = move |tick: &Tick| tick.is_newer_than(last_run, now);
+        self.blocks.resize_with(nodes.blocks.len(), default);
+        let clock = Clock::new(nodes.last_run, nodes.this_run);
         let rows: usize = nodes.blocks.iter().map(|block| block.entities.len()).sum();
         // A product takes as long as some sixty rows of ticks.
         spread(rows / WORD, nodes.blocks.iter().zip(&mut self.blocks), |(block, marks)| {
-            if !block.holds_plain_loners() {
-                marks.overwritten.add_where(block.global_flags.ticks, is_new);
-            } else if skips_plain_loners {
+            let is_plain = block.holds_plain_loners();
+            if is_plain && skips_plain_loners {
                 return;
             }
-            block.moved.iter().for_each(|ticks| marks.moved.add_where(ticks, is_new));
-            marks.due = marks.moved;
-            block.reshaped.iter().for_each(|ticks| marks.due.add_where(ticks, is_new));
+            let written = [if is_plain { &[] } else { &*block.global_flags.ticks }];
+            // The columns are read side by side, which keeps more of the memory's channels busy.
+            for word in 0..block.entities.len().div_ceil(WORD) {
+                marks.moved.0[word] = clock.new_in(&block.moved, word);
+                marks.due.0[word] = clock.new_in(&block.reshaped, word) | marks.moved.0[word];
+                marks.overwritten.0[word] = clock.new_in(&written, word);
+            }
         });
     }
 
@@ -121,7 +120,7 @@ impl Marks {
         });
         if 4 * due > all {
             for (index, block) in in_trees() {
-                self.blocks[index].asking.insert(default()).add_where(block.entities, |_| true);
+                self.blocks[index].asking = Some(Rows::first(block.entities.len()));
             }
         } else {
             for (index, _) in in_trees().filter(|(_, block)| !block.children.is_empty()) {
@@ -140,7 +139,11 @@ impl Marks {
             }
             for child in self.children.drain(..).filter_map(|child| nodes.locate(child)) {
                 let due = &mut self.blocks[child.block as usize].due;
-                if !due.contains(child.row()) && !nodes.block(child).children.is_empty() {
+                let block = nodes.block(child);
+                prefetch(block.entities, child.row());
+                prefetch(block.parents, child.row());
+                if !due.contains(child.row()) && !block.children.is_empty() {
+                    prefetch(block.children, child.row());
                     self.parents.push(child);
                 }
                 due.insert(child.row());

@@ -35,6 +35,9 @@ use crate::math::AffineTransform2d;
 /// The most rows in a block, which is the piece of work that a thread takes.
 pub(super) const BLOCK: usize = 2048;
 
+/// How many rows ahead of their use others are requested from memory.
+pub(super) const AHEAD: usize = 16;
+
 type NodeData = (
     &'static Transform,
     &'static mut GlobalTransform,
@@ -299,10 +302,6 @@ impl Block<'_> {
         !self.affines.is_empty() || !self.inherits.is_empty()
     }
 
-    pub fn holds_leaves(&self) -> bool {
-        !self.parents.is_empty() && self.children.is_empty()
-    }
-
     pub fn holds_loners(&self) -> bool {
         self.parents.is_empty() && self.children.is_empty()
     }
@@ -316,6 +315,12 @@ impl Block<'_> {
         Link::new(&self.transforms[row], self.affines.get(row), self.inherits.get(row))
     }
 
+    #[inline(always)]
+    pub fn prefetch_link(&self, row: usize) {
+        prefetch(self.transforms, row);
+        prefetch(self.affines, row);
+    }
+
     /// Writes and flags the row, unless it holds that value already. As in Bevy, a child keeps the
     /// sign of a zero, and a root does not.
     #[inline(always)]
@@ -323,9 +328,28 @@ impl Block<'_> {
         let old = self.globals[row].affine();
         let bits = |matrix: Affine3A| matrix.to_cols_array().map(f32::to_bits);
         let is_equal = old.translation == world.translation && old.matrix3 == world.matrix3;
-        if (!is_equal || self.parents.is_empty()) && bits(old) != bits(world) {
+        if !is_equal || self.parents.is_empty() && bits(old) != bits(world) {
             self.globals[row] = world.into();
             self.global_flags.set_changed(row, now);
         }
     }
+}
+
+/// Starts loading an element into the cache, if there is one and the processor can be asked to.
+#[inline(always)]
+pub(super) fn prefetch<T>(column: &[T], row: usize) {
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse"))]
+    if let Some(element) = column.get(row) {
+        use core::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        let first = core::ptr::from_ref(element).cast::<i8>();
+        // SAFETY: a prefetch reads nothing, and the `cfg` has checked that it exists.
+        unsafe {
+            _mm_prefetch::<_MM_HINT_T0>(first);
+            // Only then can it lie across two cache lines.
+            if size_of::<T>() > align_of::<T>() {
+                _mm_prefetch::<_MM_HINT_T0>(first.wrapping_add(size_of::<T>() - 1));
+            }
+        }
+    }
+    _ = (column, row);
 }

@@ -2,63 +2,69 @@
 
 use std::sync::Mutex;
 
+use bevy::ecs::change_detection::Tick;
+use bevy::math::Affine3A;
 use bevy::prelude::*;
 
 use super::branches::Branches;
-use super::marks::Marks;
+use super::marks::{BlockMarks, Marks};
 use super::shaped::ShapedEntities;
 use super::spread::spread;
-use super::storage::{Block, Nodes};
+use super::storage::{AHEAD, Block, Nodes, prefetch};
 use crate::compose::Link;
 
-#[derive(Clone, Copy)]
-pub(super) enum Fate {
-    /// Its chain ends in a gap or a cycle, so it is left alone, and so is all below it.
-    Adrift,
-    /// Its stored matrix stands. If that is due, another pass has seen to it.
-    Kept {
-        is_due: bool,
-        is_shaped: bool,
-    },
-    Written {
-        is_shaped: bool,
-    },
+/// What becomes of an entity in this run.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Fate {
+    /// Its chain reaches a root, and not a gap or a cycle.
+    is_rooted: bool,
+    is_due: bool,
+    is_shaped: bool,
+    /// One that is due may still be another pass's to write.
+    pub is_written: bool,
 }
 
+#[derive(Clone, Copy)]
 pub(super) struct Rules<'a> {
+    pub now: Tick,
     pub is_confined: bool,
     pub crosses_gaps: bool,
     pub shaped: &'a ShapedEntities,
     /// The entities whose affine holds NaN or infinity.
-    pub non_finite: Mutex<Vec<Entity>>,
+    pub non_finite: &'a Mutex<Vec<Entity>>,
 }
 
 impl Rules<'_> {
     #[inline(always)]
-    pub fn fate(&self, block: &Block, row: usize, is_due: bool, parent: Option<Fate>) -> Fate {
-        let was_shaped = || !self.shaped.is_unused() && self.shaped.contains(block.entities[row]);
-        let (is_parent_due, is_parent_shaped) = match parent {
-            None if block.parents.is_empty() => (false, false),
-            None if self.crosses_gaps => return Fate::Kept { is_due, is_shaped: was_shaped() },
-            None | Some(Fate::Adrift) => return Fate::Adrift,
-            Some(Fate::Kept { is_due, is_shaped }) => (is_due, is_shaped),
-            Some(Fate::Written { is_shaped }) => (true, is_shaped),
-        };
-        let (is_due, is_shaped) = (is_due || is_parent_due, block.is_shaped() || is_parent_shaped);
-        if is_due && (!self.is_confined || is_shaped || was_shaped()) {
-            Fate::Written { is_shaped }
-        } else {
-            Fate::Kept { is_due, is_shaped }
+    pub fn fate(self, block: &Block, row: usize, is_due: bool, parent: Option<Fate>) -> Fate {
+        let was_shaped = || self.shaped.contains(block.entities[row]);
+        if parent.is_none() && !block.parents.is_empty() {
+            let is_rooted = self.crosses_gaps;
+            return Fate { is_rooted, is_due, is_shaped: was_shaped(), is_written: false };
         }
+        let parent = parent.unwrap_or(Fate { is_rooted: true, ..default() });
+        let (is_due, is_shaped) = (is_due | parent.is_due, block.is_shaped() | parent.is_shaped);
+        let is_ours = !self.is_confined || is_shaped || was_shaped();
+        Fate { is_due, is_shaped, is_written: parent.is_rooted & is_due & is_ours, ..parent }
     }
 
     #[inline(always)]
-    pub fn link(&self, block: &Block, row: usize) -> Link {
-        let link = block.link(row);
-        if link.affine.is_none() && !block.affines.is_empty() {
-            _ = self.non_finite.lock().map(|mut found| found.push(block.entities[row]));
+    pub fn link(self, block: &Block, row: usize) -> Link {
+        if block.affines.get(row).is_some_and(|affine| !affine.is_finite()) {
+            self.report(block.entities[row]);
         }
-        link
+        block.link(row)
+    }
+
+    #[inline(always)]
+    fn store(self, block: &mut Block, row: usize, fate: Fate, world: Affine3A) {
+        block.set_global(row, world, self.now);
+        self.shaped.set(block.entities[row], fate.is_shaped);
+    }
+
+    #[cold]
+    fn report(self, entity: Entity) {
+        _ = self.non_finite.lock().map(|mut found| found.push(entity));
     }
 }
 
@@ -74,25 +80,52 @@ pub(super) fn flag_trees(nodes: &mut Nodes, marks: &Marks, ancestors: &Branches)
     }
 }
 
-/// A branch's matrix is ready. Any other row is one product away from its parent's.
-pub(super) fn write(nodes: &mut Nodes, marks: &Marks, branches: &Branches, rules: &Rules) {
-    let now = nodes.this_run;
+pub(super) fn write(nodes: &mut Nodes, marks: &Marks, branches: &Branches, rules: Rules) {
     spread(marks.effort, nodes.blocks.iter_mut().zip(&marks.blocks), |(block, marks)| {
-        marks.visited().for_each(|row| {
-            let (world, is_shaped) = if block.children.is_empty() {
-                let parent = block.parents.get(row).and_then(|parent| branches.get(parent.0));
-                let fate = rules.fate(block, row, marks.due.contains(row), parent.map(|p| p.0));
-                let Fate::Written { is_shaped } = fate else { return };
-                (rules.link(block, row).world(parent.map(|p| p.1)), is_shaped)
-            } else {
-                let own = branches.get(block.entities[row]);
-                let Some((Fate::Written { is_shaped }, &world)) = own else { return };
-                (world, is_shaped)
-            };
-            block.set_global(row, world, now);
-            if !rules.shaped.is_unused() {
-                rules.shaped.set(block.entities[row], is_shaped);
+        write_block(block, marks, branches, rules);
+    });
+}
+
+/// A branch's matrix is ready. Any other row is at most one product away from its parent's.
+fn write_block(block: &mut Block, marks: &BlockMarks, branches: &Branches, rules: Rules) {
+    let (rows, is_branch) = (marks.visited(), !block.children.is_empty());
+    let is_sparse = rows.are_sparse(block);
+    if is_sparse {
+        rows.for_each(|row| {
+            prefetch(block.entities, row);
+            prefetch(block.globals, row);
+            prefetch(block.global_flags.ticks, row);
+            if !is_branch {
+                block.prefetch_link(row);
             }
         });
-    });
+    }
+    if is_branch {
+        rows.for_each(|row| {
+            if let Some((fate, &world)) = branches.get(block.entities[row])
+                && fate.is_written
+            {
+                rules.store(block, row, fate, world);
+            }
+        });
+    } else if block.parents.is_empty() {
+        rows.for_each(|row| {
+            let fate = rules.fate(block, row, true, None);
+            if fate.is_written {
+                rules.store(block, row, fate, rules.link(block, row).local());
+            }
+        });
+    } else {
+        rows.for_each(|row| {
+            if !is_sparse && let Some(later) = block.parents.get(row + AHEAD) {
+                branches.prefetch(later.parent());
+            }
+            if let Some((above, parent)) = branches.get(block.parents[row].parent()) {
+                let fate = rules.fate(block, row, marks.due.contains(row), Some(above));
+                if fate.is_written {
+                    rules.store(block, row, fate, rules.link(block, row).world(Some(parent)));
+                }
+            }
+        });
+    }
 }

@@ -105,6 +105,40 @@ fn results_are_the_same_bits_on_any_number_of_threads() {
 }
 
 #[test]
+fn a_large_forest_has_bevys_bits_and_flags_whatever_share_of_it_moves() {
+    use bevy::transform::components::TransformTreeChanged;
+
+    let mut apps = [app(), stock_app()];
+    let nodes = apps.each_mut().map(|app| {
+        let mut random = fastrand::Rng::with_seed(5);
+        let mut nodes = Vec::from_iter((0..9000).map(|_| app.spawn(turned(random.f32() * 360.0))));
+        // Children then come before their parents as often as after.
+        random.shuffle(&mut nodes);
+        for index in (0..nodes.len()).filter(|index| index % 30 > 0) {
+            let parent = nodes[index - random.usize(1..=index % 30)];
+            app.entity(nodes[index]).insert(ChildOf(parent));
+        }
+        nodes
+    });
+    for step in [1, 1000, 50, 5, 3, 2, 1] {
+        let [ours, stock] = [0, 1].map(|side| {
+            let app = &mut apps[side];
+            for &node in nodes[side].iter().skip(1).step_by(step) {
+                app.entity(node).get_mut::<Transform>().unwrap().translation.y += 1.0;
+            }
+            let since = app.world_mut().increment_change_tick().get();
+            app.update();
+            Vec::from_iter(nodes[side].iter().map(|&node| {
+                let bits =
+                    app.read::<GlobalTransform>(node).affine().to_cols_array().map(f32::to_bits);
+                (bits, last_change::<TransformTreeChanged>(app, node) > since)
+            }))
+        });
+        assert!(ours == stock, "with one in {step} moving");
+    }
+}
+
+#[test]
 fn a_steady_frame_on_one_thread_allocates_nothing() {
     if process::role().is_none() {
         return drop(process::output_as("alone"));

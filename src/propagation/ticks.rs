@@ -1,0 +1,67 @@
+//! Turns columns of change ticks into one bit for each row.
+
+use bevy::ecs::change_detection::{MAX_CHANGE_AGE, Tick};
+use bevy::prelude::*;
+
+use super::storage::prefetch;
+
+/// Rows to a word of bits.
+pub(super) const WORD: usize = u64::BITS as usize;
+
+/// `Tick::is_newer_than`, in a form that is vectorised.
+#[derive(Clone, Copy)]
+pub(super) struct Clock {
+    now: u32,
+    max_age: u32,
+}
+
+impl Clock {
+    pub fn new(last_run: Tick, this_run: Tick) -> Self {
+        let now = this_run.get();
+        Self { now, max_age: now.wrapping_sub(last_run.get()).min(MAX_CHANGE_AGE) }
+    }
+
+    fn is_new(self, tick: Tick) -> bool {
+        self.now.wrapping_sub(tick.get()) < self.max_age
+    }
+
+    /// Those of a word's rows that have a new tick in any of the columns.
+    #[inline(always)]
+    pub fn new_in(self, columns: &[&[Tick]], word: usize) -> u64 {
+        let mut bits = 0;
+        for ticks in columns.iter().filter_map(|column| column.get(word * WORD..)) {
+            let Some(whole) = ticks.first_chunk::<WORD>() else {
+                bits |=
+                    ticks.iter().rfold(0, |bits, &tick| bits << 1 | u64::from(self.is_new(tick)));
+                continue;
+            };
+            (0..4).for_each(|line| prefetch(ticks, 8 * WORD + 16 * line));
+            if !whole.iter().fold(false, |any, &tick| any | self.is_new(tick)) {
+                continue;
+            }
+            for (index, four) in whole.as_chunks::<4>().0.iter().enumerate() {
+                // As sign bits, the four answers are collected by one instruction.
+                let signs = four.map(|tick| f32::from_bits(if self.is_new(tick) { !0 } else { 0 }));
+                bits |= u64::from(Vec4::from(signs).is_negative_bitmask()) << (4 * index);
+            }
+        }
+        bits
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_clock_agrees_with_bevy_across_wraparound() {
+        let edges = [0, 1, 9, 1 << 31, (1 << 31) + 1, MAX_CHANGE_AGE, u32::MAX - 3, u32::MAX];
+        let ticks = edges.map(Tick::new).repeat(9);
+        for (&last_run, &this_run) in ticks.iter().flat_map(|a| ticks.iter().map(move |b| (a, b))) {
+            for (row, tick) in ticks.iter().enumerate() {
+                let word = Clock::new(last_run, this_run).new_in(&[&ticks], row / WORD);
+                assert_eq!(word >> (row % WORD) & 1 == 1, tick.is_newer_than(last_run, this_run));
+            }
+        }
+    }
+}
