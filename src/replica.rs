@@ -10,6 +10,7 @@ mod glyphs;
 mod looks;
 mod materials;
 mod placing;
+mod plain_sprites;
 mod quads;
 mod shadow_material;
 

@@ -7,6 +7,7 @@ use bevy::ecs::component::ComponentId;
 use bevy::ecs::entity::{EntityHashMap, EntityHashSet};
 use bevy::ecs::entity_disabling::DefaultQueryFilters;
 use bevy::ecs::message::MessageCursor;
+use bevy::ecs::system::SystemState;
 use bevy::mesh::MeshTag;
 use bevy::platform::collections::{HashMap, HashSet};
 use bevy::prelude::*;
@@ -17,6 +18,7 @@ use super::components::{CopyOf, Replica2d, Shadow2d, Stray};
 use super::copies::{self, CopyEntity};
 use super::looks::{self, Look, Seen};
 use super::materials::{GameMaterials, Materials};
+use super::plain_sprites::PlainSprites;
 use crate::entity_label::entity_label;
 
 /// Every replica and every caster. An entity can be both.
@@ -46,11 +48,11 @@ pub(super) struct Cast {
 pub(super) struct Piece {
     pub entity: Entity,
     pub copies: Vec<CopyEntity>,
-    /// Its copies have yet to be put in their place.
-    pub is_redressed: bool,
     /// It changes whenever a component comes or goes. `None` for a missing entity.
     archetype: Option<ArchetypeId>,
     is_stale: bool,
+    /// The short cut has seen to it in this frame.
+    is_refreshed: bool,
     image: Option<AssetId<Image>>,
 }
 
@@ -112,6 +114,7 @@ pub(super) fn follow_sources(
     replicas: &mut QueryState<Owners>,
     casters: &mut QueryState<Entity, With<Shadow2d>>,
     strays: &mut QueryState<Entity, With<Stray>>,
+    plain_sprites: &mut SystemState<PlainSprites>,
     mut memory: Local<Memory>,
 ) {
     for stray in Vec::from_iter(strays.iter(world)) {
@@ -138,11 +141,16 @@ pub(super) fn follow_sources(
     for owner in casters.iter(world) {
         enlist(&mut casts.shadows, Role { owner, source: owner, tint: None, layers: None });
     }
+    let assets = ChangedAssets {
+        materials: world.is_resource_changed::<Assets<ColorMaterial>>(),
+        atlases: world.is_resource_changed::<Assets<TextureAtlasLayout>>(),
+    };
+    if let Ok(mut plain_sprites) = plain_sprites.get_mut(world) {
+        for cast in casts.replicas.values_mut().chain(casts.shadows.values_mut()) {
+            cast.refresh(&mut plain_sprites, memory, assets);
+        }
+    }
     world.resource_scope(|world, mut materials: Mut<Materials>| {
-        let assets = ChangedAssets {
-            materials: world.is_resource_changed::<Assets<ColorMaterial>>(),
-            atlases: world.is_resource_changed::<Assets<TextureAtlasLayout>>(),
-        };
         for casts in [&mut casts.replicas, &mut casts.shadows] {
             casts.retain(|_, cast| {
                 let is_listed = core::mem::take(&mut cast.is_listed);
@@ -185,13 +193,25 @@ struct ChangedAssets {
 }
 
 impl Cast {
+    fn refresh(&mut self, sprites: &mut PlainSprites, memory: &Memory, assets: ChangedAssets) {
+        for piece in &mut self.pieces {
+            let is_in_step = !piece.is_stale && !piece.has_new_picture(memory, assets);
+            piece.is_refreshed = match (&mut piece.copies[..], piece.archetype) {
+                ([copy], Some(archetype)) if is_in_step => sprites
+                    .refresh((piece.entity, archetype, piece.image), copy, self.role.tint)
+                    .is_some(),
+                _ => false,
+            };
+        }
+    }
+
     /// Says whether the list of pieces may be out of date too.
     fn mark_stale(&mut self, world: &World, memory: &mut Memory, assets: ChangedAssets) -> bool {
         let (last_run, now) = (memory.last_run, world.read_change_tick());
         let mut is_regrouped =
             self.pieces.first().is_none_or(|first| first.entity != self.role.source);
         let mut has_restyled_text = false;
-        for piece in &mut self.pieces {
+        for piece in self.pieces.iter_mut().filter(|piece| !piece.is_refreshed) {
             let entity = world.get_entity(piece.entity).ok();
             let archetype = entity.map(|entity| entity.location().archetype_id);
             let has_other_components =
@@ -206,6 +226,7 @@ impl Cast {
             let Some((entity, archetype)) = entity.zip(archetype) else {
                 continue;
             };
+            let has_new_picture = piece.has_new_picture(memory, assets);
             let watched =
                 memory.watched.entry(archetype).or_insert_with(|| Watched::new(world, entity));
             let is_changed = |&id: &ComponentId| {
@@ -216,9 +237,7 @@ impl Cast {
             is_regrouped |= watched.children.iter().any(is_changed);
             piece.is_stale |= watched.look.iter().any(is_changed)
                 || (assets.materials && watched.has_color_material)
-                || piece
-                    .image
-                    .is_some_and(|image| assets.atlases || memory.changed_images.contains(&image));
+                || has_new_picture;
             has_restyled_text |= piece.is_stale && watched.is_text;
         }
         // A span's colour is drawn by the text above it.
@@ -244,7 +263,7 @@ impl Cast {
             let new = || Piece {
                 entity,
                 copies: Vec::new(),
-                is_redressed: false,
+                is_refreshed: false,
                 archetype,
                 is_stale: true,
                 image: None,
@@ -273,6 +292,10 @@ impl Role {
 }
 
 impl Piece {
+    fn has_new_picture(&self, memory: &Memory, assets: ChangedAssets) -> bool {
+        self.image.is_some_and(|image| assets.atlases || memory.changed_images.contains(&image))
+    }
+
     fn redress(
         &mut self,
         world: &mut World,
@@ -297,7 +320,7 @@ impl Piece {
                 entity_label(self.entity, world.get(self.entity)),
             );
         }
-        (self.is_stale, self.is_redressed) = (matches!(seen, Seen::Loading), true);
+        self.is_stale = matches!(seen, Seen::Loading);
         self.image = if let Seen::Ready(image) = seen { image } else { None };
         let marker =
             CopyOf { piece: self.entity, owner: role.owner, is_shadow: role.tint.is_none() };

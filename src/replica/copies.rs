@@ -9,6 +9,7 @@ use bevy::sprite::Anchor;
 use super::components::CopyOf;
 use super::looks::{Look, Paint};
 use super::materials::Materials;
+use super::quads::Quad;
 use crate::culling::PlacedByUs;
 use crate::math::AffineTransform2d;
 
@@ -18,6 +19,8 @@ pub(super) struct CopyEntity {
     pub place: AffineTransform2d,
     /// What a shadow's shader reads in place of a z axis: see `shadow.wgsl`.
     pub uv: Vec3A,
+    /// It has yet to be put in its place.
+    pub is_moved: bool,
     kind: Kind,
     layers: Option<RenderLayers>,
     is_never_culled: bool,
@@ -95,11 +98,19 @@ impl CopyEntity {
         // What these would lead to is written by `placing`, and the game's queries pass it by.
         entity.remove::<(Transform, Visibility)>();
         let (layers, is_never_culled) = (setting.layers.clone(), setting.is_never_culled);
-        Self { entity: entity.id(), place: default(), uv: Vec3A::Z, kind, layers, is_never_culled }
+        Self {
+            entity: entity.id(),
+            place: default(),
+            uv: Vec3A::Z,
+            is_moved: true,
+            kind,
+            layers,
+            is_never_culled,
+        }
     }
 
     fn wear(&mut self, world: &mut World, look: Look, marker: CopyOf, materials: &mut Materials) {
-        self.place = AffineTransform2d::IDENTITY;
+        (self.place, self.is_moved) = (AffineTransform2d::IDENTITY, true);
         match look {
             Look::Sprite(sprite, anchor) => self.show_sprite(world, sprite, anchor),
             Look::Glyph(quad, color) => {
@@ -131,13 +142,20 @@ impl CopyEntity {
                 }
             }
             Look::Shadow(quad, mesh) => {
-                (self.place, self.uv) = (quad.place, quad.uv_origin.extend(quad.uv_size.x).into());
+                let tag = self.cast(&quad);
                 let material = materials.shadow(world, quad.image);
                 self.set(world, Mesh2d(mesh.unwrap_or_else(|| materials.square.clone())));
-                self.set(world, MeshTag(quad.uv_size.y.to_bits()));
+                self.set(world, tag);
                 self.set(world, MeshMaterial2d(material));
             }
         }
+    }
+
+    /// Takes a shadow's geometry, and gives the one number of it that travels in the mesh's tag.
+    pub fn cast(&mut self, quad: &Quad) -> MeshTag {
+        (self.place, self.uv) = (quad.place, quad.uv_origin.extend(quad.uv_size.x).into());
+        self.is_moved = true;
+        MeshTag(quad.uv_size.y.to_bits())
     }
 
     fn show_sprite(&self, world: &mut World, sprite: Sprite, anchor: Anchor) {

@@ -48,7 +48,7 @@ pub(super) fn of(
             let cast = |quad| {
                 looks.extend((sprite.color.alpha() > 0.0).then_some(Look::Shadow(quad, None)))
             };
-            return quads::of_sprite(world, &sprite, anchor, cast)
+            return quads::of_sprite(world.resource(), world.resource(), &sprite, anchor, cast)
                 .map_or(Seen::Loading, |()| Seen::Ready(Some(sprite.image.id())));
         };
         looks.push(Look::Sprite(

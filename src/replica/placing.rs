@@ -81,14 +81,11 @@ impl Entities<'_, '_> {
             let Ok((global, shown)) = self.originals.get(piece.entity) else {
                 continue;
             };
-            if !(core::mem::take(&mut piece.is_redressed)
-                || moves_all
-                || global.is_changed()
-                || shown.is_changed())
-            {
-                continue;
-            }
-            for copy in &piece.copies {
+            let moves = moves_all || global.is_changed() || shown.is_changed();
+            for copy in &mut piece.copies {
+                if !(core::mem::take(&mut copy.is_moved) || moves) {
+                    continue;
+                }
                 let Ok((mut place, mut visibility)) = self.copies.get_mut(copy.entity) else {
                     continue;
                 };

@@ -37,15 +37,16 @@ impl Quad {
 
 /// `None` while the image or the atlas is loading.
 pub(super) fn of_sprite(
-    world: &World,
+    images: &Assets<Image>,
+    atlases: &Assets<TextureAtlasLayout>,
     sprite: &Sprite,
     anchor: Anchor,
     mut emit: impl FnMut(Quad),
 ) -> Option<()> {
-    let image_size = world.resource::<Assets<Image>>().get(&sprite.image)?.size_f32();
+    let image_size = images.get(&sprite.image)?.size_f32();
     let frame = match &sprite.texture_atlas {
         Some(atlas) => {
-            let layout = world.resource::<Assets<TextureAtlasLayout>>().get(&atlas.layout)?;
+            let layout = atlases.get(&atlas.layout)?;
             layout.textures.get(atlas.index).map(|frame| frame.as_rect())
         }
         None => None,
