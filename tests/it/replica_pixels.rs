@@ -301,3 +301,51 @@ fn a_tinted_copy_is_seen_though_its_source_is_off_screen_or_on_another_layer() {
         Color::srgb(1.0, 0.0, 1.0);
     assert_next_frame(&mut studio, |x, y| only(RED, x, y).max(only([255, 255, 0], x + 200.0, y)));
 }
+
+#[test]
+#[ignore = "needs a Vulkan driver: run scripts/test"]
+fn a_walk_cycle_is_followed_frame_by_frame_and_each_picture_is_one_batch() {
+    use bevy::core_pipeline::core_2d::Transparent2d;
+    use bevy::render::{RenderApp, render_phase::ViewSortedRenderPhases};
+
+    let (mut studio, walker) = stage(vec2(0.0, -1.0), Color::WHITE);
+    let layout = studio.app.asset(TextureAtlasLayout::from_grid(UVec2::ONE, 2, 1, None, None));
+    // Only the first frame of each is opaque.
+    let images = [(); 2].map(|()| {
+        let image = studio.strip(&[RED, RED]);
+        let mut images = studio.app.world_mut().resource_mut::<Assets<Image>>();
+        images.get_mut(&image).unwrap().set_color_at(1, 0, Color::NONE).unwrap();
+        image
+    });
+    let pieces = [0, 1, 2, 3].map(|index| {
+        let frame = Sprite::from_atlas_image(images[index % 2].clone(), layout.clone().into());
+        let sprite = Sprite { custom_size: Some(Vec2::splat(40.0)), ..frame };
+        studio.app.spawn((sprite, at(index as f32 * 40.0 + 20.0, 20.0), ChildOf(walker)))
+    });
+    studio.app.entity(walker).insert(Shadow2d::default());
+    studio.app.spawn((Replica2d::of(walker), scale(1.0, -1.0)));
+    studio.app.frames(8);
+    for clear in 0..4 {
+        for (index, &piece) in pieces.iter().enumerate() {
+            let mut piece = studio.app.entity(piece);
+            piece.get_mut::<Sprite>().unwrap().texture_atlas.as_mut().unwrap().index =
+                usize::from(index == clear);
+        }
+        assert_next_frame(&mut studio, |x, y| match y {
+            _ if !(0.0..160.0).contains(&x) || (x / 40.0) as usize == clear => BLACK,
+            150.0..190.0 | -190.0..-150.0 => RED,
+            110.0..150.0 => WHITE,
+            _ => BLACK,
+        });
+    }
+
+    let phases =
+        studio.app.sub_app(RenderApp).world().resource::<ViewSortedRenderPhases<Transparent2d>>();
+    let mut shadows: Vec<_> = phases
+        .values()
+        .flat_map(|phase| phase.items.values())
+        .filter(|item| item.sort_key.0 < -0.5)
+        .collect();
+    shadows.sort_by_key(|item| item.batch_range.start);
+    assert_eq!(Vec::from_iter(shadows.iter().map(|item| item.batch_range.len())), [2, 1, 2, 1]);
+}
