@@ -139,14 +139,15 @@ fn every_row_of_text_slides_by_its_height_and_the_inverse_keeps_it_upright() {
     // Simple ratios, as the width and the height of some glyph may well have.
     let shears = [0.25, 0.5, 1.0 / 3.0, 0.75, 2.0 / 3.0, 0.8, 1.0, -0.5].map(|shear| (shear, 0.0));
     for (outer, inner) in shears.into_iter().chain([(0.4, -0.4), (0.2, 0.3)]) {
-        studio.app.entity(button).insert(UiAffine(kx(outer)));
+        // A little aside, so that no glyph's edge runs through the middle of a pixel.
+studio.app.entity(button).insert(UiAffine(kx(outer).with_translation(vec2(0.07, 0.0))));
         studio.app.entity(label).insert(UiAffine(kx(inner)));
         let slanted = rows(&studio.snap());
         let light = |rows: &[(f32, f32)]| rows.iter().map(|row| row.0).sum::<f32>();
-        assert!((light(&slanted) / light(&upright) - 1.0).abs() < 0.03, "{outer} loses a glyph");
+        assert!((light(&slanted) / light(&upright) - 1.0).abs() < 0.005, "{outer} loses a glyph");
         for (row, (was, is)) in upright.iter().zip(slanted).enumerate() {
             let slide = (outer + inner) * (299.5 - row as f32);
-            let is_in_place = was.0 < 20.0 || (is.1 - was.1 - slide).abs() < 2.0;
+            let is_in_place = was.0 < 20.0 || (is.1 - was.1 - slide).abs() < 0.6;
             assert!(is_in_place, "{outer}: row {row} is at {is:?}, from {was:?}");
         }
     }

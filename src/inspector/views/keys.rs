@@ -64,7 +64,7 @@ fn table(now: Situation, settings: &AffineInspector) -> impl Iterator<Item = Bin
         ctrl(now.is_typing || is_free, Key::S, Command::Save, "save"),
         play_key.and_then(|key| {
             bare(
-                !now.is_dragging && !(now.is_typing && is_text(key)),
+                !(now.is_dragging || now.is_typing && is_text(key)),
                 key,
                 Command::TogglePlay,
                 other_mode,

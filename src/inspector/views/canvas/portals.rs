@@ -27,7 +27,7 @@ impl Portals {
                 self.find(world, camera, |sprite: &Sprite| sprite.image.id() == image);
                 self.find(world, camera, |sprite: &SpriteMesh| sprite.image.id() == image);
                 self.find(world, camera, |node: &ImageNode| node.image.id() == image);
-                self.find(world, camera, |node: &ViewportNode| Some(camera) == node.camera.into());
+                self.find(world, camera, |node: &ViewportNode| Some(camera) == node.camera);
             }
         }
         &self.found
