@@ -4,7 +4,7 @@ use bevy::camera::visibility::{NoFrustumCulling, RenderLayers};
 use bevy::ecs::archetype::ArchetypeId;
 use bevy::ecs::change_detection::Tick;
 use bevy::ecs::component::ComponentId;
-use bevy::ecs::entity::{EntityHashMap, EntityHashSet};
+use bevy::ecs::entity::{EntityHashMap, EntityHashSet, EntityIndexMap};
 use bevy::ecs::entity_disabling::DefaultQueryFilters;
 use bevy::ecs::message::MessageCursor;
 use bevy::ecs::system::SystemState;
@@ -12,7 +12,7 @@ use bevy::mesh::MeshTag;
 use bevy::platform::collections::{HashMap, HashSet};
 use bevy::prelude::*;
 use bevy::sprite::{Anchor, Text2dShadow};
-use bevy::text::{TextBounds, TextLayoutInfo};
+use bevy::text::{TextBackgroundColor, TextBounds, TextLayoutInfo};
 
 use super::components::{CopyOf, Replica2d, Shadow2d, Stray};
 use super::copies::{self, CopyEntity};
@@ -21,11 +21,12 @@ use super::materials::{GameMaterials, Materials};
 use super::plain_sprites::PlainSprites;
 use crate::entity_label::entity_label;
 
-/// Every replica and every caster. An entity can be both.
+/// Every replica and every caster. An entity can be both. They keep the order in which they came,
+/// which is nearly that of their pieces in memory.
 #[derive(Resource, Default)]
 pub(super) struct Casts {
-    pub replicas: EntityHashMap<Cast>,
-    pub shadows: EntityHashMap<Cast>,
+    pub replicas: EntityIndexMap<Cast>,
+    pub shadows: EntityIndexMap<Cast>,
 }
 
 /// What the copies of one cast have in common.
@@ -53,6 +54,8 @@ pub(super) struct Piece {
     is_stale: bool,
     /// The short cut has seen to it in this frame.
     is_refreshed: bool,
+    /// It has no component that could show anything.
+    is_group: bool,
     image: Option<AssetId<Image>>,
 }
 
@@ -173,7 +176,7 @@ pub(super) fn follow_sources(
     memory.last_run = world.change_tick();
 }
 
-fn enlist(casts: &mut EntityHashMap<Cast>, role: Role) {
+fn enlist(casts: &mut EntityIndexMap<Cast>, role: Role) {
     let cast = casts.entry(role.owner).or_insert_with(|| Cast {
         role: role.clone(),
         pieces: Vec::new(),
@@ -200,6 +203,9 @@ impl Cast {
                 ([copy], Some(archetype)) if is_in_step => sprites
                     .refresh((piece.entity, archetype, piece.image), copy, self.role.tint)
                     .is_some(),
+                ([], Some(archetype)) if is_in_step && piece.is_group => {
+                    sprites.is_unchanged_group(piece.entity, archetype)
+                }
                 _ => false,
             };
         }
@@ -234,6 +240,7 @@ impl Cast {
                     .get_change_ticks_by_id(id)
                     .is_some_and(|ticks| ticks.is_changed(last_run, now))
             };
+            piece.is_group = watched.look.is_empty() && !watched.is_text;
             is_regrouped |= watched.children.iter().any(is_changed);
             piece.is_stale |= watched.look.iter().any(is_changed)
                 || (assets.materials && watched.has_color_material)
@@ -264,6 +271,7 @@ impl Cast {
                 entity,
                 copies: Vec::new(),
                 is_refreshed: false,
+                is_group: false,
                 archetype,
                 is_stale: true,
                 image: None,

@@ -1,6 +1,7 @@
 //! The entities that draw the looks.
 
-use bevy::camera::visibility::{NoFrustumCulling, RenderLayers};
+use bevy::camera::primitives::Aabb;
+use bevy::camera::visibility::{NoAutoAabb, NoFrustumCulling, RenderLayers};
 use bevy::ecs::component::{ComponentId, Mutable};
 use bevy::mesh::MeshTag;
 use bevy::prelude::*;
@@ -32,7 +33,8 @@ enum Kind {
     Sprite,
     ColorMesh,
     GameMesh(ComponentId),
-    Shadow,
+    QuadShadow,
+    MeshShadow,
 }
 
 /// What all the copies of one piece share.
@@ -62,7 +64,8 @@ pub(super) fn dress(
             Look::Sprite(..) | Look::Glyph(..) => Kind::Sprite,
             Look::Mesh(_, Paint::Color(..), _) => Kind::ColorMesh,
             Look::Mesh(_, Paint::Game(material), _) => Kind::GameMesh(material.id),
-            Look::Shadow(..) => Kind::Shadow,
+            Look::Shadow(_, None) => Kind::QuadShadow,
+            Look::Shadow(_, Some(_)) => Kind::MeshShadow,
         };
         match copies.get_mut(index) {
             Some(copy) if copy.fits(world, kind, setting) => {}
@@ -89,6 +92,11 @@ impl CopyEntity {
             Kind::Sprite => world.spawn((common, Sprite::default())),
             _ => world.spawn((common, Mesh2d::default(), MeshTag(0), Pickable::IGNORE)),
         };
+        if kind == Kind::QuadShadow {
+            // Or Bevy would ask in every frame, for each of them, whether the square has changed.
+            let half = vec3(0.5, 0.5, 0.0);
+            entity.insert((Aabb::from_min_max(-half, half), NoAutoAabb));
+        }
         if let Some(layers) = setting.layers.clone() {
             entity.insert(layers);
         }

@@ -2,7 +2,7 @@
 
 use bevy::prelude::*;
 use bevy::sprite::{Anchor, Text2dShadow};
-use bevy::text::{ComputedTextBlock, TextBounds, TextLayoutInfo};
+use bevy::text::{ComputedTextBlock, TextBackgroundColor, TextBounds, TextLayoutInfo};
 
 use super::quads::{Picture, Quad};
 

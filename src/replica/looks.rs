@@ -46,6 +46,7 @@ pub(super) fn of(
         let anchor = entity.get().copied().unwrap_or_default();
         let Some(tint) = tint else {
             let cast = |quad| {
+                let quad = Quad { image: sprite.image.clone().into(), ..quad };
                 looks.extend((sprite.color.alpha() > 0.0).then_some(Look::Shadow(quad, None)))
             };
             return quads::of_sprite(world.resource(), world.resource(), &sprite, anchor, cast)

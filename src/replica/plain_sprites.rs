@@ -4,6 +4,7 @@
 
 use bevy::camera::visibility::RenderLayers;
 use bevy::ecs::archetype::{Archetype, ArchetypeId};
+use bevy::ecs::entity::Entities;
 use bevy::ecs::system::SystemParam;
 use bevy::mesh::MeshTag;
 use bevy::prelude::*;
@@ -25,13 +26,21 @@ type Source = (
 #[derive(SystemParam)]
 pub(super) struct PlainSprites<'w, 's> {
     sources: Query<'w, 's, Source, (Without<CopyOf>, Without<Text2d>)>,
+    groups: Query<'w, 's, (&'static Archetype, Option<Ref<'static, Children>>)>,
     sprites: Query<'w, 's, (&'static mut Sprite, &'static mut Anchor), With<CopyOf>>,
     shadows: Query<'w, 's, &'static mut MeshTag, With<CopyOf>>,
+    entities: &'w Entities,
     images: Res<'w, Assets<Image>>,
     atlases: Res<'w, Assets<TextureAtlasLayout>>,
 }
 
 impl PlainSprites<'_, '_> {
+    pub fn is_unchanged_group(&self, piece: Entity, archetype: ArchetypeId) -> bool {
+        self.groups.get(piece).is_ok_and(|(present, children)| {
+            present.id() == archetype && !children.is_some_and(|children| children.is_changed())
+        })
+    }
+
     /// Brings the copy up to date, or gives `None` if that takes the general way. `archetype` and
     /// `image` are the piece's when the copy was last dressed, and `tint` is `None` for a shadow.
     pub fn refresh(
@@ -48,8 +57,7 @@ impl PlainSprites<'_, '_> {
             return None;
         }
         if !sprite.is_changed() && !anchor.is_changed() {
-            return (self.sprites.contains(copy.entity) || self.shadows.contains(copy.entity))
-                .then_some(());
+            return self.entities.contains_spawned(copy.entity).then_some(());
         }
         if let Some(tint) = tint {
             let (mut shown, mut shown_anchor) = self.sprites.get_mut(copy.entity).ok()?;

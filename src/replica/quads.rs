@@ -35,7 +35,7 @@ impl Quad {
     }
 }
 
-/// `None` while the image or the atlas is loading.
+/// They name the image by its id alone. `None` while it or the atlas is loading.
 pub(super) fn of_sprite(
     images: &Assets<Image>,
     atlases: &Assets<TextureAtlasLayout>,
@@ -54,7 +54,7 @@ pub(super) fn of_sprite(
     let whole = frame.or(sprite.rect).unwrap_or(Rect::from_corners(Vec2::ZERO, image_size));
     let flip = flip_signs(sprite.flip_x, sprite.flip_y);
     let mut emit = |part, center, size: Vec2| {
-        emit(Quad::new(sprite.image.clone().into(), image_size, part, center, size * flip))
+        emit(Quad::new(Picture::Id(sprite.image.id()), image_size, part, center, size * flip))
     };
 
     if let Some(slices) = slices(sprite, whole, sprite.custom_size.unwrap_or(image_size)) {

@@ -140,7 +140,7 @@ fn every_row_of_text_slides_by_its_height_and_the_inverse_keeps_it_upright() {
     let shears = [0.25, 0.5, 1.0 / 3.0, 0.75, 2.0 / 3.0, 0.8, 1.0, -0.5].map(|shear| (shear, 0.0));
     for (outer, inner) in shears.into_iter().chain([(0.4, -0.4), (0.2, 0.3)]) {
         // A little aside, so that no glyph's edge runs through the middle of a pixel.
-studio.app.entity(button).insert(UiAffine(kx(outer).with_translation(vec2(0.07, 0.0))));
+        studio.app.entity(button).insert(UiAffine(kx(outer).with_translation(vec2(0.07, 0.0))));
         studio.app.entity(label).insert(UiAffine(kx(inner)));
         let slanted = rows(&studio.snap());
         let light = |rows: &[(f32, f32)]| rows.iter().map(|row| row.0).sum::<f32>();
