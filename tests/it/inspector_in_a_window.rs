@@ -5,6 +5,7 @@ use bevy::prelude::*;
 use bevy::window::{CursorIcon, SystemCursorIcon};
 use bevy_affine2d::prelude::*;
 use bevy_inspector_egui::bevy_egui::{EguiContexts, EguiPlugin, EguiPrimaryContextPass};
+use bevy_inspector_egui::egui;
 use bevy_inspector_egui::quick::WorldInspectorPlugin;
 
 use crate::player::*;
@@ -112,7 +113,7 @@ fn it_lives_beside_other_egui_windows_at_another_scale_factor() {
             WorldInspectorPlugin::new(),
         ));
         app.add_systems(EguiPrimaryContextPass, |mut contexts: EguiContexts| -> Result {
-            let own = bevy_affine2d::egui::Window::new("Inventory").fixed_pos([400.0, 480.0]);
+            let own = egui::Window::new("Inventory").fixed_pos([400.0, 480.0]);
             own.show(contexts.ctx_mut()?, |ui| ui.label("Three acorns"));
             Ok(())
         });
