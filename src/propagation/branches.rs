@@ -5,10 +5,12 @@ use bevy::prelude::*;
 
 use super::marks::{BlockMarks, Marks, Rows};
 use super::spread::spread;
-use super::storage::{AHEAD, BLOCK, Nodes, Place, prefetch};
+use super::storage::{BLOCK, Nodes, Place, prefetch};
 use super::sweep::{Fate, Rules};
 
 const NONE: u32 = u32::MAX;
+/// How many branches ahead of their use others are requested from memory.
+const AHEAD: usize = 16;
 
 struct Branch {
     place: Place,
@@ -45,14 +47,6 @@ impl Branches {
     pub fn get(&self, entity: Entity) -> Option<(Fate, &Affine3A)> {
         let slot = *self.slots.get(entity.index_u32() as usize)? as usize;
         Some((self.branches.get(slot)?.fate, &self.worlds[slot]))
-    }
-
-    #[inline(always)]
-    pub fn prefetch(&self, entity: Entity) {
-        if let Some(&slot) = self.slots.get(entity.index_u32() as usize) {
-            prefetch(&self.branches, slot as usize);
-            prefetch(&self.worlds, slot as usize);
-        }
     }
 
     /// Adds those of the rows that have children, and the ancestors of all of them.

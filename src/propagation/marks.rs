@@ -90,9 +90,13 @@ impl Marks {
             let written = [if is_plain { &[] } else { &*block.global_flags.ticks }];
             // The columns are read side by side, which keeps more of the memory's channels busy.
             for word in 0..block.entities.len().div_ceil(WORD) {
-                marks.moved.0[word] = clock.new_in(&block.moved, word);
-                marks.due.0[word] = clock.new_in(&block.reshaped, word) | marks.moved.0[word];
                 marks.overwritten.0[word] = clock.new_in(&written, word);
+                marks.moved.0[word] = clock.new_in(&block.moved, word);
+                // What was added was written too, so this column is seldom read.
+                if is_plain || marks.overwritten.0[word] != 0 {
+                    marks.moved.0[word] |= clock.new_in(&[block.global_added], word);
+                }
+                marks.due.0[word] = clock.new_in(&block.reshaped, word) | marks.moved.0[word];
             }
         });
     }

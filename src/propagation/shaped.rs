@@ -4,6 +4,8 @@ use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use bevy::prelude::*;
 
+use super::storage::prefetch;
+
 /// The entities that were at or below one of our components when the pass last wrote them.
 /// Everything else must be left as Bevy would leave it.
 #[derive(Resource, Default)]
@@ -17,6 +19,11 @@ impl ShapedEntities {
     pub fn contains(&self, entity: Entity) -> bool {
         let stored = self.stamps.get(entity.index_u32() as usize);
         stored.is_some_and(|stored| stored.load(Relaxed) == stamp(entity))
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, entity: Entity) {
+        prefetch(&self.stamps, entity.index_u32() as usize);
     }
 
     /// Whether no entity has been shaped yet.

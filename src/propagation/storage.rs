@@ -35,9 +35,6 @@ use crate::math::AffineTransform2d;
 /// The most rows in a block, which is the piece of work that a thread takes.
 pub(super) const BLOCK: usize = 2048;
 
-/// How many rows ahead of their use others are requested from memory.
-pub(super) const AHEAD: usize = 16;
-
 type NodeData = (
     &'static Transform,
     &'static mut GlobalTransform,
@@ -168,8 +165,8 @@ impl NodeStorage<'_, '_> {
                 globals: &mut *part(table.get_data_slice_for(global), &rows),
                 global_flags: flags(global),
                 tree_flags: flags(tree),
-                moved: [changed(transform), changed(parent), added(global)]
-                    .map(|ticks| &*part(ticks, &rows)),
+                moved: [changed(transform), changed(parent)].map(|ticks| &*part(ticks, &rows)),
+                global_added: &*part(added(global), &rows),
                 reshaped: [changed(affine), changed(inherit), added(children).filter(|_| is_root)]
                     .map(|ticks| &*part(ticks, &rows)),
             }
@@ -274,8 +271,9 @@ pub(super) struct Block<'w> {
     pub global_flags: Flags<'w>,
     /// Of `TransformTreeChanged`.
     pub tree_flags: Flags<'w>,
-    /// The ticks that Bevy's pass watches.
-    pub moved: [&'w [Tick]; 3],
+    /// With `global_added`, the ticks that Bevy's pass watches.
+    pub moved: [&'w [Tick]; 2],
+    pub global_added: &'w [Tick],
     /// The ticks of our components, and of a root's first child.
     pub reshaped: [&'w [Tick]; 3],
 }

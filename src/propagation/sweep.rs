@@ -10,7 +10,7 @@ use super::branches::Branches;
 use super::marks::{BlockMarks, Marks};
 use super::shaped::ShapedEntities;
 use super::spread::spread;
-use super::storage::{AHEAD, Block, Nodes, prefetch};
+use super::storage::{Block, Nodes, prefetch};
 use crate::compose::Link;
 
 /// What becomes of an entity in this run.
@@ -89,8 +89,7 @@ pub(super) fn write(nodes: &mut Nodes, marks: &Marks, branches: &Branches, rules
 /// A branch's matrix is ready. Any other row is at most one product away from its parent's.
 fn write_block(block: &mut Block, marks: &BlockMarks, branches: &Branches, rules: Rules) {
     let (rows, is_branch) = (marks.visited(), !block.children.is_empty());
-    let is_sparse = rows.are_sparse(block);
-    if is_sparse {
+    if rows.are_sparse(block) {
         rows.for_each(|row| {
             prefetch(block.entities, row);
             prefetch(block.globals, row);
@@ -99,6 +98,7 @@ fn write_block(block: &mut Block, marks: &BlockMarks, branches: &Branches, rules
                 block.prefetch_link(row);
             }
         });
+        rows.for_each(|row| rules.shaped.prefetch(block.entities[row]));
     }
     if is_branch {
         rows.for_each(|row| {
@@ -117,9 +117,6 @@ fn write_block(block: &mut Block, marks: &BlockMarks, branches: &Branches, rules
         });
     } else {
         rows.for_each(|row| {
-            if !is_sparse && let Some(later) = block.parents.get(row + AHEAD) {
-                branches.prefetch(later.parent());
-            }
             if let Some((above, parent)) = branches.get(block.parents[row].parent()) {
                 let fate = rules.fate(block, row, marks.due.contains(row), Some(above));
                 if fate.is_written {

@@ -3,8 +3,6 @@
 use bevy::ecs::change_detection::{MAX_CHANGE_AGE, Tick};
 use bevy::prelude::*;
 
-use super::storage::prefetch;
-
 /// Rows to a word of bits.
 pub(super) const WORD: usize = u64::BITS as usize;
 
@@ -35,7 +33,6 @@ impl Clock {
                     ticks.iter().rfold(0, |bits, &tick| bits << 1 | u64::from(self.is_new(tick)));
                 continue;
             };
-            (0..4).for_each(|line| prefetch(ticks, 8 * WORD + 16 * line));
             if !whole.iter().fold(false, |any, &tick| any | self.is_new(tick)) {
                 continue;
             }
