@@ -52,19 +52,19 @@ impl Branches {
     /// Adds those of the rows that have children, and the ancestors of all of them.
     pub fn enlist(&mut self, nodes: &Nodes, marks: &Marks, rows: impl Fn(&BlockMarks) -> Rows) {
         let mut linked = self.branches.len();
-        for (index, (block, marks)) in nodes.blocks.iter().zip(&marks.blocks).enumerate() {
-            let rows = rows(marks);
-            if !block.children.is_empty() {
-                rows.for_each(|row| {
-                    _ = self.slot_of(block.entities[row], nodes, Some(Place::new(index, row)))
-                });
-            } else if !block.parents.is_empty() {
-                let parent = |row: usize| block.parents[row].parent();
-                if rows.are_sparse(block) {
-                    rows.for_each(|row| prefetch(&self.slots, parent(row).index_u32() as usize));
-                }
-                rows.for_each(|row| _ = self.slot_of(parent(row), nodes, None));
+        let blocks = || nodes.blocks.iter().zip(marks.blocks.iter().map(&rows)).enumerate();
+        // These come first, so that the array follows the order of the tables.
+        for (index, (block, rows)) in blocks().filter(|(_, (b, _))| !b.children.is_empty()) {
+            rows.for_each(|row| {
+                _ = self.slot_of(block.entities[row], nodes, Some(Place::new(index, row)))
+            });
+        }
+        for (_, (block, rows)) in blocks().filter(|(_, (b, _))| b.holds_leaves()) {
+            let parent = |row: usize| block.parents[row].parent();
+            if rows.are_sparse(block) {
+                rows.for_each(|row| prefetch(&self.slots, parent(row).index_u32() as usize));
             }
+            rows.for_each(|row| _ = self.slot_of(parent(row), nodes, None));
         }
         while let Some(&Branch { place, .. }) = self.branches.get(linked) {
             if let Some(parent) = nodes.block(place).parents.get(place.row()) {

@@ -304,6 +304,10 @@ impl Block<'_> {
         self.parents.is_empty() && self.children.is_empty()
     }
 
+    pub fn holds_leaves(&self) -> bool {
+        !self.parents.is_empty() && self.children.is_empty()
+    }
+
     pub fn holds_plain_loners(&self) -> bool {
         self.holds_loners() && !self.is_shaped()
     }
