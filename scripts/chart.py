@@ -1,12 +1,12 @@
 #!/usr/bin/env python3
-"""Draws docs/images/performance.svg from the first timing table in docs/performance.md."""
+"""Draws docs/images/performance.svg from the table of ratios in docs/performance.md."""
 
 from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import Path
 
 DOCS: Path = Path(__file__).resolve().parent.parent / "docs"
-HEADER: str = "| Shape | Moving | Stock | Nested | Ours |"
+HEADER: str = "| Shape | All | 1% | One | None | Churn |"
 TITLE: str = "Our frame time as a share of stock Bevy's: 100,000 nodes, one thread"
 
 WIDTH: int = 720
@@ -26,11 +26,15 @@ class Row:
 
 def read_rows() -> list[Row]:
     manual: str = (DOCS / "performance.md").read_text(encoding="utf-8")
-    lines: list[str] = manual[manual.index(HEADER) :].splitlines()[2:]
+    lines: list[str] = manual[manual.index(HEADER) :].splitlines()
     table: list[list[str]] = [
-        [cell.strip() for cell in line.split("|")[1:]] for line in takewhile(bool, lines)
+        [cell.strip() for cell in line.split("|")[1:-1]] for line in takewhile(bool, lines)
     ]
-    return [Row(cells[0], cells[1], float(cells[5])) for cells in table]
+    return [
+        Row(cells[0], moving.lower(), float(ratio))
+        for cells in table[2:]
+        for moving, ratio in zip(table[0][1:], cells[1:])
+    ]
 
 
 def text(x: float, y: float, words: str, style: str = "") -> str:
