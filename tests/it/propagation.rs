@@ -229,3 +229,19 @@ fn a_foreign_write_on_a_plain_child_stays_until_its_tree_moves() {
         assert_eq!(app.world_of(child).translation, vec2(1.0, 1.0));
     }
 }
+
+#[test]
+fn a_global_transform_that_arrives_late_is_computed_at_once() {
+    for mode in modes() {
+        let mut app = app_with(mode);
+        let root = app.spawn(at(1.0, 0.0));
+        let [child, loner] = [app.spawn((at(0.0, 1.0), ChildOf(root))), app.spawn(at(1.0, 1.0))];
+        for entity in [child, loner] {
+            app.entity(entity).remove::<GlobalTransform>();
+            app.frames(3);
+            app.entity(entity).insert(GlobalTransform::from_xyz(7.0, 7.0, 0.0));
+            app.update();
+            assert_eq!(app.world_of(entity).translation, vec2(1.0, 1.0));
+        }
+    }
+}
