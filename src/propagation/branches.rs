@@ -52,14 +52,18 @@ impl Branches {
     /// Adds those of the rows that have children, and the ancestors of all of them.
     pub fn enlist(&mut self, nodes: &Nodes, marks: &Marks, rows: impl Fn(&BlockMarks) -> Rows) {
         let mut linked = self.branches.len();
-        let blocks = || nodes.blocks.iter().zip(marks.blocks.iter().map(&rows)).enumerate();
+        let blocks = || nodes.blocks.iter().zip(&marks.blocks);
         // These come first, so that the array follows the order of the tables.
-        for (index, (block, rows)) in blocks().filter(|(_, (b, _))| !b.children.is_empty()) {
-            rows.for_each(|row| {
+        for (index, (block, marks)) in blocks().enumerate() {
+            if block.children.is_empty() {
+                continue;
+            }
+            rows(marks).for_each(|row| {
                 _ = self.slot_of(block.entities[row], nodes, Some(Place::new(index, row)))
             });
         }
-        for (_, (block, rows)) in blocks().filter(|(_, (b, _))| b.holds_leaves()) {
+        for (block, marks) in blocks().filter(|(block, _)| block.holds_leaves()) {
+            let rows = rows(marks);
             let parent = |row: usize| block.parents[row].parent();
             if rows.are_sparse(block) {
                 rows.for_each(|row| prefetch(&self.slots, parent(row).index_u32() as usize));
