@@ -41,7 +41,7 @@ fn main() -> AppExit {
 }
 
 fn show_title(mut commands: Commands, assets: Res<AssetServer>) {
-    commands.spawn(ApplyAffinePose(assets.load("slimes.affine.ron")));
+    commands.spawn(ApplyPoseFile::new("slimes.affine.ron"));
     commands.spawn((Camera2d, DespawnOnExit(Screen::Title)));
     commands.spawn((
         Sprite::from_image(assets.load("fox.png")),

@@ -78,6 +78,9 @@ impl Plugin for AffineInspectorPlugin {
             .get_added_plugins::<AssetPlugin>()
             .first()
             .map(|assets| PathBuf::from(&assets.file_path));
+        if let Some(folder) = folder.clone() {
+            app.insert_resource(actions::AssetFolder(folder));
+        }
         let usual = AffineInspector::default().pose_path;
         let mut settings = app.world_mut().resource_mut::<AffineInspector>();
         if let Some((folder, file)) = folder.zip(usual.file_name())

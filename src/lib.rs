@@ -75,7 +75,7 @@
 //! | `inspector` | yes | `AffineInspectorPlugin` and the `AffineEditor` widget. Implies `serde`, `text` and `ui`. |
 //! | `replica` | yes | Live shadows and reflections: `Shadow2d`, `Sun2d`, `Replica2d`. |
 //! | `ui` | yes | `UiAffine`, for Bevy UI nodes. |
-//! | `serde` | yes | The stored form for scenes, and pose files: `AffinePose`, `ApplyAffinePose`. |
+//! | `serde` | yes | The stored form for scenes, and pose files: `AffinePose`, `ApplyPoseFile`, `ApplyAffinePose`. |
 //! | `text` | yes | `from_svg`, `from_css`, `to_svg` and `to_css`. |
 //! | `physics_tools` | yes | With an engine's feature: its debug outlines and picking follow what is drawn. |
 //! | `animation` | no | `AffineProperty` and `AffineLerpProperty`, for Bevy's `AnimationPlayer`. |
@@ -93,6 +93,8 @@
 mod animation;
 mod compose;
 mod culling;
+#[cfg(feature = "serde")]
+mod disabled;
 mod entity_label;
 #[cfg(feature = "inspector")]
 mod inspector;
@@ -100,6 +102,8 @@ mod late_setup;
 mod math;
 mod mesh;
 mod other_crates;
+#[cfg(feature = "serde")]
+mod overridden;
 #[cfg(any(feature = "avian2d", feature = "rapier2d"))]
 mod physics;
 mod plugin;
@@ -139,7 +143,8 @@ pub use physics::ColliderFollowsAffine;
 pub use plugin::AffineTransform2dPlugin;
 #[cfg(feature = "serde")]
 pub use pose::{
-    AffinePose, ApplyAffinePose, EntityPose, NamePath, PoseError, PoseFields, PoseReport,
+    AffinePose, ApplyAffinePose, ApplyPoseFile, EntityPose, NamePath, PoseError, PoseFields,
+    PoseReport,
 };
 #[cfg(feature = "replica")]
 pub use replica::{CopyOf, Replica2d, ReplicaAppExt, Shadow2d, Sun2d};
@@ -173,7 +178,8 @@ pub mod prelude {
     pub use crate::{AffineLerp, AffineLerpProperty, AffineProperty};
     #[cfg(feature = "serde")]
     pub use crate::{
-        AffinePose, ApplyAffinePose, EntityPose, NamePath, PoseError, PoseFields, PoseReport,
+        AffinePose, ApplyAffinePose, ApplyPoseFile, EntityPose, NamePath, PoseError, PoseFields,
+        PoseReport,
     };
     #[cfg(feature = "replica")]
     pub use crate::{CopyOf, Replica2d, ReplicaAppExt, Shadow2d, Sun2d};

@@ -52,7 +52,7 @@ impl<'de> Deserialize<'de> for AffineTransform2d {
 pub(crate) struct Finite<const N: usize>(pub [f32; N]);
 
 impl<const N: usize> Finite<N> {
-    fn check(&self) -> Result<(), String> {
+    pub fn check(&self) -> Result<(), String> {
         match self.0.iter().find(|number| !number.is_finite()) {
             Some(number) => Err(format!("expected a finite number, found {number}")),
             None => Ok(()),

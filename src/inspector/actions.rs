@@ -9,9 +9,10 @@ use std::path::PathBuf;
 use bevy::prelude::*;
 
 use super::model::bounds::BoundsCache;
-use super::model::{AffineInspector, Edit, Model, Notice, Snapshot, clipboard};
-use crate::pose::NamePath;
-pub use files::{full_path, receive as receive_file};
+use super::model::{
+    AffineInspector, DocumentId, Edit, Model, Notice, Snapshot, clipboard, storing,
+};
+pub use files::{AssetFolder, follow_path, full_path, line_that_applies};
 
 #[derive(Clone, Debug)]
 pub enum Action {
@@ -24,15 +25,25 @@ pub enum Action {
     Commit,
     Cancel,
     /// Moves each entity in its parent's plane, as one step.
-    Move(Vec<(Entity, Vec2)>),
+    Nudge(Vec<(Entity, Vec2)>),
     /// Gives every selected entity the affine that this text describes.
     Paste(String),
     /// Gives this entity's edits to all that have its path, now and later.
-    ApplyToAll(Entity),
+    ApplyToAll {
+        entity: Entity,
+        with_position: bool,
+    },
+    /// Stops listing the entity's edits that cannot be saved.
+    Dismiss(Entity),
     Undo,
     Redo,
     Save,
     Load,
+    /// Takes up the edits that an earlier run left unsaved.
+    Restore,
+    DiscardOffered,
+    /// Gives the current file the unsaved edits of another.
+    MoveEdits(DocumentId),
     SetPosePath(PathBuf),
     TogglePlay,
     TogglePause,
@@ -46,38 +57,76 @@ pub enum Action {
     Notify(Option<Notice>),
 }
 
+/// Before the views are shown.
+pub fn begin_frame(model: &mut Model, world: &mut World) {
+    files::follow_game(model, world);
+    model.refresh(world);
+}
+
+/// After the frame's actions.
+pub fn end_frame(model: &mut Model, world: &mut World) {
+    files::receive(model, world);
+    files::update_recovery(model);
+    model.nudges.remember(world, &model.selection);
+}
+
+impl Action {
+    /// Whether it acts on the history or the file, so that the open step and the notice end first.
+    fn ends_step(&self) -> bool {
+        matches!(
+            self,
+            Self::ApplyToAll { .. }
+                | Self::Dismiss(_)
+                | Self::Undo
+                | Self::Redo
+                | Self::Save
+                | Self::Load
+                | Self::Restore
+                | Self::DiscardOffered
+                | Self::MoveEdits(_)
+        )
+    }
+}
+
 pub fn apply(model: &mut Model, world: &mut World, action: Action) {
+    if action.ends_step() {
+        files::follow_game(model, world);
+        model.history.commit(world);
+        model.overwrites.watch(Vec::new());
+        model.notice = None;
+        model.is_just_saved = matches!(action, Action::Save);
+    }
     match action {
         Action::Select(entities) => model.selection.set(entities),
         Action::SelectMore(entities) => model.selection.extend(entities),
         Action::ToggleSelected(entity) => model.selection.toggle(entity),
         Action::Preview(edits) => {
-            model.overwrites.watch(None);
-            edits.into_iter().for_each(|edit| model.history.preview(world, edit));
+            model.overwrites.watch(Vec::new());
+            edits.iter().for_each(|edit| model.history.preview(world, edit));
         }
         Action::Commit => commit(model, world),
         Action::Cancel => model.history.cancel(world),
-        Action::Move(moves) => {
-            for (entity, by) in moves {
-                modify(model, world, entity, |snapshot| snapshot.moved(by));
-            }
-            commit(model, world);
-        }
+        Action::Nudge(moves) => nudge(model, world, moves),
         Action::Paste(text) => paste(model, world, &text),
-        Action::ApplyToAll(entity) => apply_to_all(model, world, entity),
-        Action::Undo | Action::Redo => {
-            commit(model, world);
-            model.overwrites.watch(None);
-            if matches!(action, Action::Undo) {
-                model.history.undo(world)
-            } else {
-                model.history.redo(world)
-            }
+        Action::ApplyToAll { entity, with_position } => {
+            model.history.record(world, |step, edits, world| {
+                storing::share(step, edits, world, entity, with_position);
+            })
         }
-        Action::Save => {
-            commit(model, world);
-            model.notice = Some(files::save(model, world));
+        Action::Dismiss(entity) => model.history.record(world, |step, edits, _| {
+            let listed: Vec<_> =
+                edits.unsaveable.keys().filter(|key| key.0 == entity).copied().collect();
+            listed.into_iter().for_each(|key| step.list(edits, key, None));
+        }),
+        Action::Undo => model.history.undo(world),
+        Action::Redo => model.history.redo(world),
+        Action::Save => model.notice = Some(files::save(model, world)),
+        Action::Restore => files::restore(model, world),
+        Action::DiscardOffered => {
+            model.history.edits.documents.current_mut().offered.clear();
+            model.history.edits.documents.is_dirty = true;
         }
+        Action::MoveEdits(from) => files::move_edits(model, world, from),
         Action::Load => files::load(model, world),
         Action::SetPosePath(path) => world.resource_mut::<AffineInspector>().pose_path = path,
         Action::TogglePlay => world.resource_mut::<AffineInspector>().playing ^= true,
@@ -101,17 +150,30 @@ fn modify(
     change: impl FnOnce(Snapshot) -> Snapshot,
 ) {
     if let Some(before) = model.history.snapshot(world, entity) {
-        model.history.preview(world, before.edit_to(change(before), entity));
+        model.history.preview(world, &before.edit_to(change(before), entity));
     }
 }
 
 fn commit(model: &mut Model, world: &mut World) {
-    let written = model.history.commit(world);
+    let mut written = model.history.commit(world);
     if !written.is_empty() {
-        let primary = model.selection.primary();
-        model.overwrites.watch(written.into_iter().find(|edit| Some(edit.entity) == primary));
-        model.notice = None;
+        written.retain(|change| change.owner == model.selection.primary());
+        model.overwrites.watch(written);
+        (model.notice, model.is_just_saved) = (None, false);
     }
+}
+
+fn nudge(model: &mut Model, world: &mut World, moves: Vec<(Entity, Vec2)>) {
+    if model.nudges.is_game_moving_it() {
+        model.notice = Some(Notice::leaves_arrows_to_the_game());
+        return;
+    }
+    let steps = model.history.steps();
+    for (entity, by) in moves {
+        modify(model, world, entity, |snapshot| snapshot.moved(by));
+    }
+    commit(model, world);
+    model.nudges.note_nudge(steps, model.history.steps());
 }
 
 fn paste(model: &mut Model, world: &mut World, text: &str) {
@@ -128,15 +190,5 @@ fn paste(model: &mut Model, world: &mut World, text: &str) {
             commit(model, world);
         }
         Err(cause) => model.notice = Some(Notice::Failed(format!("Did not paste: {cause}"))),
-    }
-}
-
-fn apply_to_all(model: &mut Model, world: &mut World, entity: Entity) {
-    commit(model, world);
-    if let Some((path, to)) = NamePath::of(world, entity).zip(model.history.snapshot(world, entity))
-    {
-        let fields = model.history.fields_to_share(entity, &path);
-        model.history.preview_for_all(world, Edit { entity, to, fields });
-        commit(model, world);
     }
 }

@@ -1,7 +1,7 @@
 //! Runs the inspector inside a game: the egui context, and the input that the two share.
 
 #[cfg(target_family = "wasm")]
-mod browser_keys;
+mod browser;
 mod context;
 mod cursor;
 mod egui_plugin;
@@ -17,6 +17,7 @@ use bevy::ui::UiSystems;
 use bevy_egui::{EguiPreUpdateSet, EguiPrimaryContextPass};
 
 use super::model::{AffineInspector, Model};
+use crate::pose::{ApplyPoses, apply_poses};
 use session::Session;
 
 pub struct HostPlugin;
@@ -25,10 +26,13 @@ impl Plugin for HostPlugin {
     fn build(&self, app: &mut App) {
         app.add_plugins((egui_plugin::AddEguiPlugin, overlay::OverlayPlugin));
         #[cfg(target_family = "wasm")]
-        app.add_plugins(browser_keys::BrowserKeysPlugin);
+        app.add_plugins(browser::BrowserPlugin);
         app.init_resource::<Model>()
             .init_resource::<Session>()
-            .init_resource::<cursor::LentCursor>();
+            .init_resource::<cursor::OverriddenCursor>();
+        // Hidden too: the edits of one level must not reach the next.
+        let is_set = resource_changed::<AffineInspector>;
+        app.add_systems(ApplyPoses, session::follow_path.run_if(is_set).before(apply_poses));
         app.add_observer(context::keep_one_primary_context);
         // Picking must not come after egui's systems, which would give each its own sync points.
         app.add_systems(
@@ -59,7 +63,10 @@ impl Plugin for HostPlugin {
         );
         app.add_systems(
             Last,
-            (cursor::lend, session::apply_actions).chain().run_if(is_awake).ambiguous_with_all(),
+            (cursor::override_cursor, session::apply_actions)
+                .chain()
+                .run_if(is_awake)
+                .ambiguous_with_all(),
         );
     }
 }

@@ -4,41 +4,58 @@ pub mod bounds;
 pub mod clipboard;
 mod clock;
 pub mod copies;
+mod document;
+mod documents;
 mod history;
 mod index;
 mod labels;
+mod nudges;
 mod outline;
 mod overwrites;
 mod rows;
-mod saved;
 mod selection;
 mod settings;
 mod snapshot;
+mod step;
+pub mod storing;
 mod typed;
+mod unsaveable;
+
+use std::path::PathBuf;
 
 use bevy::prelude::*;
 
 pub use clock::Clock;
+#[cfg(not(target_family = "wasm"))]
+pub use document::Unsaved;
+pub use document::{Document, UnsavedFields, describe};
+pub use documents::DocumentId;
 pub use history::History;
 pub use labels::Labels;
+pub use nudges::Nudges;
 pub use outline::Outline;
 pub use overwrites::Overwrites;
-pub use saved::SavedEdits;
 pub use selection::Selection;
 pub use settings::{AffineInspector, inspector_wants_keyboard, inspector_wants_pointer};
 pub use snapshot::{Edit, Snapshot, field_names};
+pub use storing::unshared;
 pub use typed::Typed;
+pub use unsaveable::is_position;
 
 #[derive(Resource, Default)]
 pub struct Model {
     pub selection: Selection,
     pub history: History,
-    pub saved: SavedEdits,
+    /// The `pose_path` of the current document.
+    pub followed_path: Option<PathBuf>,
+    pub nudges: Nudges,
     pub overwrites: Overwrites,
     pub clock: Clock,
     pub outline: Outline,
     pub labels: Labels,
     pub notice: Option<Notice>,
+    /// The notice is that of a save.
+    pub is_just_saved: bool,
     /// Whether text is converted from and to the y-down convention of other tools.
     pub y_down: bool,
 }
@@ -52,6 +69,14 @@ pub enum Notice {
     Failed(String),
 }
 
+impl Notice {
+    pub fn leaves_arrows_to_the_game() -> Self {
+        Self::Partial(
+            "The game is moving it, so the arrow keys made no edit. Pause to nudge it.".into(),
+        )
+    }
+}
+
 impl Model {
     /// Catches up with what the game has done since the last frame.
     pub fn refresh(&mut self, world: &mut World) {
@@ -59,6 +84,11 @@ impl Model {
         self.selection.follow(world, wanted);
         self.publish_selection(world);
         self.outline.refresh(world, &self.labels, self.selection.primary());
+        self.history.retry_unsaveable(world);
+        if self.nudges.check(world, &mut self.history) {
+            self.overwrites.watch(Vec::new());
+            self.notice = Some(Notice::leaves_arrows_to_the_game());
+        }
         self.overwrites.check(world);
         self.clock.end_step(world);
     }
@@ -73,11 +103,12 @@ impl Model {
     /// Gives back all that it has borrowed from the game.
     pub fn close(&mut self, world: &mut World) {
         self.history.cancel(world);
+        self.nudges = default();
         self.outline.close(world);
         self.clock.restore(world);
     }
 
-    pub fn has_unsaved_edits(&self) -> bool {
-        self.saved.differs_from(self.history.edits())
+    pub fn document(&self) -> &Document {
+        self.history.edits.documents.current()
     }
 }

@@ -26,13 +26,19 @@ struct Editor {
     camera: Entity,
     /// Held while a button goes down or up.
     keys: Modifiers,
+    /// Where its recovery files go.
+    _folder: tempfile::TempDir,
 }
 
 impl Editor {
     fn new() -> Self {
         let mut app = App::new();
         app.add_plugins(AffineTransform2dPlugin::default());
-        app.init_resource::<AffineInspector>().init_resource::<Session>().init_resource::<Model>();
+        let _folder = tempfile::tempdir().unwrap();
+        let pose_path = _folder.path().join("pose.affine.ron");
+        app.insert_resource(AffineInspector { pose_path, ..default() })
+            .init_resource::<Session>()
+            .init_resource::<Model>();
         app.world_mut().spawn((Window::default(), PrimaryWindow));
         let camera = app.world_mut().spawn((Name::new("Camera"), camera(default(), WINDOW))).id();
         let frame = move |ui: &mut egui::Ui, app: &mut App| {
@@ -41,7 +47,7 @@ impl Editor {
             app.update();
         };
         let harness = Harness::builder().with_size(WINDOW.to_array()).build_ui_state(frame, app);
-        Self { harness, camera, keys: Modifiers::NONE }
+        Self { harness, camera, keys: Modifiers::NONE, _folder }
     }
 
     fn world(&mut self) -> &mut World {

@@ -148,6 +148,7 @@ impl Views {
             Command::Undo => Action::Undo,
             Command::Redo => Action::Redo,
             Command::Save => Action::Save,
+            Command::Load => Action::Load,
             Command::TogglePlay => Action::TogglePlay,
             Command::TogglePause => Action::TogglePause,
             Command::Step => Action::Step,

@@ -10,35 +10,44 @@ use super::{AffinePose, PoseError};
 impl AffinePose {
     /// Reads a pose file at once, without the asset server.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, PoseError> {
-        let file = fs::File::open(path)?;
-        if file.metadata()?.len() > MAX_BYTES {
-            return Err(PoseError::TooLarge);
-        }
-        let mut bytes = Vec::new();
-        file.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
-        Self::from_bytes(&bytes)
+        Self::from_bytes(&read_file(path.as_ref())?)
     }
 
     /// Writes a pose file, and the folders above it. The new file takes the old one's place in
-    /// one step, so a failure leaves the old one whole.
+    /// one step, so a failure leaves the old one whole. A read-only file is refused.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), PoseError> {
-        Ok(replace(path.as_ref(), &self.to_ron()?)?)
+        Ok(replace_file(path.as_ref(), self.to_ron()?.as_bytes())?)
     }
 }
 
+pub(crate) fn read_file(path: &Path) -> Result<Vec<u8>, PoseError> {
+    let file = fs::File::open(path)?;
+    if file.metadata()?.len() > MAX_BYTES {
+        return Err(PoseError::TooLarge);
+    }
+    let mut bytes = Vec::new();
+    file.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
 #[cfg(not(target_family = "wasm"))]
-fn replace(path: &Path, text: &str) -> io::Result<()> {
+pub(crate) fn replace_file(path: &Path, bytes: &[u8]) -> io::Result<()> {
     // Write through a symbolic link instead of replacing it.
     let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+    // Renaming asks only the folder for leave, and version control locks a file by this flag.
+    let old = fs::metadata(&path).map(|old| old.permissions());
+    if old.as_ref().is_ok_and(fs::Permissions::readonly) {
+        return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only"));
+    }
     let folder = path.parent().unwrap_or(&path);
     fs::create_dir_all(folder)?;
 
     // Opened as any new file is, since tempfile's own are readable by their owner alone.
     let mut draft =
         tempfile::Builder::new().make_in(folder, |draft| fs::File::create_new(draft))?;
-    io::Write::write_all(&mut draft, text.as_bytes())?;
-    if let Ok(old) = fs::metadata(&path) {
-        draft.as_file().set_permissions(old.permissions())?;
+    io::Write::write_all(&mut draft, bytes)?;
+    if let Ok(old) = old {
+        draft.as_file().set_permissions(old)?;
     }
     draft.as_file().sync_all()?;
     draft.persist(&path).map_err(|failure| failure.error)?;
@@ -47,6 +56,6 @@ fn replace(path: &Path, text: &str) -> io::Result<()> {
 
 /// A browser has no file system, and gives an error.
 #[cfg(target_family = "wasm")]
-fn replace(path: &Path, text: &str) -> io::Result<()> {
-    fs::write(path, text)
+pub(crate) fn replace_file(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    fs::write(path, bytes)
 }

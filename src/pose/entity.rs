@@ -1,12 +1,12 @@
 //! One entity's share of a pose.
 
-use bevy::ecs::component::Mutable;
 use bevy::prelude::*;
 
+use super::access::{self, is_node, set_in_transform};
+use super::field::{Field, Value, Values};
+use super::table::is_for_all;
 use crate::compose::Inherit2d;
 use crate::math::AffineTransform2d;
-#[cfg(feature = "ui")]
-use crate::ui::UiAffine;
 
 bitflags::bitflags! {
     /// The fields that an [`EntityPose`] sets. The others are left to the game.
@@ -26,6 +26,26 @@ bitflags::bitflags! {
         const INHERIT = 1 << 4;
     }
 }
+
+// Not among the flags above, so that `all() - TRANSLATION` leaves the whole translation alone.
+impl PoseFields {
+    /// The x and y of `Transform::translation`, which is what a drag stores. It is not part of
+    /// [`all`](Self::all), since [`TRANSLATION`](Self::TRANSLATION) covers it.
+    pub const TRANSLATION_XY: Self = Self::from_bits_retain(1 << 5);
+    /// The z of `Transform::translation` alone. Nor is this part of [`all`](Self::all).
+    pub const TRANSLATION_Z: Self = Self::from_bits_retain(1 << 6);
+}
+
+/// Each field, and the flag that sets it alone.
+const FLAGS: [(Field, PoseFields); 6] = [
+    (Field::Position, PoseFields::TRANSLATION_XY),
+    (Field::Z, PoseFields::TRANSLATION_Z),
+    (Field::Rotation, PoseFields::ROTATION),
+    (Field::Scale, PoseFields::SCALE),
+    (Field::Affine, PoseFields::AFFINE),
+    (Field::Inherit, PoseFields::INHERIT),
+];
+const EACH_AXIS: PoseFields = PoseFields::TRANSLATION_XY.union(PoseFields::TRANSLATION_Z);
 
 /// One entity's local components, or some of their fields.
 ///
@@ -48,6 +68,8 @@ pub struct EntityPose {
     pub fields: PoseFields,
     /// Whether it is meant for every entity with its path.
     pub is_for_all: bool,
+    /// The values of [`Field::extras`].
+    extras: [Option<Value>; 20],
 }
 
 impl Default for EntityPose {
@@ -56,50 +78,32 @@ impl Default for EntityPose {
     }
 }
 
-/// The entities that can be posed.
-#[cfg(feature = "ui")]
-pub(crate) type HasPose = Or<(With<Transform>, With<Node>)>;
-#[cfg(not(feature = "ui"))]
-pub(crate) type HasPose = With<Transform>;
-
-#[cfg(feature = "inspector")]
-pub(crate) fn has_pose(world: &World, entity: Entity) -> bool {
-    world.get::<Transform>(entity).is_some() || is_node(world, entity)
-}
-
-/// Whether its pose is a [`UiAffine`] and nothing else.
-#[cfg(feature = "ui")]
-pub(crate) fn is_node(world: &World, entity: Entity) -> bool {
-    world.get_entity(entity).is_ok_and(|entity| {
-        entity.contains::<UiAffine>()
-            || entity.contains::<Node>() && !entity.contains::<Transform>()
-    })
-}
-
 impl EntityPose {
     /// A pose that sets the whole `Transform` and the affine.
     #[must_use]
     pub const fn new(transform: Transform, affine: Option<AffineTransform2d>) -> Self {
         let fields = PoseFields::TRANSFORM.union(PoseFields::AFFINE);
-        Self { transform, affine, inherit: Inherit2d::All, fields, is_for_all: false }
+        let inherit = Inherit2d::All;
+        Self { transform, affine, inherit, fields, is_for_all: false, extras: [None; _] }
     }
 
     /// The entity's present pose, if it exists and has a `Transform` or is a UI node.
     #[must_use]
     pub fn of(world: &World, entity: Entity) -> Option<Self> {
-        #[cfg(feature = "ui")]
+        let affine = match access::read(world, Some(entity), Field::Affine)? {
+            Value::Affine(affine) => Some(affine),
+            _ => None,
+        };
         if is_node(world, entity) {
-            let affine = world.get::<UiAffine>(entity).map(|affine| affine.0);
             return Some(Self::new(Transform::IDENTITY, affine).only(PoseFields::AFFINE));
         }
-        Some(Self::new(*world.get(entity)?, world.get(entity).copied()))
+        Some(Self::new(*world.get(entity)?, affine))
     }
 
-    /// A pose that sets these fields and no others.
+    /// A pose that sets these fields and no others, nor anything about shadows or water.
     #[must_use]
     pub fn only(self, fields: PoseFields) -> Self {
-        let blank = Self { fields: PoseFields::empty(), ..default() };
-        blank.overlaid(Self { fields, ..self })
+        Self::from_values(&Self { fields, extras: [None; _], ..self }.values())
     }
 
     /// The same pose, meant for every entity with its path.
@@ -108,79 +112,47 @@ impl EntityPose {
         Self { is_for_all: true, ..self }
     }
 
-    /// What applying this and then `top` does.
-    pub(crate) fn overlaid(self, top: Self) -> Self {
-        let source = |field| if top.fields.contains(field) { top } else { self };
-        Self {
-            transform: Transform {
-                translation: source(PoseFields::TRANSLATION).transform.translation,
-                rotation: source(PoseFields::ROTATION).transform.rotation,
-                scale: source(PoseFields::SCALE).transform.scale,
-            },
-            affine: source(PoseFields::AFFINE).affine,
-            inherit: source(PoseFields::INHERIT).inherit,
-            fields: self.fields | top.fields,
-            is_for_all: self.is_for_all || top.is_for_all,
+    /// The fields that it sets.
+    pub(crate) fn values(&self) -> Values {
+        let Transform { translation, rotation, scale } = self.transform;
+        let all = [
+            Value::Vec2(translation.xy()),
+            Value::Number(translation.z),
+            Value::Rotation(rotation),
+            Value::Vec3(scale),
+            self.affine.into(),
+            Value::Inherit(self.inherit),
+        ];
+        let mut flags = self.fields;
+        if flags.contains(PoseFields::TRANSLATION) {
+            flags |= EACH_AXIS;
         }
+        let own = FLAGS.into_iter().zip(all).filter(|&((_, flag), _)| flags.contains(flag));
+        own.map(|((field, _), value)| (field, value))
+            .chain(self.is_for_all.then_some((Field::All, Value::Flag(true))))
+            .chain(
+                Field::extras().zip(self.extras).filter_map(|(field, value)| Some((field, value?))),
+            )
+            .collect()
     }
 
-    /// The fields whose values differ, set or not. The game's values may hold NaN, which counts
-    /// as equal to itself.
-    pub(crate) fn differences(&self, other: &Self) -> PoseFields {
-        fn differ<const N: usize>(a: [f32; N], b: [f32; N]) -> bool {
-            a.into_iter().zip(b).any(|(a, b)| a != b && a.to_bits() != b.to_bits())
-        }
-        let (a, b) = (self.transform, other.transform);
-        let numbers = |pose: &Self| pose.affine.unwrap_or_default().to_cols_array();
-        let has_other_affine = self.affine.is_some() != other.affine.is_some()
-            || differ(numbers(self), numbers(other));
-        let mut fields = PoseFields::empty();
-        fields.set(
-            PoseFields::TRANSLATION,
-            differ(a.translation.to_array(), b.translation.to_array()),
-        );
-        fields.set(PoseFields::ROTATION, differ(a.rotation.to_array(), b.rotation.to_array()));
-        fields.set(PoseFields::SCALE, differ(a.scale.to_array(), b.scale.to_array()));
-        fields.set(PoseFields::AFFINE, has_other_affine);
-        fields.set(PoseFields::INHERIT, self.inherit != other.inherit);
-        fields
-    }
-
-    /// Writes the fields that are set and differ. Does nothing if the entity is gone.
-    pub(crate) fn write(self, world: &mut World, entity: Entity) {
-        #[cfg(feature = "ui")]
-        if is_node(world, entity) {
-            if self.fields.contains(PoseFields::AFFINE) {
-                set(world, entity, self.affine.map(UiAffine));
+    pub(crate) fn from_values(values: &Values) -> Self {
+        let mut pose = Self { is_for_all: is_for_all(values), ..default() };
+        for (&field, &value) in values {
+            match value {
+                Value::Affine(affine) => pose.affine = Some(affine),
+                Value::Inherit(inherit) => pose.inherit = inherit,
+                _ => set_in_transform(&mut pose.transform, field, value),
             }
-            return;
         }
-        if self.fields.intersects(PoseFields::TRANSFORM)
-            && let Some(mut transform) = world.get_mut::<Transform>(entity)
-        {
-            transform.set_if_neq(Self::new(*transform, None).overlaid(self).transform);
+        let flags = FLAGS.into_iter().filter(|(field, _)| values.contains_key(field));
+        pose.fields = flags.map(|(_, flag)| flag).collect();
+        if pose.fields.contains(EACH_AXIS) {
+            pose.fields = (pose.fields - EACH_AXIS) | PoseFields::TRANSLATION;
         }
-        if self.fields.contains(PoseFields::AFFINE) {
-            set(world, entity, self.affine);
+        for (index, field) in Field::extras().enumerate() {
+            pose.extras[index] = values.get(&field).copied();
         }
-        if self.fields.contains(PoseFields::INHERIT) {
-            set(world, entity, Some(self.inherit).filter(|&inherit| inherit != Inherit2d::All));
-        }
-    }
-}
-
-fn set<C: Component<Mutability = Mutable> + PartialEq>(
-    world: &mut World,
-    entity: Entity,
-    new: Option<C>,
-) {
-    let Ok(mut entity) = world.get_entity_mut(entity) else {
-        return;
-    };
-    match (entity.get_mut::<C>(), new) {
-        (Some(mut old), Some(new)) => _ = old.set_if_neq(new),
-        (None, Some(new)) => _ = entity.insert(new),
-        (Some(_), None) => _ = entity.remove::<C>(),
-        (None, None) => {}
+        pose
     }
 }

@@ -3,13 +3,11 @@
 use core::fmt;
 
 use bevy::ecs::entity::EntityHashSet;
-use bevy::ecs::entity_disabling::Disabled;
-use bevy::ecs::query::Allow;
 use bevy::platform::collections::{HashMap, HashSet};
 use bevy::prelude::*;
 
-use super::entity::HasPose;
-use super::{AffinePose, EntityPose, PoseFields};
+use super::access::HasPose;
+use crate::disabled::query_with_disabled;
 
 /// The `Name`s of an entity's ancestors, root first, and then its own. Ancestors without a name
 /// are skipped.
@@ -118,7 +116,7 @@ pub(crate) fn entities_by_path<'a>(
     let last_names: HashSet<Name> =
         paths.iter().filter_map(|path| Some(Name::new(path.0.last()?.clone()))).collect();
     let mut found: HashMap<&NamePath, Vec<Entity>> = HashMap::new();
-    let mut named = world.query_filtered::<(Entity, &Name), (HasPose, Allow<Disabled>)>();
+    let mut named = query_with_disabled::<(Entity, &Name), HasPose>(world);
     for (entity, name) in named.iter(world) {
         if last_names.contains(name)
             && let Some(path) = NamePath::of(world, entity).and_then(|path| paths.get(&path))
@@ -127,31 +125,4 @@ pub(crate) fn entities_by_path<'a>(
         }
     }
     found
-}
-
-impl AffinePose {
-    /// Each entity that an entry is meant for.
-    pub(crate) fn resolve(
-        &self,
-        world: &mut World,
-    ) -> (Vec<(Entity, &NamePath, EntityPose)>, PoseReport) {
-        let mut found = entities_by_path(world, self.entities.keys());
-        let (mut matches, mut report) = (Vec::new(), PoseReport::default());
-        for (path, &pose) in &self.entities {
-            let mut entities = found.remove(path).unwrap_or_default();
-            // A label may well have the name of the hero whom it describes.
-            if !PoseFields::AFFINE.contains(pose.fields) {
-                entities.retain(|&entity| world.get::<Transform>(entity).is_some());
-            }
-            match entities.len() {
-                0 => report.unmatched.push(path.clone()),
-                count if count == 1 || pose.is_for_all => {
-                    matches.extend(entities.iter().map(|&entity| (entity, path, pose)));
-                    report.matched += 1;
-                }
-                _ => report.ambiguous.push(path.clone()),
-            }
-        }
-        (matches, report)
-    }
 }

@@ -30,6 +30,8 @@ page.setDefaultTimeout(180_000);
 const errors = [];
 page.on("pageerror", (error) => errors.push(error.stack ?? error.message));
 page.on("console", (message) => {
+  // The game looks for a pose file, and the site has none.
+  if (message.location().url.endsWith("pose.affine.ron")) return;
   // Bevy logs every level through console.log.
   if (message.type() === "error" || message.text().includes("ERROR")) errors.push(message.text());
 });
@@ -126,6 +128,8 @@ try {
   // The sign is 130 high, so this takes 0.8 from its shear.
   await drag(854, 257, 750);
   await see("the edit", signLeansBy(-0.5));
+  const warnsOfLeaving = () => page.evaluate(() => !dispatchEvent(new Event("beforeunload", { cancelable: true })));
+  assert.ok(await warnsOfLeaving(), "unsaved edits would be left in silence");
 
   await page.evaluate(() =>
     addEventListener("keydown", (event) => (document.body.dataset[event.key] = `${event.defaultPrevented}`)),
@@ -135,6 +139,7 @@ try {
   assert.equal(download.suggestedFilename(), "pose.affine.ron");
   const saved = join(output, "pose.affine.ron");
   await download.saveAs(saved);
+  assert.ok(!(await warnsOfLeaving()));
 
   await page.reload();
   await page.waitForSelector("canvas");

@@ -21,6 +21,10 @@ fn file_with(entry: &str) -> String {
     format!("(\n  format: 1,\n  entities: [\n    {entry},\n  ],\n)")
 }
 
+fn format_3(fields: &str) -> String {
+    format!("(format: 3, entities: [\n(path: [\"A\"], {fields})])")
+}
+
 #[test]
 fn any_names_round_trip_in_sorted_order() {
     let pose = pose(&[
@@ -50,13 +54,18 @@ fn byte_order_marks_crlf_and_comments_are_read() {
 fn a_bad_file_gives_the_place_and_the_cause() {
     let good = r#"(path: ["A"], transform: ())"#;
     let rows = [
-        ("(\n  format: 3,\n  bones: [],\n)".to_owned(), "line 2", "newer"),
+        ("(\n  format: 4,\n  bones: [],\n)".to_owned(), "line 2", "newer"),
         (file_with(r#"(path: ["A"], transform: (), afine: ())"#), "line 4", "afine"),
         (file_with(r#"(path: ["A"], transform: (scale: (NaN, 1, 1)))"#), "line 4", "finite"),
         (file_with(&format!("{good},\n{good}")), "line 5", "twice"),
         (file_with(good)[..40].to_owned(), "line 4", "Expected"),
         (file_with(r#"(path: ["A"], transform: (rotation: (0, 0, 0, 0)))"#), "line 4", "all zeros"),
         (file_with(r#"(path: ["A"])"#), "line 4", "transform"),
+        (format_3("transform: (translation: (1, 2, 3), z: 4)"), "line 2", "give it or them"),
+        (format_3("transform: (z: inf)"), "line 2", "finite"),
+        (format_3("caster: (hight: 1)"), "line 2", "hight"),
+        (format_3("lamp: (reach: 1, reach: 2)"), "line 2", "reach"),
+        (format_3("water: (tint: (1, 1, 1))"), "line 2", "4"),
         (file_with(&"(".repeat(100_000)), "line 4", "Expected"),
     ];
     for (text, place, cause) in rows {
@@ -131,7 +140,7 @@ fn a_shipped_game_poses_late_arrivals_once_and_reloads_a_changed_file() {
     app.entity(reed).insert(at(9.0, 9.0));
     app.frames(3);
     assert_eq!(app.read::<Transform>(reed), at(9.0, 9.0));
-    assert_eq!(log::lines_with("Late reed").len(), 1);
+    assert_eq!(log::lines_with("Late reed"), [""; 0]);
 
     save(2.0);
     app.update_until("the reload", |world| world.get(reed) == Some(&kx(2.0)));
@@ -220,4 +229,149 @@ fn a_reload_applies_only_what_changed_and_a_respawn_may_overlap() {
     app.entity(hero).despawn();
     app.update();
     assert_matrix(app.world_of(heir), [1.0, 0.0, 1.0, 1.0, 1.0, 2.0]);
+}
+
+#[test]
+fn a_file_of_format_2_keeps_its_meaning() {
+    let old = AffinePose::from_bytes(include_bytes!("../data/format2.affine.ron")).unwrap();
+    assert_eq!(old.entities[&NamePath::from_iter(["Hero"])].fields, PoseFields::TRANSLATION);
+    for pose in [read(&old.to_ron().unwrap()), old] {
+        let mut app = app();
+        let busy = (Transform::from_xyz(7.0, 8.0, 9.0), kx(9.0));
+        let [hero, sign, _, slime] =
+            ["Hero", "Sign", "Slime", "Slime"].map(|name| app.spawn((Name::new(name), busy)));
+        let arm = app.spawn((Name::new("Arm"), busy, ChildOf(hero)));
+        assert!(pose.apply(app.world_mut()).is_complete());
+        let bent =
+            turned(30.0).with_scale(vec3(-1.0, 2.0, 1.0)).with_translation(busy.0.translation);
+        let state = |transform, affine| Some(EntityPose::new(transform, affine));
+        assert_eq!(
+            [hero, arm, sign, slime].map(|entity| EntityPose::of(app.world(), entity)),
+            [
+                state(Transform::from_xyz(1.0, 2.0, 3.0), Some(kx(9.0))),
+                state(bent, Some(kx(9.0))),
+                state(busy.0, None),
+                state(busy.0, Some(kx(0.5))),
+            ]
+        );
+        assert_eq!(app.read::<Inherit2d>(arm), Inherit2d::Direction);
+    }
+}
+
+#[test]
+fn format_3_sets_a_position_without_its_z_and_a_z_alone() {
+    for (fields, expected) in [("xy: (1, 2)", vec3(1.0, 2.0, 9.0)), ("z: 3", vec3(7.0, 8.0, 3.0))] {
+        let pose = read(&format_3(&format!("transform: ({fields})")));
+        let mut app = app();
+        let entity = app.spawn((Name::new("A"), Transform::from_xyz(7.0, 8.0, 9.0)));
+        pose.apply(app.world_mut());
+        assert_eq!(app.read::<Transform>(entity).translation, expected);
+    }
+    let whole = EntityPose::new(at(1.0, 2.0), None);
+    assert_eq!(whole.only(PoseFields::all() - PoseFields::TRANSLATION).transform, at(0.0, 0.0));
+}
+
+#[test]
+fn every_field_of_format_3_is_written_back() {
+    let text = include_str!("../data/format3.affine.ron");
+    assert_eq!(read(text).to_ron().unwrap(), text);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_read_only_file_is_refused() {
+    use std::os::unix::fs::PermissionsExt;
+    let file = tempfile::NamedTempFile::new().unwrap();
+    fs::set_permissions(&file, fs::Permissions::from_mode(0o444)).unwrap();
+    let refusal = pose(&[(&["A"], kx(1.0))]).save(&file).unwrap_err();
+    assert!(refusal.to_string().contains("read-only") && fs::read(&file).unwrap().is_empty());
+}
+
+/// A game that applies these entries.
+fn following(entries: &[(&[&str], Affine)]) -> (App, Handle<AffinePose>) {
+    let mut app = headless_game();
+    let handle: Handle<AffinePose> = app.start().asset(pose(entries));
+    app.spawn(ApplyAffinePose(handle.clone()));
+    app.frames(2);
+    (app, handle)
+}
+
+#[test]
+fn an_entity_never_jumps_because_another_has_gone() {
+    for frames_between in [0, 1] {
+        let (mut app, _) = following(&[(&["Crate"], kx(1.0))]);
+        let first = app.spawn((Name::new("Crate"), at(5.0, 0.0)));
+        app.frames(frames_between);
+        let second = app.spawn((Name::new("Crate"), at(9.0, 0.0)));
+        app.frames(1 + 4 * frames_between);
+        app.entity(first).despawn();
+        app.spawn((Name::new("Crate"), ChildOf(second), at(0.0, 0.0)));
+        app.frames(3);
+        assert_matrix(app.world_of(second), [1.0, 0.0, 0.0, 1.0, 9.0, 0.0]);
+    }
+}
+
+#[test]
+fn an_entity_is_posed_however_it_comes_by_its_path() {
+    #[derive(Component)]
+    struct Pooled;
+
+    let entries: [(&[&str], _); 5] = [
+        (&["Ghost"], kx(1.0)),
+        (&["Bullet"], kx(2.0)),
+        (&["Hero", "Arm"], kx(3.0)),
+        (&["Sword"], kx(4.0)),
+        (&["Hero", "Sword"], kx(5.0)),
+    ];
+    let (mut app, _) = following(&entries);
+    app.world_mut().register_disabling_component::<Pooled>();
+    let [hero, sword] = ["Hero", "Sword"].map(|name| app.spawn((Name::new(name), at(0.0, 0.0))));
+    let rig = app.spawn(at(0.0, 0.0));
+    let arm = app.spawn((Name::new("Arm"), at(0.0, 0.0), ChildOf(rig)));
+    app.frames(2);
+    let expect = |app: &mut App, entity, shear| {
+        app.update();
+        assert_eq!(app.read::<Affine>(entity), kx(shear));
+    };
+    let ghost =
+        app.spawn((Name::new("Ghost"), at(0.0, 0.0), bevy::ecs::entity_disabling::Disabled));
+    expect(&mut app, ghost, 1.0);
+    let bullet = app.spawn((Name::new("Bullet"), at(0.0, 0.0), Pooled));
+    expect(&mut app, bullet, 2.0);
+    app.entity(rig).insert(ChildOf(hero));
+    expect(&mut app, arm, 3.0);
+    app.entity(sword).insert(ChildOf(hero));
+    expect(&mut app, sword, 5.0);
+    app.entity(sword).remove::<ChildOf>();
+    expect(&mut app, sword, 4.0);
+}
+
+#[test]
+fn a_deleted_entry_gives_back_what_the_game_gave() {
+    let (mut app, handle) = following(&[(&["Sign"], kx(1.0)), (&["Hero"], kx(1.0))]);
+    let sign = app.spawn((Name::new("Sign"), at(7.0, 8.0), kx(0.25)));
+    let hero = app.spawn((Name::new("Hero"), at(0.0, 0.0)));
+    app.update();
+    app.entity(hero).insert(at(50.0, 0.0));
+    app.world_mut().resource_mut::<Assets<AffinePose>>().insert(&handle, default()).unwrap();
+    app.frames(2);
+    assert_matrix(app.world_of(sign), [1.0, 0.0, 0.25, 1.0, 7.0, 8.0]);
+    assert_matrix(app.world_of(hero), [1.0, 0.0, 0.0, 1.0, 50.0, 0.0]);
+}
+
+#[test]
+fn the_line_that_applies_a_file_is_quiet_until_there_is_one_and_a_typo_is_reported_later() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut app = game_in(folder.path(), true);
+    let second = std::time::Duration::from_millis(200);
+    app.insert_resource(bevy::time::TimeUpdateStrategy::ManualDuration(second));
+    app.spawn(ApplyPoseFile::new("unborn.affine.ron"));
+    let reed = app.spawn((Name::new("Reed"), at(0.0, 0.0)));
+    app.frames(60);
+    let file = pose(&[(&["Reed"], kx(1.0)), (&["Rede"], kx(1.0))]);
+    file.save(folder.path().join("unborn.affine.ron")).unwrap();
+    app.update_until("the new file", |world| world.get(reed) == Some(&kx(1.0)));
+    assert_eq!(log::lines_with("unborn"), [""; 0]);
+    app.frames(120);
+    assert_eq!(log::lines_with("[\"Rede\"] matches no entity").len(), 1);
 }

@@ -1,29 +1,75 @@
 //! Actions on a world, with no egui.
 
+mod recovering;
+mod saving;
+mod seeded;
+
 use std::fs;
+use std::sync::Arc;
 use std::time::Duration;
 
 use bevy::camera::primitives::Aabb;
 use bevy::time::{TimePlugin, TimeUpdateStrategy};
 
 use super::*;
-use crate::prelude::{AffinePose, AffineTransform2d as Affine, AffineTransform2dPlugin};
+use crate::prelude::{
+    AffinePose, AffineTransform2d as Affine, AffineTransform2dPlugin, ApplyPoseFile, PoseReport,
+};
 
 struct Game {
     app: App,
     model: Model,
     path: PathBuf,
-    _folder: tempfile::TempDir,
+    folder: Arc<tempfile::TempDir>,
 }
 
 impl Game {
     fn new() -> Self {
-        let folder = tempfile::tempdir().unwrap();
+        Self::in_folder(Arc::new(tempfile::tempdir().unwrap()))
+    }
+
+    fn in_folder(folder: Arc<tempfile::TempDir>) -> Self {
         let path = folder.path().join("pose.affine.ron");
+        let file_path = folder.path().to_str().unwrap().into();
+        let assets =
+            AssetPlugin { file_path, watch_for_changes_override: Some(false), ..default() };
         let mut app = App::new();
-        app.add_plugins((TimePlugin, AffineTransform2dPlugin::default()));
+        app.add_plugins((TaskPoolPlugin::default(), TimePlugin, assets));
+        app.add_plugins(AffineTransform2dPlugin::default());
         app.insert_resource(AffineInspector { pose_path: path.clone(), ..default() });
-        Self { app, model: default(), path, _folder: folder }
+        app.insert_resource(AssetFolder(folder.path().into()));
+        let mut game = Self { app, model: default(), path, folder };
+        game.frame();
+        game
+    }
+
+    /// As after a crash: nothing is told that the game ends.
+    fn restart(&mut self) {
+        *self = Self::in_folder(self.folder.clone());
+    }
+
+    /// Adds the line that applies the file.
+    fn apply_file(&mut self) {
+        let holder = self.app.world_mut().spawn(ApplyPoseFile::new("pose.affine.ron")).id();
+        self.frame();
+        let start = std::time::Instant::now();
+        while self.path.exists() && self.app.world().get::<PoseReport>(holder).is_none() {
+            assert!(start.elapsed() < Duration::from_secs(60), "the file never loaded");
+            self.frame();
+        }
+    }
+
+    /// What a file watcher does, with the text that it read.
+    fn reload(&mut self, text: &str) {
+        let world = self.app.world_mut();
+        let id = world.query::<&crate::ApplyAffinePose>().single(world).map(|pose| pose.0.id());
+        let pose = AffinePose::from_bytes(text.as_bytes()).unwrap();
+        world.resource_mut::<Assets<AffinePose>>().insert(id.unwrap(), pose).unwrap();
+        (0..2).for_each(|_| self.frame());
+    }
+
+    fn text(&self) -> String {
+        fs::read_to_string(&self.path).unwrap_or_default()
     }
 
     fn does(&mut self, action: Action) {
@@ -32,8 +78,9 @@ impl Game {
     }
 
     fn frame(&mut self) {
+        end_frame(&mut self.model, self.app.world_mut());
         self.app.update();
-        self.model.refresh(self.app.world_mut());
+        begin_frame(&mut self.model, self.app.world_mut());
     }
 
     fn spawn(&mut self, name: &'static str, x: f32) -> Entity {
@@ -48,8 +95,36 @@ impl Game {
         self.does(Action::Paste(format!("1 0 {shear} 1 0 0")));
     }
 
+    fn drag_to(&mut self, entity: Entity, x: f32) {
+        let before = self.model.history.snapshot(self.app.world(), entity).unwrap();
+        self.does(Action::Preview(vec![before.edit_to(before.placed(vec2(x, 0.0)), entity)]));
+        self.does(Action::Commit);
+    }
+
+    fn share(&mut self, entity: Entity) {
+        self.does(Action::ApplyToAll { entity, with_position: false });
+    }
+
+    fn transform(&mut self, entity: Entity) -> Mut<'_, Transform> {
+        self.app.world_mut().get_mut(entity).unwrap()
+    }
+
+    fn x(&self, entity: Entity) -> f32 {
+        self.app.world().get::<Transform>(entity).unwrap().translation.x
+    }
+
     fn shear(&self, entity: Entity) -> Option<f32> {
         self.app.world().get::<Affine>(entity).map(|affine| affine.y_axis.x)
+    }
+
+    fn has_unsaved_edits(&self) -> bool {
+        self.model.document().has_unsaved_edits()
+    }
+
+    #[track_caller]
+    fn assert_says(&self, words: &str) {
+        let notice = format!("{:?}", self.model.notice);
+        assert!(notice.contains(words), "{notice}");
     }
 
     /// Where and how sheared each of these is in a new game that applies the file.
@@ -57,9 +132,7 @@ impl Game {
         let mut game = Self::new();
         let cast = cast.map(|(name, x)| game.spawn(name, x));
         AffinePose::load(&self.path).unwrap().apply(game.app.world_mut());
-        cast.map(|entity| {
-            (game.app.world().get::<Transform>(entity).unwrap().translation.x, game.shear(entity))
-        })
+        cast.map(|entity| (game.x(entity), game.shear(entity)))
     }
 }
 
@@ -69,9 +142,9 @@ fn a_hero_who_walks_away_ships_sheared_at_his_spawn_point() {
     let hero = game.spawn("Hero", 5.0);
     game.lean(hero, 0.5);
     game.app.world_mut().entity_mut(hero).insert(Transform::from_xyz(900.0, 0.0, 0.0));
-    assert!(game.model.has_unsaved_edits());
+    assert!(game.has_unsaved_edits());
     game.does(Action::Save);
-    assert!(!game.model.has_unsaved_edits());
+    assert!(!game.has_unsaved_edits());
     assert_eq!(game.shipped([("Hero", 5.0)]), [(5.0, Some(0.5))]);
 }
 
@@ -104,7 +177,7 @@ fn a_shared_path_is_saved_only_for_all_and_then_reaches_later_ones() {
     );
     assert!(!game.path.exists() && game.shear(slimes[1]).is_none());
 
-    game.does(Action::ApplyToAll(slimes[0]));
+    game.share(slimes[0]);
     let late = game.spawn("Slime", 3.0);
     assert_eq!([slimes[1], late].map(|slime| game.shear(slime)), [Some(0.5); 2]);
     game.lean(late, 0.75);
@@ -135,11 +208,11 @@ fn a_file_is_written_only_when_it_changes_and_an_undone_edit_leaves_it() {
     assert_eq!(fs::read_to_string(&game.path).unwrap(), text);
 
     game.lean(hero, 0.5);
-    game.does(Action::Move(vec![(sign, vec2(7.0, 0.0))]));
+    game.drag_to(sign, 7.0);
     game.does(Action::Save);
     assert_eq!(game.shipped([("Hero", 3.0), ("Sign", 3.0)]), [(0.0, Some(0.5)), (7.0, None)]);
     (0..3).for_each(|_| game.does(Action::Undo));
-    assert!(game.model.has_unsaved_edits());
+    assert!(game.has_unsaved_edits());
     game.does(Action::Save);
     assert_eq!(
         AffinePose::load(&game.path).unwrap(),

@@ -7,29 +7,20 @@ use bevy_egui::helpers::egui_to_winit_cursor_icon;
 
 use super::session::Session;
 use crate::inspector::model::AffineInspector;
+use crate::overridden::Overridden;
 
 #[derive(Resource, Default)]
-pub struct LentCursor(Option<Loan>);
+pub struct OverriddenCursor(Option<Overridden<CursorIcon>>);
 
-struct Loan {
-    games: CursorIcon,
-    ours: CursorIcon,
-}
-
-pub fn lend(
+pub fn override_cursor(
     window: Single<(Entity, Option<&CursorIcon>), With<PrimaryWindow>>,
     inspector: Res<AffineInspector>,
     session: Res<Session>,
-    mut lent: ResMut<LentCursor>,
+    mut overridden: ResMut<OverriddenCursor>,
     mut commands: Commands,
 ) {
     let present = window.1.cloned().unwrap_or_default();
-    // The game may have chosen another in the meantime.
-    let games = lent
-        .0
-        .take()
-        .filter(|loan| loan.ours == present)
-        .map_or(present.clone(), |loan| loan.games);
+    let games = Overridden::games_value(overridden.0.take(), present.clone());
     let wanted =
         Some(session.cursor).filter(|&icon| inspector.visible && icon != egui::CursorIcon::Default);
     let ours = wanted.and_then(egui_to_winit_cursor_icon).map(CursorIcon::System);
@@ -37,5 +28,5 @@ pub fn lend(
     if next != present {
         commands.entity(window.0).try_insert(next);
     }
-    lent.0 = ours.map(|ours| Loan { games, ours });
+    overridden.0 = ours.map(|ours| Overridden::new(None, games, ours));
 }

@@ -35,7 +35,7 @@ pub fn show_in_primary_context(
 pub fn show(context: &egui::Context, world: &mut World, host: Entity) {
     with_state(world, |world, model, session| {
         if !core::mem::replace(&mut session.is_shown, true) {
-            model.refresh(world);
+            actions::begin_frame(model, world);
         }
         // bevy_egui would never give the game its own cursor back, so ours does not go through it.
         let others = context.output_mut(|output| core::mem::take(&mut output.cursor_icon));
@@ -52,7 +52,7 @@ pub fn apply_actions(world: &mut World) {
         for action in session.actions.drain(..) {
             actions::apply(model, world, action);
         }
-        actions::receive_file(model, world);
+        actions::end_frame(model, world);
         if !core::mem::take(&mut session.is_shown) {
             session.host = None;
             model.clock.end_step(world);
@@ -63,6 +63,10 @@ pub fn apply_actions(world: &mut World) {
             session.is_open = false;
         }
     });
+}
+
+pub fn follow_path(world: &mut World) {
+    with_state(world, |world, model, _| actions::follow_path(model, world));
 }
 
 fn with_state(world: &mut World, step: impl FnOnce(&mut World, &mut Model, &mut Session)) {

@@ -2,29 +2,13 @@
 
 use bevy::prelude::*;
 
+use crate::overridden::Overridden;
+
 #[derive(Default)]
 pub struct Clock {
-    paused: Option<Loan<bool>>,
-    speed: Option<Loan<f64>>,
+    paused: Option<Overridden<bool>>,
+    speed: Option<Overridden<f64>>,
     is_stepping: bool,
-}
-
-/// A setting of the game's that we have changed.
-#[derive(Clone, Copy)]
-struct Loan<T> {
-    found: T,
-    set: T,
-}
-
-impl<T: Copy + PartialEq> Loan<T> {
-    /// If the game has changed the setting since we did, that is the value to go back to.
-    fn owed(loan: Option<Self>, now: T) -> T {
-        loan.filter(|loan| loan.set == now).map_or(now, |loan| loan.found)
-    }
-
-    fn renew(loan: &mut Option<Self>, now: T, set: T) {
-        *loan = Some(Self { found: Self::owed(*loan, now), set });
-    }
 }
 
 impl Clock {
@@ -36,14 +20,14 @@ impl Clock {
     pub fn set_paused(&mut self, world: &mut World, paused: bool) {
         self.is_stepping = false;
         if let Some(mut time) = world.get_resource_mut::<Time<Virtual>>() {
-            Loan::renew(&mut self.paused, time.is_paused(), paused);
+            self.paused = Some(Overridden::new(self.paused, time.is_paused(), paused));
             if paused { time.pause() } else { time.unpause() }
         }
     }
 
     pub fn set_speed(&mut self, world: &mut World, speed: f64) {
         if let Some(mut time) = world.get_resource_mut::<Time<Virtual>>() {
-            Loan::renew(&mut self.speed, time.relative_speed_f64(), speed);
+            self.speed = Some(Overridden::new(self.speed, time.relative_speed_f64(), speed));
             time.set_relative_speed_f64(speed);
         }
     }
@@ -62,8 +46,11 @@ impl Clock {
 
     pub fn restore(&mut self, world: &mut World) {
         if let Some(time) = world.get_resource::<Time<Virtual>>() {
-            let paused = self.paused.map(|loan| Loan::owed(Some(loan), time.is_paused()));
-            let speed = self.speed.map(|loan| Loan::owed(Some(loan), time.relative_speed_f64()));
+            let paused =
+                self.paused.map(|ours| Overridden::games_value(Some(ours), time.is_paused()));
+            let speed = self
+                .speed
+                .map(|ours| Overridden::games_value(Some(ours), time.relative_speed_f64()));
             paused.into_iter().for_each(|paused| self.set_paused(world, paused));
             speed.into_iter().for_each(|speed| self.set_speed(world, speed));
         }

@@ -1,33 +1,36 @@
 //! Notices when the game writes over the last edit.
 
+use std::collections::BTreeSet;
+
 use bevy::prelude::*;
 
-use super::snapshot::Edit;
-use crate::pose::{EntityPose, PoseFields};
+use super::step::WorldChange;
+use crate::pose::access;
+use crate::pose::field::Field;
 
 #[derive(Default)]
 pub struct Overwrites {
-    watched: Option<Edit>,
-    lost: Option<PoseFields>,
+    watched: Vec<WorldChange>,
+    lost: BTreeSet<Field>,
 }
 
 impl Overwrites {
-    pub fn watch(&mut self, edit: Option<Edit>) {
-        *self = Self { watched: edit, lost: None };
+    /// The changes are those of one entity.
+    pub fn watch(&mut self, changes: Vec<WorldChange>) {
+        *self = Self { watched: changes, lost: default() };
     }
 
     pub fn check(&mut self, world: &World) {
-        if let Some(Edit { entity, to, fields }) = self.watched
-            && let Some(now) = EntityPose::of(world, entity)
-        {
-            let now = EntityPose { inherit: world.get(entity).copied().unwrap_or_default(), ..now };
-            let lost = now.differences(&to.pose(fields)) & fields;
-            self.lost = Some(lost).filter(|lost| !lost.is_empty()).or(self.lost);
-        }
+        let is_lost = |change: &&WorldChange| {
+            access::read(world, change.owner, change.field)
+                .is_some_and(|now| now != change.after.value)
+        };
+        self.lost.extend(self.watched.iter().filter(is_lost).map(|change| change.field));
     }
 
     /// The edited fields of this entity that the game has changed since.
-    pub fn of(&self, entity: Entity) -> Option<PoseFields> {
-        self.lost.filter(|_| self.watched.is_some_and(|edit| edit.entity == entity))
+    pub fn of(&self, entity: Entity) -> Option<&BTreeSet<Field>> {
+        let is_watched = self.watched.first().is_some_and(|change| change.owner == Some(entity));
+        Some(&self.lost).filter(|lost| is_watched && !lost.is_empty())
     }
 }

@@ -1,10 +1,15 @@
 //! All that the inspector can change about an entity.
 
+use std::collections::BTreeSet;
+
 use bevy::prelude::*;
 
 use super::typed::Typed;
 use crate::compose::Inherit2d;
 use crate::math::AffineTransform2d;
+use crate::pose::access::Owner;
+use crate::pose::field::{Field, Values};
+use crate::pose::table::differences;
 use crate::pose::{EntityPose, PoseFields};
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -16,12 +21,15 @@ pub struct Snapshot {
     pub is_node: bool,
 }
 
-/// New values for some fields of an entity. The others are left to the game.
-#[derive(Clone, Copy, Debug)]
+/// New values for some fields of an entity or a resource. The others are left to the game.
+#[derive(Clone, Debug)]
 pub struct Edit {
-    pub entity: Entity,
-    pub to: Snapshot,
-    pub fields: PoseFields,
+    pub owner: Owner,
+    pub values: Values,
+    /// The fields that the user has changed.
+    pub touched: BTreeSet<Field>,
+    /// The parts of the affine among the values.
+    pub typed: Option<Typed>,
 }
 
 impl Snapshot {
@@ -53,38 +61,22 @@ impl Snapshot {
         self.placed(self.position() + by)
     }
 
-    pub fn posed(self, pose: EntityPose) -> Self {
-        let EntityPose { transform, affine, inherit, .. } =
-            self.pose(PoseFields::all()).overlaid(pose);
-        Self {
-            transform,
-            affine: affine.map(|matrix| self.typed().following(matrix)),
-            inherit,
-            ..self
-        }
+    fn values(&self) -> Values {
+        let mut pose = EntityPose::new(self.transform, self.affine.map(|typed| typed.matrix));
+        (pose.inherit, pose.fields) = (self.inherit, PoseFields::all());
+        pose.values()
     }
 
-    pub fn pose(&self, fields: PoseFields) -> EntityPose {
-        let pose = EntityPose::new(self.transform, self.affine.map(|typed| typed.matrix));
-        EntityPose { inherit: self.inherit, ..pose }.only(fields)
-    }
-
-    /// Other parts for the same matrix, as after a move of the pivot, count as a difference.
-    pub fn differences(&self, other: &Self) -> PoseFields {
-        let mut fields = self.pose(PoseFields::all()).differences(&other.pose(PoseFields::all()));
-        if self.typed().parts != other.typed().parts {
-            fields |= PoseFields::AFFINE;
-        }
-        fields
-    }
-
+    /// Other parts for the same matrix, as after a move of the pivot, count as a change.
     pub fn edit_to(&self, to: Self, entity: Entity) -> Edit {
-        Edit { entity, to, fields: self.differences(&to) }
+        let values = to.values();
+        let mut touched = differences(&self.values(), &values);
+        touched.extend((self.typed().parts != to.typed().parts).then_some(Field::Affine));
+        Edit { owner: Some(entity), values, touched, typed: Some(to.typed()) }
     }
 }
 
-/// "translation and affine".
-pub fn field_names(fields: PoseFields) -> String {
-    let names: Vec<_> = fields.iter_names().map(|(name, _)| name.to_lowercase()).collect();
-    names.join(" and ")
+/// "position and affine".
+pub fn field_names(fields: impl IntoIterator<Item = Field>) -> String {
+    fields.into_iter().map(|field| field.to_string()).collect::<Vec<_>>().join(" and ")
 }

@@ -183,3 +183,28 @@ fn the_panel_says_what_becomes_of_an_edit_and_does_not_jump() {
     editor.settle();
     assert_eq!(editor.settings().selection, Some(parent));
 }
+
+#[test]
+fn the_panel_gives_the_line_that_applies_the_file_until_the_game_has_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut editor = Editor::new();
+    editor.world().insert_resource(crate::inspector::actions::AssetFolder(folder.path().into()));
+    editor.settings().pose_path = folder.path().join("poses/one.affine.ron");
+    editor.card(Name::new("Ace"));
+    let line = "commands.spawn(ApplyPoseFile::new(\"poses/one.affine.ron\"));";
+    assert!(editor.shows("Nothing applies") && editor.shows(line));
+    editor.click("Add");
+    assert!(editor.shows("unsaved") && !editor.shows(line));
+    editor.press(Modifiers::NONE, Key::F3);
+    editor.press(Modifiers::COMMAND, Key::S);
+    assert!(editor.shows("Saved one.affine.ron") && editor.shows(line) && !editor.shows("unsaved"));
+
+    editor.world().spawn(crate::ApplyPoseFile::new("one.affine.ron"));
+    editor.settle();
+    assert!(editor.shows(line), "that is another file");
+    editor.world().spawn(crate::ApplyPoseFile::new("poses/one.affine.ron"));
+    editor.press(Modifiers::NONE, Key::F3);
+    assert!(!editor.shows(line));
+    editor.press(Modifiers::COMMAND, Key::O);
+    assert!(editor.shows("Loaded one.affine.ron"));
+}

@@ -99,7 +99,7 @@ impl Canvas {
         let moves = members.map(|member| {
             (member.entity, member.frames.parent_from_screen.transform_vector(points))
         });
-        Some(Action::Move(moves.collect()))
+        Some(Action::Nudge(moves.collect()))
     }
 
     /// Looks at the game as it is now.

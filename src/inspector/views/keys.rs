@@ -16,6 +16,7 @@ pub enum Command {
     Undo,
     Redo,
     Save,
+    Load,
     TogglePlay,
     TogglePause,
     Step,
@@ -61,7 +62,8 @@ fn table(now: Situation, settings: &AffineInspector) -> impl Iterator<Item = Bin
         ctrl(on_selection, Key::V, Command::Paste, "paste"),
         ctrl(is_free, Key::Z, Command::Undo, "undo"),
         ctrl(is_free, Key::Y, Command::Redo, ""),
-        ctrl(now.is_typing || is_free, Key::S, Command::Save, "save"),
+        ctrl(!now.is_dragging, Key::S, Command::Save, "save"),
+        ctrl(is_free, Key::O, Command::Load, ""),
         play_key.and_then(|key| {
             bare(
                 !(now.is_dragging || now.is_typing && is_text(key)),
@@ -97,7 +99,7 @@ pub fn command(event: &Event, now: Situation, settings: &AffineInspector) -> Opt
     match find(key, modifiers.command, now, settings)? {
         Command::Nudge(points) if modifiers.shift => Some(Command::Nudge(points * 10.0)),
         Command::Undo if modifiers.shift => Some(Command::Redo),
-        Command::TogglePlay | Command::TogglePause if is_repeat => None,
+        Command::TogglePlay | Command::TogglePause | Command::Load if is_repeat => None,
         command => Some(command),
     }
 }

@@ -58,7 +58,7 @@ impl Panel {
             .default_size([WIDTH, (screen.height() - 80.0).min(840.0)])
             .show(context, |ui| {
                 ui.style_mut().interaction.selectable_labels = false;
-                shown.clicks.extend(toolbar::show(ui, model, world));
+                toolbar::show(ui, model, world, &mut shown);
                 shown.clicks.extend(status::show(ui, model, world, canvas, now));
                 ui.separator();
                 egui::ScrollArea::vertical().auto_shrink([false, true]).show(ui, |ui| {

@@ -7,37 +7,39 @@ use bevy::asset::io::file::FileAssetReader;
 use bevy::prelude::*;
 
 use super::Opened;
-use crate::pose::{AffinePose, PoseError};
+pub use super::recovery::{read as read_recovery, write as write_recovery};
+use crate::pose::{AffinePose, PoseError, read_file, replace_file};
 
 pub fn full_path(path: &Path) -> PathBuf {
     FileAssetReader::get_base_path().join(path)
 }
 
 /// What a save must keep.
-pub fn contents(_: &mut World, path: &Path) -> Result<AffinePose, PoseError> {
-    match AffinePose::load(path) {
+pub fn read(_: &mut World, path: &Path) -> Result<Vec<u8>, PoseError> {
+    match read_file(path) {
         Err(PoseError::Io(error)) if error.kind() == ErrorKind::NotFound => Ok(default()),
-        // Writing over a file that we cannot read would lose what it holds.
         result => result,
     }
 }
 
-/// Says what it did.
+/// Says what it did. `new` is `None` if the file has all the edits already.
 pub fn write(
     _: &mut World,
     path: &Path,
-    pose: &AffinePose,
-    is_new: bool,
+    _old: &[u8],
+    new: Option<&[u8]>,
 ) -> Result<String, PoseError> {
-    if !is_new {
-        return Ok(format!("Nothing new to save to {}.", path.display()));
-    }
-    pose.save(path)?;
-    Ok(format!("Saved to {}.", path.display()))
+    let name = path.file_name().unwrap_or_default().display();
+    let Some(new) = new else {
+        return Ok(format!("Nothing new to save to {name}."));
+    };
+    replace_file(path, new)?;
+    Ok(format!("Saved {name}."))
 }
 
 pub fn open(_: &mut World, path: &Path) -> Option<Opened> {
-    Some(Opened { name: path.display().to_string(), pose: AffinePose::load(path) })
+    let name = path.file_name().unwrap_or_default().display().to_string();
+    Some(Opened { name, pose: AffinePose::load(path) })
 }
 
 /// Nothing arrives later.

@@ -52,7 +52,7 @@ pub fn show(
     }
 
     let edit = before.edit_to(after, entity);
-    let preview = (!edit.fields.is_empty()).then(|| Action::Preview(vec![edit]));
+    let preview = (!edit.touched.is_empty()).then(|| Action::Preview(vec![edit]));
     preview.or(refusal.map(|refusal| Action::Notify(Some(Notice::Failed(refusal)))))
 }
 

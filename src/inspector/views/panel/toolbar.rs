@@ -3,20 +3,21 @@
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Ui};
 
+use super::Shown;
 use crate::inspector::actions::{Action, full_path};
 use crate::inspector::model::{AffineInspector, Model};
 
 const SPEEDS: [(f64, &str); 3] = [(0.1, "0.1×"), (0.25, "¼×"), (1.0, "1×")];
 
-pub fn show(ui: &mut Ui, model: &Model, world: &World) -> Vec<Action> {
-    let mut actions = Vec::new();
-    for row in [time, file] {
-        ui.horizontal(|ui| {
-            ui.spacing_mut().item_spacing.x = 3.0;
-            row(ui, model, world, &mut actions);
-        });
-    }
-    actions
+pub fn show(ui: &mut Ui, model: &Model, world: &World, shown: &mut Shown) {
+    ui.horizontal(|ui| {
+        ui.spacing_mut().item_spacing.x = 3.0;
+        time(ui, model, world, &mut shown.clicks);
+    });
+    ui.horizontal(|ui| {
+        ui.spacing_mut().item_spacing.x = 3.0;
+        file(ui, model, world, shown);
+    });
 }
 
 fn time(ui: &mut Ui, model: &Model, world: &World, actions: &mut Vec<Action>) {
@@ -47,23 +48,32 @@ fn time(ui: &mut Ui, model: &Model, world: &World, actions: &mut Vec<Action>) {
     }
 }
 
-fn file(ui: &mut Ui, model: &Model, world: &World, actions: &mut Vec<Action>) {
+fn file(ui: &mut Ui, model: &Model, world: &World, Shown { edits, clicks, .. }: &mut Shown) {
     for (action, name, is_enabled) in [
         (Action::Undo, "Undo", model.history.can_undo()),
         (Action::Redo, "Redo", model.history.can_redo()),
         (Action::Save, "Save", true),
         (Action::Load, "Load", true),
     ] {
-        let is_due = matches!(action, Action::Save) && model.has_unsaved_edits();
+        let is_due = matches!(action, Action::Save) && model.document().has_unsaved_edits();
         if ui.add_enabled(is_enabled, egui::Button::new(name).selected(is_due)).clicked() {
-            actions.push(action);
+            clicks.push(action);
         }
     }
     let path = &world.resource::<AffineInspector>().pose_path;
-    let mut text = path.display().to_string();
+    // Half a path would name another file, so it is taken when the field is left.
+    let id = ui.id().with("path");
+    let draft: Option<String> = ui.data(|data| data.get_temp(id));
+    let mut text = draft.unwrap_or_else(|| path.display().to_string());
     let field = egui::TextEdit::singleline(&mut text).font(egui::FontId::proportional(11.0));
     let field = ui.add(field.desired_width(ui.available_width()));
-    if field.on_hover_ui(|ui| _ = ui.label(full_path(path).display().to_string())).changed() {
-        actions.push(Action::SetPosePath(text.into()));
+    let field = field.on_hover_ui(|ui| _ = ui.label(full_path(path).display().to_string()));
+    if field.has_focus() {
+        ui.data_mut(|data| data.insert_temp(id, text));
+    } else if ui.data_mut(|data| data.remove_temp::<String>(id)).is_some()
+        && !text.trim().is_empty()
+        && !ui.input(|input| input.key_pressed(egui::Key::Escape))
+    {
+        edits.push(Action::SetPosePath(text.trim().into()));
     }
 }
