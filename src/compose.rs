@@ -46,7 +46,7 @@ pub enum Inherit2d {
 }
 
 /// The entities that have one of our components.
-pub(crate) type HasShape = Or<(With<AffineTransform2d>, With<Inherit2d>)>;
+pub(crate) type HasAffine = Or<(With<AffineTransform2d>, With<Inherit2d>)>;
 
 /// One entity's share of a parent chain.
 #[derive(Clone, Copy, Debug, Default)]
@@ -72,8 +72,7 @@ impl Link {
     }
 
     /// Whether one of our components has a say.
-    #[cfg(feature = "avian2d")]
-    pub fn is_shaped(&self) -> bool {
+    pub fn is_effective(&self) -> bool {
         self.affine.is_some() || self.inherit != Inherit2d::All
     }
 

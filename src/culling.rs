@@ -19,9 +19,9 @@ use bevy::ecs::entity::EntityHashMap;
 use bevy::prelude::*;
 use bevy::utils::Parallel;
 
-use crate::compose::HasShape;
+use crate::compose::HasAffine;
 use crate::math::AffineTransform2d;
-use crate::propagation::ShapedEntities;
+use crate::propagation::UnderAffine;
 use crate::sets::AffineSystems;
 use geometry::{Footprint, SidePlanes, faces_the_view, is_flattened, is_wrongly_dropped};
 
@@ -105,7 +105,7 @@ enum Finding {
 
 /// A run condition, so that no task is started for a scene with nothing to correct.
 fn is_needed(
-    affines: Query<(), Or<(HasShape, With<PlacedByUs>)>>,
+    affines: Query<(), Or<(HasAffine, With<PlacedByUs>)>>,
     cameras: Query<(), With<Camera>>,
 ) -> bool {
     !affines.is_empty() && !cameras.is_empty()
@@ -115,7 +115,7 @@ fn correct_culling(
     mut entities: ParamSet<(Query<Bounded, MayBeSheared>, Query<Drawable, Without<NoCpuCulling>>)>,
     mut views: Query<View>,
     ranges: Option<Res<VisibleEntityRanges>>,
-    shaped: Res<ShapedEntities>,
+    under_affine: Res<UnderAffine>,
     mut scratch: Local<Scratch>,
 ) {
     let Scratch { frusta, findings, restored, collapsed } = &mut *scratch;
@@ -140,7 +140,7 @@ fn correct_culling(
             } else {
                 footprint.may_be_reached(&global.affine(), aabb)
             };
-            if is_suspect && (is_placed_by_us || shaped.contains(entity)) {
+            if is_suspect && (is_placed_by_us || under_affine.contains(entity)) {
                 examine(entity, global, aabb, frusta, findings);
             }
         },

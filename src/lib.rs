@@ -89,6 +89,8 @@
 #![cfg_attr(test, allow(clippy::unwrap_used, clippy::expect_used))]
 #![deny(unsafe_code)]
 
+#[cfg(feature = "serde")]
+mod affine_serde;
 #[cfg(feature = "animation")]
 mod animation;
 mod compose;
@@ -98,7 +100,6 @@ mod disabled;
 mod entity_label;
 #[cfg(feature = "inspector")]
 mod inspector;
-mod late_setup;
 mod math;
 mod mesh;
 mod other_crates;
@@ -113,10 +114,9 @@ mod propagation;
 #[cfg(feature = "replica")]
 mod replica;
 mod sets;
+mod setup;
 #[cfg(any(feature = "inspector", feature = "replica"))]
 mod sprites;
-#[cfg(feature = "serde")]
-mod stored_form;
 #[cfg(feature = "text")]
 mod text;
 #[cfg(any(feature = "serde", feature = "text"))]

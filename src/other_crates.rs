@@ -1,20 +1,24 @@
 //! One warning for each crate in the game that cannot show an affine.
 //!
-//! The type registry tells which crates there are, with no dependency on them.
+//! The type registry tells which crates there are, with no dependency on them. Avian may register
+//! no type, and is also known by its schedule.
 
 use core::any::TypeId;
 
 use bevy::ecs::archetype::Archetypes;
 use bevy::ecs::change_detection::Tick;
-use bevy::ecs::component::Components;
+use bevy::ecs::component::{ComponentId, Components};
+use bevy::ecs::schedule::{FlattenedDependencies, ScheduleGraph};
 use bevy::ecs::system::{SystemChangeTick, SystemParam};
 use bevy::prelude::*;
 
-use crate::compose::{HasShape, Inherit2d, Link};
+use crate::compose::{HasAffine, Inherit2d, Link};
 use crate::entity_label::entity_label;
-use crate::late_setup::after_all_plugins;
 use crate::math::AffineTransform2d;
-use crate::propagation::ShapedEntities;
+use crate::propagation::UnderAffine;
+use crate::setup::{
+    ScheduleEdit, after_all_plugins, edit_every_schedule, members_of_each, probe_access,
+};
 use crate::world_space::GlobalTransformExt;
 
 struct Neighbour {
@@ -29,6 +33,8 @@ struct Neighbour {
 enum Loss {
     /// Whatever a `Transform` cannot hold.
     Shear,
+    /// It culls what is mirrored, too.
+    ShearOrMirror,
     /// It overwrites the `GlobalTransform` now and then.
     WhenItWrites,
     /// It goes wrong under any affine.
@@ -38,20 +44,28 @@ enum Loss {
 const AFFINE_ON_A_CHILD: &str =
     "Put the affine on a child that is only drawn, and not on a body or above one.";
 
+const AVIAN: Neighbour = Neighbour {
+    name: "avian2d",
+    marker: "avian2d::physics_transform::transform::Position",
+    loses: Loss::Always,
+    remedy: "Turn on bevy_affine2d's feature `avian2d`, and see that `cargo tree -d` lists no second avian2d.",
+};
+
+/// The markers of the copies of the engines that our features adapt.
+const ADAPTED: &[TypeId] = &[
+    #[cfg(feature = "avian2d")]
+    TypeId::of::<avian2d::prelude::Position>(),
+    #[cfg(feature = "rapier2d")]
+    TypeId::of::<bevy_rapier2d::prelude::RapierContextEntityLink>(),
+];
+
 const NEIGHBOURS: &[Neighbour] = &[
-    #[cfg(not(feature = "avian2d"))]
-    Neighbour {
-        name: "avian2d",
-        marker: "avian2d::physics_transform::transform::Position",
-        loses: Loss::Always,
-        remedy: "Turn on bevy_affine2d's feature `avian2d`.",
-    },
-    #[cfg(not(feature = "rapier2d"))]
+    AVIAN,
     Neighbour {
         name: "bevy_rapier2d",
         marker: "bevy_rapier2d::plugin::context::RapierContextEntityLink",
         loses: Loss::Always,
-        remedy: "Turn on bevy_affine2d's feature `rapier2d`.",
+        remedy: "Turn on bevy_affine2d's feature `rapier2d`, and see that `cargo tree -d` lists no second bevy_rapier2d.",
     },
     Neighbour {
         name: "avian3d",
@@ -74,7 +88,7 @@ const NEIGHBOURS: &[Neighbour] = &[
     Neighbour {
         name: "bevy_ecs_tilemap",
         marker: "bevy_ecs_tilemap::map::TilemapGridSize",
-        loses: Loss::Shear,
+        loses: Loss::ShearOrMirror,
         remedy: "Leave the map plain, and put the inverse affine on the camera.",
     },
     Neighbour {
@@ -101,40 +115,81 @@ pub(crate) struct OtherCratesPlugin;
 
 impl Plugin for OtherCratesPlugin {
     fn build(&self, app: &mut App) {
-        after_all_plugins(app, watch_neighbours);
+        after_all_plugins(app, |app| watch_neighbours(app.world_mut()));
     }
 }
+
+/// Each crate's marker, and whether it has had its warning.
+#[derive(Resource, Default)]
+struct Present(Vec<(TypeId, &'static Neighbour, bool)>);
 
 fn watch_neighbours(world: &mut World) {
     let registry = world.get_resource_or_init::<AppTypeRegistry>().clone();
-    let find = |neighbour: &'static Neighbour| {
-        Some((registry.read().get_with_type_path(neighbour.marker)?.type_id(), neighbour))
-    };
-    let mut unwarned: Vec<(TypeId, &Neighbour)> = NEIGHBOURS.iter().filter_map(find).collect();
-    if unwarned.is_empty() {
-        return;
-    }
-    let warn_once = move |mut witness: Witness| {
-        unwarned.retain(|&(marker, Neighbour { name, loses, remedy, .. })| {
-            let Some(entity) = witness.find(marker, *loses) else {
-                return true;
-            };
-            let entity = entity_label(entity, witness.names.get(entity).ok());
-            warn!("Entity {entity} is at or below an affine, which {name} gets wrong. {remedy}");
-            false
+    let registry = registry.read();
+    // Two copies of a crate have the same paths.
+    let present =
+        registry.iter().filter(|entry| !ADAPTED.contains(&entry.type_id())).filter_map(|entry| {
+            let neighbour = NEIGHBOURS
+                .iter()
+                .find(|neighbour| neighbour.marker == entry.type_info().type_path())?;
+            Some((entry.type_id(), neighbour, false))
         });
-        *witness.run_before_last = witness.tick.last_run();
-    };
+    world.insert_resource(Present(present.collect()));
+    edit_every_schedule::<FindAvian>(world);
+    let is_needed = |present: Res<Present>| present.0.iter().any(|&(.., is_warned)| !is_warned);
     // By then the last frame is whole, with all that other crates did to it.
-    world.get_resource_or_init::<Schedules>().add_systems(First, warn_once.ambiguous_with_all());
+    world
+        .resource_mut::<Schedules>()
+        .add_systems(First, warn_once.run_if(is_needed).ambiguous_with_all());
+}
+
+fn warn_once(mut watch: Watch, mut present: ResMut<Present>) {
+    for (marker, Neighbour { name, loses, remedy, .. }, is_warned) in &mut present.0 {
+        if !*is_warned && let Some(entity) = watch.find(*marker, *loses) {
+            let entity = entity_label(entity, watch.names.get(entity).ok());
+            warn!("Entity {entity} is at or below an affine, which {name} gets wrong. {remedy}");
+            *is_warned = true;
+        }
+    }
+    *watch.run_before_last = watch.tick.last_run();
+}
+
+/// Avian has one system in its set `TransformToPosition`, and that writes what marks its entities.
+#[derive(Default)]
+struct FindAvian;
+
+impl ScheduleEdit for FindAvian {
+    fn edit(&mut self, world: &mut World, graph: &mut ScheduleGraph, _: &FlattenedDependencies) {
+        let is_avians = |set: &dyn SystemSet| {
+            set.system_type().is_none() && format!("{set:?}") == "TransformToPosition"
+        };
+        for key in members_of_each(graph, is_avians).into_iter().flatten() {
+            let access = probe_access(world, graph, key).unwrap_or_default();
+            let type_of = |id: ComponentId| world.components().get_info(id)?.type_id();
+            let written = access.try_writes().into_iter().flat_map(|ids| ids.iter());
+            let written = Vec::from_iter(written.filter_map(type_of));
+            let reads_globals =
+                world.component_id::<GlobalTransform>().is_some_and(|id| access.has_read(id));
+            let mut present = world.resource_mut::<Present>();
+            let is_known = |marker| {
+                ADAPTED.contains(marker) || present.0.iter().any(|known| known.0 == *marker)
+            };
+            if let [marker, _] = written[..]
+                && reads_globals
+                && !written.iter().any(is_known)
+            {
+                present.0.push((marker, &AVIAN, false));
+            }
+        }
+    }
 }
 
 #[derive(SystemParam)]
-struct Witness<'w, 's> {
+struct Watch<'w, 's> {
     archetypes: &'w Archetypes,
     components: &'w Components,
-    shaped: Res<'w, ShapedEntities>,
-    has_shape: Query<'w, 's, (), HasShape>,
+    under_affine: Res<'w, UnderAffine>,
+    has_affine: Query<'w, 's, (), HasAffine>,
     poses: Query<'w, 's, (Ref<'static, Transform>, Ref<'static, GlobalTransform>)>,
     tick: SystemChangeTick,
     run_before_last: Local<'s, Tick>,
@@ -146,27 +201,32 @@ struct Witness<'w, 's> {
     >,
 }
 
-impl Witness<'_, '_> {
+impl Watch<'_, '_> {
     fn find(&self, marker: TypeId, loss: Loss) -> Option<Entity> {
-        let marker = self.components.get_valid_id(marker).filter(|_| !self.has_shape.is_empty())?;
+        let marker =
+            self.components.get_valid_id(marker).filter(|_| !self.has_affine.is_empty())?;
         let archetypes = self.archetypes.iter().filter(|archetype| archetype.contains(marker));
         let mut entities =
             archetypes.flat_map(|archetype| archetype.entities()).map(|entity| entity.id());
         entities.find(|&entity| match loss {
-            Loss::Always => self.shaped.contains(entity) || self.has_shape.contains(entity),
-            Loss::Shear => self.shaped_pose(entity).is_some_and(is_sheared),
-            Loss::WhenItWrites => {
-                self.shaped_pose(entity).is_some_and(|seen| self.is_spoilt(entity, seen))
-            }
+            Loss::Always => self.under_affine.contains(entity) || self.has_affine.contains(entity),
+            Loss::Shear => self.drawn_under_affine(entity).is_some_and(is_sheared),
+            Loss::ShearOrMirror => self
+                .drawn_under_affine(entity)
+                .is_some_and(|seen| is_sheared(seen) || seen.is_mirrored()),
+            Loss::WhenItWrites => self
+                .drawn_under_affine(entity)
+                .is_some_and(|seen| self.is_overwritten(entity, seen)),
         })
     }
 
-    fn shaped_pose(&self, entity: Entity) -> Option<AffineTransform2d> {
-        let (_, global) = self.poses.get(entity).ok().filter(|_| self.shaped.contains(entity))?;
+    fn drawn_under_affine(&self, entity: Entity) -> Option<AffineTransform2d> {
+        let (_, global) =
+            self.poses.get(entity).ok().filter(|_| self.under_affine.contains(entity))?;
         Some(global.to_affine_2d())
     }
 
-    fn is_spoilt(&self, entity: Entity, seen: AffineTransform2d) -> bool {
+    fn is_overwritten(&self, entity: Entity, seen: AffineTransform2d) -> bool {
         let Ok((transform, global)) = self.poses.get(entity) else {
             return false;
         };

@@ -4,10 +4,10 @@ use bevy::prelude::*;
 
 use crate::compose::Inherit2d;
 use crate::culling::CullingPlugin;
-use crate::late_setup::LateSetupPlugin;
 use crate::math::{AffineParts2d, AffineTransform2d};
 use crate::other_crates::OtherCratesPlugin;
 use crate::propagation::PropagationPlugin;
+use crate::setup::SetupPlugin;
 
 /// Propagates [`AffineTransform2d`] and [`Inherit2d`] into `GlobalTransform`, and keeps sheared
 /// things from being culled while they are on screen.
@@ -53,9 +53,10 @@ pub(crate) struct CommonPlugins;
 impl Plugin for CommonPlugins {
     fn build(&self, app: &mut App) {
         app.register_type::<(AffineTransform2d, AffineParts2d, Inherit2d)>().add_plugins((
-            LateSetupPlugin,
+            SetupPlugin,
             CullingPlugin,
             OtherCratesPlugin,
+            crate::world_space::ReparentingPlugin,
             #[cfg(any(feature = "avian2d", feature = "rapier2d"))]
             crate::physics::PhysicsPlugin,
             #[cfg(feature = "serde")]

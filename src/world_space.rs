@@ -5,6 +5,7 @@ mod commands;
 mod edits;
 mod error;
 mod helper;
+mod reparenting;
 mod solve;
 
 pub(crate) use chain::{Chain, ChainData};
@@ -12,3 +13,4 @@ pub use commands::AffineCommandsExt;
 pub use edits::AffineWorldExt;
 pub use error::{WorldSpaceError, WorldSpaceErrorKind};
 pub use helper::{AffineHelper, GlobalTransformExt};
+pub(crate) use reparenting::ReparentingPlugin;

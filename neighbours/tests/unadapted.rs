@@ -3,6 +3,7 @@
 #![cfg(not(feature = "adapters"))]
 
 #[path = "../../tests/it/support/log.rs"]
+#[allow(dead_code, reason = "shared with the crate's own tests")]
 mod log;
 
 use bevy::prelude::*;
@@ -12,9 +13,13 @@ fn warnings<M>(
     engine: impl bevy::app::Plugins<M>,
     body: impl Bundle + Clone,
     name: &'static str,
+    registers_types: bool,
 ) -> Vec<String> {
     log::capture();
     let mut app = App::new();
+    if !registers_types {
+        app.insert_resource(AppTypeRegistry::default());
+    }
     app.add_plugins((MinimalPlugins, TransformPlugin, AffineTransform2dPlugin::default()))
         .add_plugins(engine)
         .finish();
@@ -31,13 +36,16 @@ fn warnings<M>(
 #[test]
 fn avian() {
     use avian2d::prelude::*;
-    let lines = warnings(PhysicsPlugins::default(), RigidBody::Static, "Avian wall");
-    assert!(matches!(&lines[..], [line] if line.contains("feature `avian2d`")), "{lines:?}");
+    for (name, registers_types) in [("Avian wall", true), ("Unreflected wall", false)] {
+        let lines = warnings(PhysicsPlugins::default(), RigidBody::Static, name, registers_types);
+        assert!(matches!(&lines[..], [line] if line.contains("feature `avian2d`")), "{lines:?}");
+    }
 }
 
 #[test]
 fn rapier() {
     use bevy_rapier2d::prelude::*;
-    let lines = warnings(RapierPhysicsPlugin::<()>::default(), RigidBody::Fixed, "Rapier wall");
+    let lines =
+        warnings(RapierPhysicsPlugin::<()>::default(), RigidBody::Fixed, "Rapier wall", true);
     assert!(matches!(&lines[..], [line] if line.contains("feature `rapier2d`")), "{lines:?}");
 }

@@ -6,46 +6,64 @@ mod hooks;
 mod outlines;
 
 use avian2d::physics_transform::{
-    PhysicsTransformConfig, position_to_transform, transform_to_position,
+    PhysicsTransformConfig, PhysicsTransformSystems, position_to_transform, transform_to_position,
 };
 use avian2d::prelude::*;
 use bevy::prelude::*;
 
-use super::escort::{Escort, around, reads, writes};
 use super::follow::reshape;
-use super::plain_poses::{request_roll_call, with_plain};
+use super::swap::{with_plain, with_plain_and_parents, with_plain_parents};
+use super::wrapper::{SystemWrapper, Target, around};
 
-pub(super) type Simulated = Or<(With<Position>, Caster)>;
-type Caster = Or<(With<RayCaster>, With<ShapeCaster>)>;
-
-pub(super) fn adapt(world: &mut World) -> Vec<Escort> {
+pub(super) fn adapt(world: &mut World) -> Vec<SystemWrapper> {
     if !world.contains_resource::<PhysicsTransformConfig>() {
         return Vec::new();
     }
-    world.add_observer(request_roll_call::<(Position, RayCaster, ShapeCaster)>);
     hooks::observe(world);
-    vec![
-        Escort::of(transform_to_position, with_plain::<With<Position>>),
-        Escort::of(position_to_transform, with_plain::<With<Children>>),
-        Escort::by_access(
-            |access, world| {
-                (writes::<RayCaster>(access, world) || writes::<ShapeCaster>(access, world))
-                    && reads::<Position>(access, world)
-                    && reads::<ChildOf>(access, world)
-                    && reads::<GlobalTransform>(access, world)
-            },
-            with_plain::<Or<(Caster, With<Children>)>>,
+    let wrappers = [
+        SystemWrapper::of(
+            transform_to_position,
+            PhysicsTransformSystems::TransformToPosition,
+            with_plain::<With<Position>>,
         ),
+        SystemWrapper::of(
+            position_to_transform,
+            PhysicsTransformSystems::PositionToTransform,
+            with_plain_parents::<With<Position>>,
+        ),
+        caster::<RayCaster>("avian2d::spatial_query::update_ray_caster_positions"),
+        caster::<ShapeCaster>("avian2d::spatial_query::update_shape_caster_positions"),
         // Avian scales its colliders, and weighs them next.
-        Escort::by_access(
-            |access, world| {
-                writes::<Collider>(access, world) && reads::<PhysicsTransformConfig>(access, world)
+        SystemWrapper {
+            name: "avian2d::collision::collider::update_collider_scale",
+            set: PhysicsSystems::Prepare.intern(),
+            target: Target::InSet(|system| {
+                system.writes::<Collider>()
+                    && system.reads::<(Transform, ColliderTransform, PhysicsTransformConfig)>()
+            }),
+            wrap: |scaling| {
+                around(|| {}, scaling, reshape::<Collider>.pipe(collider::wake_neighbours))
             },
-            |scaling| around(|| {}, scaling, reshape::<Collider>.pipe(collider::wake_neighbours)),
-        ),
-        #[cfg(feature = "physics_tools")]
-        Escort::of(avian2d::picking::update_hits, super::picking::pick_as_drawn::<Collider>),
-        #[cfg(feature = "physics_tools")]
-        outlines::escort(),
+        },
     ]
+    .into_iter();
+    #[cfg(feature = "physics_tools")]
+    let wrappers = wrappers.chain(outlines::wrapper(world)).chain(
+        world
+            .contains_resource::<PhysicsPickingSettings>()
+            .then(|| super::picking::wrapper::<Collider, _>(avian2d::picking::update_hits)),
+    );
+    wrappers.collect()
+}
+
+/// A caster with no `Transform` is placed by its parent's.
+fn caster<C: Component>(name: &'static str) -> SystemWrapper {
+    SystemWrapper {
+        name,
+        set: SpatialQuerySystems.intern(),
+        target: Target::InSet(|system| {
+            system.writes::<C>() && system.reads::<(Position, Rotation, ChildOf, GlobalTransform)>()
+        }),
+        wrap: |system| with_plain_and_parents::<With<C>>(system),
+    }
 }

@@ -1,7 +1,10 @@
 //! Colliders that opt in to their entity's affine.
 
+use std::sync::{Arc, Weak};
+
 use bevy::ecs::component::Mutable;
-use bevy::ecs::entity::EntityHashMap;
+use bevy::ecs::entity::{Entities, EntityHashMap};
+use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
 
 use crate::entity_label::entity_label;
@@ -30,24 +33,52 @@ pub struct ColliderFollowsAffine;
 /// An engine's collider component.
 pub(super) trait EngineCollider: Component<Mutability = Mutable> + Clone {
     type Body: Component;
+    type Shape: ?Sized + Send + Sync;
 
     /// The scale that the engine has given it.
     fn engine_scale(&self) -> Vec2;
     fn with_scale(&self, scale: Vec2) -> Self;
     /// A collider whose shape ends up as `|scale| · affine · shape`.
     fn with_affine(&self, affine: AffineTransform2d) -> Option<Self>;
-    /// Whether neither the game nor the engine has replaced the shape since `self` was cloned.
-    fn is_still(&self, earlier: &Self) -> bool;
+    /// What it shares with its clones, until the game or the engine replaces the shape.
+    fn shared_shape(&self) -> &Arc<Self::Shape>;
     /// No point of it is further from its origin.
     #[cfg(feature = "physics_tools")]
     fn reach(&self) -> f32;
 }
 
 pub(super) struct Reshaped<C> {
-    original: C,
     result: C,
     affine: AffineTransform2d,
     has_warned: bool,
+}
+
+/// For each shape that we have made and that is still in use, the collider that it was made from.
+/// It goes by the shape and not by the entity, since games clone colliders and restore old ones.
+pub(super) struct Originals<C: EngineCollider>(HashMap<usize, (Weak<C::Shape>, C)>);
+
+impl<C: EngineCollider> Default for Originals<C> {
+    fn default() -> Self {
+        Self(default())
+    }
+}
+
+impl<C: EngineCollider> Originals<C> {
+    fn of(&self, collider: &C) -> Option<C> {
+        self.0
+            .get(&address(collider))
+            .map(|(_, original)| original.with_scale(collider.engine_scale()))
+    }
+
+    fn insert(&mut self, result: &C, original: C) {
+        if address(result) != address(&original) {
+            self.0.insert(address(result), (Arc::downgrade(result.shared_shape()), original));
+        }
+    }
+}
+
+fn address(collider: &impl EngineCollider) -> usize {
+    Arc::as_ptr(collider.shared_shape()).addr()
 }
 
 /// Returns the colliders that it has changed. Their past is kept here, since one more component
@@ -56,16 +87,20 @@ pub(super) fn reshape<C: EngineCollider>(
     followers: Query<Entity, (With<C>, With<ColliderFollowsAffine>)>,
     mut colliders: Query<(&mut C, Option<&AffineTransform2d>, Option<&Name>)>,
     chain: Query<(&Transform, Option<&ChildOf>, Has<C::Body>)>,
+    entities: &Entities,
     mut records: Local<EntityHashMap<Reshaped<C>>>,
+    mut originals: Local<Originals<C>>,
 ) -> Vec<Entity> {
     let mut changed = Vec::new();
-    records.retain(|&entity, record| {
+    originals.0.retain(|_, (shape, _)| shape.strong_count() > 0);
+    records.retain(|&entity, _| {
+        let Ok((mut collider, ..)) = colliders.get_mut(entity) else {
+            // It may only be disabled.
+            return entities.contains_spawned(entity);
+        };
         let follows = followers.contains(entity);
-        if !follows
-            && let Ok((mut collider, ..)) = colliders.get_mut(entity)
-            && collider.is_still(&record.result)
-        {
-            *collider = record.original.with_scale(collider.engine_scale());
+        if !follows && let Some(original) = originals.of(&collider) {
+            *collider = original;
             changed.push(entity);
         }
         follows
@@ -80,14 +115,16 @@ pub(super) fn reshape<C: EngineCollider>(
             }
             _ => AffineTransform2d::IDENTITY,
         };
-        let scale = collider.engine_scale();
-        let mut has_warned = records.get(&entity).is_some_and(|record| record.has_warned);
-        let original = match records.get(&entity).filter(|record| collider.is_still(&record.result))
+        let state = |collider: &C, affine| (address(collider), collider.engine_scale(), affine);
+        let record = records.get(&entity);
+        if record
+            .is_some_and(|record| state(&record.result, record.affine) == state(&collider, affine))
         {
-            Some(record) if (record.affine, record.result.engine_scale()) == (affine, scale) => {
-                continue;
-            }
-            Some(record) => record.original.with_scale(scale),
+            continue;
+        }
+        let mut has_warned = record.is_some_and(|record| record.has_warned);
+        let original = match originals.of(&collider) {
+            Some(original) => original,
             None if affine == AffineTransform2d::IDENTITY => continue,
             None => collider.clone(),
         };
@@ -101,7 +138,8 @@ pub(super) fn reshape<C: EngineCollider>(
             }
             original.clone()
         });
-        records.insert(entity, Reshaped { original, result: collider.clone(), affine, has_warned });
+        originals.insert(&collider, original);
+        records.insert(entity, Reshaped { result: collider.clone(), affine, has_warned });
         changed.push(entity);
     }
     changed

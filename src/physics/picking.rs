@@ -2,20 +2,22 @@
 
 use bevy::ecs::system::SystemParam;
 use bevy::math::Affine3A;
+use bevy::picking::PickingSystems;
 use bevy::picking::backend::PointerHits;
 use bevy::picking::backend::ray::{RayId, RayMap};
 use bevy::prelude::*;
 
-use super::escort::{Node, node};
 use super::follow::{ColliderFollowsAffine, EngineCollider};
-use super::plain_poses::PlainPoses;
+use super::wrapper::SystemWrapper;
 use crate::math::AffineTransform2d;
+use crate::propagation::PlainGlobals;
+use crate::setup::{SystemNode, node};
 use crate::world_space::GlobalTransformExt;
 
 /// How the plane of the physics is drawn at each entity.
 #[derive(SystemParam)]
 pub(super) struct DrawnPlanes<'w, 's> {
-    pub poses: Res<'w, PlainPoses>,
+    pub plain: Res<'w, PlainGlobals>,
     drawn: Query<
         'w,
         's,
@@ -24,9 +26,19 @@ pub(super) struct DrawnPlanes<'w, 's> {
 }
 
 impl DrawnPlanes<'_, '_> {
-    /// From the engine's coordinates to the world's. `None` for an entity that is not shaped.
+    /// Whether one of them is drawn elsewhere than it is simulated.
+    pub fn has_any(&self, entities: impl IntoIterator<Item = Entity>) -> bool {
+        let differs = |entity| {
+            self.plain.get(entity).is_some_and(|plain| {
+                self.drawn.get(entity).is_ok_and(|(drawn, ..)| *drawn != plain)
+            })
+        };
+        !self.plain.is_unused() && entities.into_iter().any(differs)
+    }
+
+    /// From the engine's coordinates to the world's. `None` for an entity that is under no affine.
     pub fn at(&self, entity: Entity) -> Option<AffineTransform2d> {
-        let mut simulated = self.poses.get(entity)?.to_affine_2d();
+        let mut simulated = self.plain.get(entity)?.to_affine_2d();
         let (drawn, own, follows) = self.drawn.get(entity).ok()?;
         if let Some(&own) = own.filter(|own| follows && own.is_finite()) {
             simulated *= own;
@@ -35,11 +47,15 @@ impl DrawnPlanes<'_, '_> {
     }
 }
 
-/// Asks `backend` again for each shaped collider near a pointer, with the ray in the plane of the
-/// physics. So the engine's own settings and filters apply.
-pub(super) fn pick_as_drawn<C: EngineCollider>(mut backend: Node) -> Node {
-    node(IntoSystem::into_system(move |world: &mut World| -> Result {
-        if world.resource::<PlainPoses>().is_empty() {
+pub(super) fn wrapper<C: EngineCollider, M>(backend: impl IntoSystem<(), (), M>) -> SystemWrapper {
+    SystemWrapper::of(backend, PickingSystems::Backend, pick_as_drawn::<C>)
+}
+
+/// Asks `backend` again for each collider under an affine and near a pointer, with the ray in the
+/// plane of the physics. So the engine's own settings and filters apply.
+fn pick_as_drawn<C: EngineCollider>(mut backend: SystemNode) -> SystemNode {
+    node(IntoSystem::<(), (), _>::into_system(move |world: &mut World| -> Result {
+        if world.resource::<PlainGlobals>().is_unused() {
             _ = backend.run((), world);
             return Ok(());
         }
@@ -51,9 +67,9 @@ pub(super) fn pick_as_drawn<C: EngineCollider>(mut backend: Node) -> Node {
         };
 
         let mut all = ask(world);
-        let poses = world.resource::<PlainPoses>();
+        let plain = world.resource::<PlainGlobals>();
         for hits in &mut all {
-            hits.picks.retain(|&(entity, _)| poses.get(entity).is_none());
+            hits.picks.retain(|&(entity, _)| plain.get(entity).is_none());
         }
         let rays = core::mem::take(&mut world.resource_mut::<RayMap>().map);
         for Suspect { entity, id, ray, plane } in suspects {
@@ -94,7 +110,7 @@ fn near_pointers<C: EngineCollider>(
         let direction = Dir3::new(inverse.transform_vector3(*ray.direction)).ok()?;
         let ray = Ray3d::new(inverse.transform_point3(ray.origin), direction);
         let point = ray.get_point(-ray.origin.z / ray.direction.z).xy();
-        let center = planes.poses.get(entity)?.translation().xy();
+        let center = planes.plain.get(entity)?.translation().xy();
         (point.distance(center) <= collider.reach()).then_some(Suspect { entity, id, ray, plane })
     };
     let pairs = rays.iter().flat_map(|ray| colliders.iter().map(move |collider| (collider, ray)));

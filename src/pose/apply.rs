@@ -67,17 +67,15 @@ pub(crate) struct PosePlugin;
 impl Plugin for PosePlugin {
     fn build(&self, app: &mut App) {
         app.init_resource::<LiveEdits>().edit_schedule(ApplyPoses, |schedule| {
-            let systems = (asset::load_files_that_exist, apply_poses.run_if(are_any)).chain();
+            let systems =
+                (asset::load_files_that_exist.ambiguous_with_all(), apply_poses.run_if(are_any))
+                    .chain();
             schedule.set_executor(SingleThreadedExecutor::new()).add_systems(systems);
         });
         if let Some(mut order) = app.world_mut().get_resource_mut::<MainScheduleOrder>() {
             order.insert_before(PostUpdate, ApplyPoses);
         }
-        asset::register(app);
-    }
-
-    fn finish(&self, app: &mut App) {
-        asset::register(app);
+        crate::setup::when_resource_exists::<AssetServer>(app, asset::register);
     }
 }
 

@@ -83,11 +83,7 @@ async fn exists(server: AssetServer, path: AssetPath<'static>) -> bool {
 }
 
 pub(super) fn register(app: &mut App) {
-    let world = app.world();
-    if world.contains_resource::<AssetServer>() && !world.contains_resource::<Assets<AffinePose>>()
-    {
-        app.init_asset::<AffinePose>().register_asset_loader(PoseLoader);
-    }
+    app.init_asset::<AffinePose>().register_asset_loader(PoseLoader);
 }
 
 #[derive(TypePath)]

@@ -14,9 +14,9 @@ use super::field::{Field, Kind, Part, Value, Values};
 use super::ron_text::is_trivia;
 use super::table::PoseTable;
 use super::{AffinePose, EntityPose, NamePath, PoseError};
+use crate::affine_serde::Finite;
 use crate::compose::Inherit2d;
 use crate::math::AffineTransform2d;
-use crate::stored_form::Finite;
 
 pub(super) const FORMAT: u32 = 3;
 pub(crate) const MAX_BYTES: u64 = 64 * 1024 * 1024;

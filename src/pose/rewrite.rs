@@ -193,15 +193,21 @@ fn edit_struct(text: &str, old: &[Spelled], new: &[Spelled]) -> Option<String> {
         let mut container = Container::parse(&text)?;
         let before = old.iter().find(|before| before.name == field.name);
         match (container.position(field.name), before) {
-            (Some(index), Some(before)) if before.text.is_none() && field.text.is_none() => {
-                let value = edit_struct(container.items[index].1, &before.fields, &field.fields)?;
+            (Some(index), before)
+                if before.is_none_or(|before| before.text.is_none())
+                    && field.text.is_none()
+                    && container.items[index].1 != "None" =>
+            {
+                let before = before.map_or(&[][..], |before| &before.fields);
+                let value = edit_struct(container.items[index].1, before, &field.fields)?;
                 container.replace(index, value);
             }
             (Some(index), _) => container.replace(index, field.value()),
             (None, _) => {
                 // The sun goes above the long list of entities.
                 let last = container.items.len().checked_sub(1);
-                container.insert_after(container.position("format").or(last), &[field.named()])?;
+                let after = container.position("sun").or(container.position("format")).or(last);
+                container.insert_after(after, &[field.named()])?;
             }
         }
         text = container.finish();

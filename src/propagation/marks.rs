@@ -1,9 +1,10 @@
 //! Finds the rows whose world matrix may have changed.
 
+use bevy::ecs::change_detection::Tick;
 use bevy::prelude::*;
 
-use super::spread::spread;
-use super::storage::{BLOCK, Block, Nodes, Place, prefetch};
+use super::parallel::par_for_each;
+use super::storage::{BLOCK, Block, Nodes, RowId, prefetch};
 use super::ticks::{Clock, WORD};
 
 /// A set of one block's rows.
@@ -15,7 +16,7 @@ impl Rows {
         self.0[row / WORD] >> (row % WORD) & 1 != 0
     }
 
-    fn insert(&mut self, row: usize) {
+    pub fn insert(&mut self, row: usize) {
         self.0[row / WORD] |= 1 << (row % WORD);
     }
 
@@ -53,16 +54,25 @@ pub(super) struct BlockMarks {
     /// What Bevy counts as moved.
     pub moved: Rows,
     /// Those, and all others that are known to need a new matrix.
-    pub due: Rows,
+    pub dirty: Rows,
     /// Their `GlobalTransform` has been written since our last run, so not by us.
     pub overwritten: Rows,
-    /// Every row, if each is to ask its parent whether it is due.
+    /// They are in a tree, and have lost a disabling component.
+    enabled: Rows,
+    /// They are disabled, and share their table with rows that are not.
+    disabled: Rows,
+    /// Every row, if each is to ask its parent whether it is dirty.
     asking: Option<Rows>,
 }
 
 impl BlockMarks {
     pub fn visited(&self) -> Rows {
-        self.asking.unwrap_or(self.due)
+        self.asking.unwrap_or(self.dirty)
+    }
+
+    pub fn skip(&mut self, rows: &Rows) {
+        self.dirty = self.dirty.without(rows);
+        self.asking = self.asking.map(|asking| asking.without(rows));
     }
 }
 
@@ -71,64 +81,86 @@ pub(super) struct Marks {
     pub blocks: Vec<BlockMarks>,
     /// How many rows will be visited.
     pub effort: usize,
-    parents: Vec<Place>,
+    parents: Vec<RowId>,
     children: Vec<Entity>,
 }
 
 impl Marks {
-    pub fn scan(&mut self, nodes: &Nodes, skips_plain_loners: bool) {
+    pub fn scan(&mut self, nodes: &Nodes, moved_since: Tick, skips_plain_childless_roots: bool) {
         self.blocks.clear();
         self.blocks.resize_with(nodes.blocks.len(), default);
         let clock = Clock::new(nodes.last_run, nodes.this_run);
+        let move_clock = Clock::new(moved_since, nodes.this_run);
         let rows: usize = nodes.blocks.iter().map(|block| block.entities.len()).sum();
         // A product takes as long as some sixty rows of ticks.
-        spread(rows / WORD, nodes.blocks.iter().zip(&mut self.blocks), |(block, marks)| {
-            let is_plain = block.holds_plain_loners();
-            if is_plain && skips_plain_loners {
+        par_for_each(rows / WORD, nodes.blocks.iter().zip(&mut self.blocks), |(block, marks)| {
+            let is_plain = block.holds_plain_childless_roots();
+            if is_plain && skips_plain_childless_roots {
                 return;
             }
             let written = [if is_plain { &[] } else { &*block.global_flags.ticks }];
             // The columns are read side by side, which keeps more of the memory's channels busy.
             for word in 0..block.entities.len().div_ceil(WORD) {
                 marks.overwritten.0[word] = clock.new_in(&written, word);
-                marks.moved.0[word] = clock.new_in(&block.moved, word);
+                marks.moved.0[word] = move_clock.new_in(&block.moved, word);
                 // What was added was written too, so this column is seldom read.
                 if is_plain || marks.overwritten.0[word] != 0 {
                     marks.moved.0[word] |= clock.new_in(&[block.global_added], word);
                 }
-                marks.due.0[word] = clock.new_in(&block.reshaped, word) | marks.moved.0[word];
+                marks.dirty.0[word] = clock.new_in(&block.affine_ticks, word) | marks.moved.0[word];
             }
         });
+        for row in &nodes.disabled {
+            self.blocks[row.block as usize].disabled.insert(row.row());
+        }
+        if !nodes.disabled.is_empty() {
+            for BlockMarks { moved, dirty, overwritten, disabled, .. } in &mut self.blocks {
+                for rows in [moved, dirty, overwritten] {
+                    *rows = rows.without(disabled);
+                }
+            }
+        }
     }
 
-    pub fn is_due(&self, place: Place) -> bool {
-        self.blocks[place.block as usize].due.contains(place.row())
+    pub fn is_moved_or_enabled(&self, place: RowId) -> bool {
+        let marks = &self.blocks[place.block as usize];
+        marks.moved.contains(place.row()) || marks.enabled.contains(place.row())
     }
 
-    pub fn add(&mut self, place: Place) {
-        self.blocks[place.block as usize].due.insert(place.row());
+    pub fn add_enabled(&mut self, place: RowId) {
+        self.blocks[place.block as usize].enabled.insert(place.row());
+        self.add(place);
     }
 
-    pub fn add_move(&mut self, place: Place) {
+    pub fn is_dirty(&self, place: RowId) -> bool {
+        self.blocks[place.block as usize].dirty.contains(place.row())
+    }
+
+    pub fn add(&mut self, place: RowId) {
+        self.blocks[place.block as usize].dirty.insert(place.row());
+    }
+
+    pub fn add_move(&mut self, place: RowId) {
         self.blocks[place.block as usize].moved.insert(place.row());
         self.add(place);
     }
 
-    /// Sees to it that all below a due row is visited: by following `Children` from a few, and
+    /// Sees to it that all below a dirty row is visited: by following `Children` from a few, and
     /// with many, by visiting every row of every tree.
     pub fn reach_descendants(&mut self, nodes: &Nodes) {
         let in_trees =
-            || nodes.blocks.iter().enumerate().filter(|(_, block)| !block.holds_loners());
-        let (due, all) = in_trees().fold((0, 0), |(due, all), (index, block)| {
-            (due + self.blocks[index].due.count(), all + block.entities.len())
+            || nodes.blocks.iter().enumerate().filter(|(_, block)| !block.holds_childless_roots());
+        let (dirty, all) = in_trees().fold((0, 0), |(dirty, all), (index, block)| {
+            (dirty + self.blocks[index].dirty.count(), all + block.entities.len())
         });
-        if 4 * due > all {
+        if 4 * dirty > all {
             for (index, block) in in_trees() {
-                self.blocks[index].asking = Some(Rows::first(block.entities.len()));
+                let marks = &mut self.blocks[index];
+                marks.asking = Some(Rows::first(block.entities.len()).without(&marks.disabled));
             }
         } else {
             for (index, _) in in_trees().filter(|(_, block)| !block.children.is_empty()) {
-                self.blocks[index].due.for_each(|row| self.parents.push(Place::new(index, row)));
+                self.blocks[index].dirty.for_each(|row| self.parents.push(RowId::new(index, row)));
             }
             self.follow_children(nodes);
         }
@@ -142,15 +174,15 @@ impl Marks {
                 self.children.extend(&nodes.block(parent).children[parent.row()]);
             }
             for child in self.children.drain(..).filter_map(|child| nodes.locate(child)) {
-                let due = &mut self.blocks[child.block as usize].due;
+                let dirty = &mut self.blocks[child.block as usize].dirty;
                 let block = nodes.block(child);
                 prefetch(block.entities, child.row());
                 prefetch(block.parents, child.row());
-                if !due.contains(child.row()) && !block.children.is_empty() {
+                if !dirty.contains(child.row()) && !block.children.is_empty() {
                     prefetch(block.children, child.row());
                     self.parents.push(child);
                 }
-                due.insert(child.row());
+                dirty.insert(child.row());
             }
         }
     }

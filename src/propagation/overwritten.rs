@@ -6,26 +6,26 @@
 use bevy::ecs::entity::EntityHashSet;
 
 use super::marks::Marks;
-use super::shaped::ShapedEntities;
-use super::storage::{Nodes, Place};
+use super::storage::{Nodes, RowId};
+use super::under_affine::UnderAffine;
 
 /// The plain entities that hold someone else's value.
 #[derive(Default)]
 pub(super) struct Overwritten(EntityHashSet);
 
 impl Overwritten {
-    /// Marks those that are due. With `repairs_all`, none is kept.
+    /// Marks those that are dirty. With `repairs_all`, none is kept.
     pub fn repair(
         &mut self,
         nodes: &Nodes,
-        shaped: &ShapedEntities,
+        under_affine: &UnderAffine,
         marks: &mut Marks,
         repairs_all: bool,
     ) {
         for (index, block) in nodes.blocks.iter().enumerate() {
-            marks.blocks[index].overwritten.without(&marks.blocks[index].due).for_each(|row| {
-                let (place, entity) = (Place::new(index, row), block.entities[row]);
-                if repairs_all || shaped.contains(entity) {
+            marks.blocks[index].overwritten.without(&marks.blocks[index].dirty).for_each(|row| {
+                let (place, entity) = (RowId::new(index, row), block.entities[row]);
+                if repairs_all || under_affine.contains(entity) {
                     marks.add(place);
                 } else if differs_from_product(nodes, place) {
                     self.0.insert(entity);
@@ -36,27 +36,27 @@ impl Overwritten {
             let Some(place) = nodes.locate(entity) else {
                 return false;
             };
-            let is_due = repairs_all || is_visited_by_bevy(nodes, place);
-            if is_due && !nodes.block(place).holds_plain_loners() {
+            let is_dirty = repairs_all || is_visited_by_bevy(nodes, place);
+            if is_dirty && !nodes.block(place).holds_plain_childless_roots() {
                 marks.add(place);
             }
-            !is_due
+            !is_dirty
         });
     }
 }
 
-/// Physics engines rerun Bevy's pass, which flags many values and leaves them right.
-fn differs_from_product(nodes: &Nodes, place: Place) -> bool {
-    let stored = |place: Place| nodes.block(place).globals[place.row()].affine();
+/// Another copy of the pass flags values too, and leaves them right.
+fn differs_from_product(nodes: &Nodes, place: RowId) -> bool {
+    let stored = |place: RowId| nodes.block(place).globals[place.row()].affine();
     let parent = nodes.parent(place).map(stored);
     nodes.block(place).link(place.row()).world(parent.as_ref()) != stored(place)
 }
 
 /// Bevy recomputes each entity above a change, and every child of such a root.
-fn is_visited_by_bevy(nodes: &Nodes, place: Place) -> bool {
-    let is_flagged = |place: Place| {
+fn is_visited_by_bevy(nodes: &Nodes, place: RowId) -> bool {
+    let is_flagged = |place: RowId| {
         let changed = nodes.block(place).tree_flags.ticks.get(place.row());
-        changed.is_some_and(|tick| tick.is_newer_than(nodes.last_run, nodes.this_run))
+        changed.is_some_and(|tick| nodes.is_new(*tick))
     };
     let root_above = nodes.parent(place).filter(|&parent| nodes.block(parent).parents.is_empty());
     is_flagged(place) || root_above.is_some_and(is_flagged)

@@ -14,7 +14,7 @@ use crate::math::AffineTransform2d;
 pub(super) enum Removal {
     Parent,
     /// One of our components.
-    Shape,
+    Affine,
     /// A disabling component.
     Disabling,
 }
@@ -31,8 +31,8 @@ impl FromWorld for Watched {
     fn from_world(world: &mut World) -> Self {
         let mut watched = vec![
             (world.register_component::<ChildOf>(), Removal::Parent, default()),
-            (world.register_component::<AffineTransform2d>(), Removal::Shape, default()),
-            (world.register_component::<Inherit2d>(), Removal::Shape, default()),
+            (world.register_component::<AffineTransform2d>(), Removal::Affine, default()),
+            (world.register_component::<Inherit2d>(), Removal::Affine, default()),
         ];
         if let Some(filters) = world.get_resource::<DefaultQueryFilters>() {
             watched.extend(filters.disabling_ids().map(|id| (id, Removal::Disabling, default())));

@@ -8,8 +8,7 @@
 //! 1. [`NodeStorage`] registers the access of a `Query<NodeData>`, so while our system runs nobody
 //!    else writes those columns or reads the two that we write, and no table is resized.
 //! 2. A table can also hold rows that the query rejects: entities disabled by a sparse-set
-//!    component. Another system may be writing those. In such a table each row that the query
-//!    accepts becomes a [`Block`] of its own.
+//!    component. So the access is registered a second time with no filter, which covers those rows.
 //! 3. Each row is lent once, and there is one view at a time, so no `&mut` is aliased.
 
 #![expect(unsafe_code, reason = "argued in the module's documentation")]
@@ -21,7 +20,7 @@ use core::panic::Location;
 use bevy::ecs::change_detection::{MaybeLocation, Tick};
 use bevy::ecs::component::ComponentId;
 use bevy::ecs::entity::Entities;
-use bevy::ecs::query::FilteredAccessSet;
+use bevy::ecs::query::{FilteredAccess, FilteredAccessSet};
 use bevy::ecs::storage::Table;
 use bevy::ecs::system::{SystemMeta, SystemParam, SystemParamValidationError};
 use bevy::ecs::world::unsafe_world_cell::UnsafeWorldCell;
@@ -29,6 +28,7 @@ use bevy::math::Affine3A;
 use bevy::prelude::*;
 use bevy::transform::components::TransformTreeChanged;
 
+use super::Hierarchies;
 use crate::compose::{Inherit2d, Link};
 use crate::math::AffineTransform2d;
 
@@ -59,7 +59,7 @@ pub(crate) struct StorageState {
     ids: [ComponentId; 7],
 }
 
-// SAFETY: the access is that of the query, and `view` touches nothing else.
+// SAFETY: the access is that of the query on every row, and `view` touches nothing else.
 unsafe impl SystemParam for NodeStorage<'_, '_> {
     type State = StorageState;
     type Item<'w, 's> = NodeStorage<'w, 's>;
@@ -86,6 +86,9 @@ unsafe impl SystemParam for NodeStorage<'_, '_> {
         world: &mut World,
     ) {
         Query::<NodeData>::init_access(&state.query, meta, access, world);
+        let mut every_row = FilteredAccess::matches_everything();
+        every_row.access_mut().extend(state.query.component_access().access());
+        access.add(every_row);
     }
 
     unsafe fn get_param<'w, 's>(
@@ -102,54 +105,62 @@ unsafe impl SystemParam for NodeStorage<'_, '_> {
 
 impl NodeStorage<'_, '_> {
     /// Borrows `self` mutably, so that there is one view at a time.
-    pub(super) fn view(&mut self, spare: SpareViews) -> Nodes<'_> {
+    pub(super) fn view(&mut self, spare: SpareViews, hierarchies: Hierarchies) -> Nodes<'_> {
         let archetypes = self.world.archetypes();
         // SAFETY: only the columns and rows of the registered access are touched below.
         let tables = &unsafe { self.world.storages() }.tables;
-        let SpareViews { blocks, mut slots, mut accepted } = spare;
+        let SpareViews { blocks, mut slots, mut lent, mut disabled } = spare;
         let mut blocks: Vec<Block> = recycle(blocks);
-        let matched = || {
-            let ids = self.state.query.matched_archetypes();
-            ids.map(|id| &archetypes[id]).filter(|archetype| !archetype.is_empty())
-        };
+        let [.., parent, children, _] = self.state.ids;
 
         slots.clear();
-        slots.resize(archetypes.len(), Slot::Rejected);
-        accepted.clear();
-        accepted.resize(tables.len(), (0, None));
-        for archetype in matched() {
-            accepted[archetype.table_id().as_usize()].0 += archetype.len() as usize;
+        slots.resize(archetypes.len(), NOT_LENT);
+        lent.clear();
+        lent.resize(tables.len(), NOT_LENT);
+        let (mut lent_rows, mut accepted_rows) = (0, 0);
+        for archetype in self.state.query.matched_archetypes().map(|id| &archetypes[id]) {
+            let table = &tables[archetype.table_id()];
+            let is_in_tree = || table.has_column(parent) || table.has_column(children);
+            if archetype.is_empty() || is_in_tree() != (hierarchies == Hierarchies::Trees) {
+                continue;
+            }
+            let (first, count) =
+                (&mut lent[archetype.table_id().as_usize()], table.entities().len());
+            if *first == NOT_LENT {
+                *first = blocks.len() as u32;
+                lent_rows += count;
+                for row in (0..count).step_by(BLOCK) {
+                    // SAFETY: the query accepts this table, and `lent` keeps it from coming twice.
+                    blocks.push(unsafe { self.lend(table, row..(row + BLOCK).min(count)) });
+                }
+            }
+            slots[archetype.id().index()] = *first;
+            accepted_rows += archetype.len() as usize;
         }
-        for archetype in matched() {
-            let (table, first) = (&tables[archetype.table_id()], blocks.len());
-            let (count, lent) = &mut accepted[archetype.table_id().as_usize()];
-            // SAFETY: the query accepts this archetype. A row belongs to no other, and a table
-            // is lent whole only once, and only if the query accepts all of it.
-            let mut lend = |rows| blocks.push(unsafe { self.lend(table, rows) });
-            slots[archetype.id().index()] = if *count == table.entities().len() {
-                Slot::Whole(*lent.get_or_insert_with(|| {
-                    (0..*count).step_by(BLOCK).for_each(|row| lend(row..(row + BLOCK).min(*count)));
-                    first
-                }))
-            } else {
-                let rows = archetype.entities().iter().map(|entity| entity.table_row().index());
-                rows.for_each(|row| lend(row..row + 1));
-                Slot::RowByRow(first)
-            };
+
+        disabled.clear();
+        if accepted_rows < lent_rows {
+            for archetype in archetypes.iter().filter(|other| slots[other.id().index()] == NOT_LENT)
+            {
+                let first = lent[archetype.table_id().as_usize()];
+                let rows = if first == NOT_LENT { &[] } else { archetype.entities() };
+                disabled
+                    .extend(rows.iter().map(|row| RowId::in_table(first, row.table_row().index())));
+            }
         }
         let (entities, last_run, this_run) = (self.world.entities(), self.last_run, self.this_run);
-        Nodes { blocks, slots, accepted, entities, last_run, this_run }
+        Nodes { blocks, slots, lent, disabled, entities, last_run, this_run }
     }
 
     /// # Safety
     ///
-    /// The query must accept every one of `rows`, and none may be lent twice.
+    /// The query must accept an archetype of this table, and no row may be lent twice.
     unsafe fn lend<'w>(&self, table: &'w Table, rows: Range<usize>) -> Block<'w> {
         let [transform, global, affine, inherit, parent, children, tree] = self.state.ids;
         let changed = |id| table.get_changed_ticks_slice_for(id);
         let added = |id| table.get_added_ticks_slice_for(id);
         let is_root = !table.has_column(parent);
-        // SAFETY: each id is paired with its own type. Points 1 and 3 above cover the aliasing.
+        // SAFETY: each id is paired with its own type. The three points above cover the aliasing.
         unsafe {
             let flags = |id| Flags {
                 ticks: &mut *part(changed(id), &rows),
@@ -167,8 +178,12 @@ impl NodeStorage<'_, '_> {
                 tree_flags: flags(tree),
                 moved: [changed(transform), changed(parent)].map(|ticks| &*part(ticks, &rows)),
                 global_added: &*part(added(global), &rows),
-                reshaped: [changed(affine), changed(inherit), added(children).filter(|_| is_root)]
-                    .map(|ticks| &*part(ticks, &rows)),
+                affine_ticks: [
+                    changed(affine),
+                    changed(inherit),
+                    added(children).filter(|_| is_root),
+                ]
+                .map(|ticks| &*part(ticks, &rows)),
             }
         }
     }
@@ -180,24 +195,23 @@ fn part<T>(column: Option<&[UnsafeCell<T>]>, rows: &Range<usize>) -> *mut [T] {
     core::ptr::slice_from_raw_parts_mut(UnsafeCell::raw_get(cells.as_ptr()), cells.len())
 }
 
-/// Where the blocks of one archetype begin.
-#[derive(Clone, Copy)]
-enum Slot {
-    Rejected,
-    Whole(usize),
-    RowByRow(usize),
-}
+const NOT_LENT: u32 = u32::MAX;
 
 /// A row of one of [`Nodes::blocks`].
 #[derive(Clone, Copy)]
-pub(super) struct Place {
+pub(super) struct RowId {
     pub block: u32,
     row: u32,
 }
 
-impl Place {
+impl RowId {
     pub fn new(block: usize, row: usize) -> Self {
         Self { block: block as u32, row: row as u32 }
+    }
+
+    #[inline(always)]
+    fn in_table(first_block: u32, row: usize) -> Self {
+        Self::new(first_block as usize + row / BLOCK, row % BLOCK)
     }
 
     pub fn row(self) -> usize {
@@ -205,33 +219,37 @@ impl Place {
     }
 }
 
-/// Every enabled entity with a `Transform` and a `GlobalTransform`.
+/// The entities with a `Transform` and a `GlobalTransform`: those in trees, or all others.
 pub(super) struct Nodes<'w> {
     pub blocks: Vec<Block<'w>>,
     pub last_run: Tick,
     pub this_run: Tick,
-    slots: Vec<Slot>,
-    accepted: Vec<(usize, Option<usize>)>,
+    /// Rows of the blocks that must be left alone.
+    pub disabled: Vec<RowId>,
+    /// Where the blocks of each archetype begin, and those of each table.
+    slots: Vec<u32>,
+    lent: Vec<u32>,
     entities: &'w Entities,
 }
 
 impl<'w> Nodes<'w> {
-    pub fn block(&self, place: Place) -> &Block<'w> {
+    pub fn block(&self, place: RowId) -> &Block<'w> {
         &self.blocks[place.block as usize]
     }
 
     #[inline(always)]
-    pub fn locate(&self, entity: Entity) -> Option<Place> {
+    pub fn locate(&self, entity: Entity) -> Option<RowId> {
         let location = self.entities.get_spawned(entity).ok()?;
-        let row = location.table_row.index();
-        match *self.slots.get(location.archetype_id.index())? {
-            Slot::Whole(first) => Some(Place::new(first + row / BLOCK, row % BLOCK)),
-            Slot::RowByRow(first) => Some(Place::new(first + location.archetype_row.index(), 0)),
-            Slot::Rejected => None,
-        }
+        let first = *self.slots.get(location.archetype_id.index())?;
+        (first != NOT_LENT).then(|| RowId::in_table(first, location.table_row.index()))
     }
 
-    pub fn parent(&self, place: Place) -> Option<Place> {
+    #[inline(always)]
+    pub fn is_new(&self, tick: Tick) -> bool {
+        tick.is_newer_than(self.last_run, self.this_run)
+    }
+
+    pub fn parent(&self, place: RowId) -> Option<RowId> {
         self.locate(self.block(place).parents.get(place.row())?.parent())
     }
 
@@ -241,7 +259,8 @@ impl<'w> Nodes<'w> {
     }
 
     pub fn into_spare(self) -> SpareViews {
-        SpareViews { blocks: recycle(self.blocks), slots: self.slots, accepted: self.accepted }
+        let Self { blocks, slots, lent, disabled, .. } = self;
+        SpareViews { blocks: recycle(blocks), slots, lent, disabled }
     }
 }
 
@@ -249,8 +268,9 @@ impl<'w> Nodes<'w> {
 #[derive(Default)]
 pub(super) struct SpareViews {
     blocks: Vec<Block<'static>>,
-    slots: Vec<Slot>,
-    accepted: Vec<(usize, Option<usize>)>,
+    slots: Vec<u32>,
+    lent: Vec<u32>,
+    disabled: Vec<RowId>,
 }
 
 /// Empties a vector and changes its lifetime. `collect` reuses the allocation.
@@ -275,7 +295,7 @@ pub(super) struct Block<'w> {
     pub moved: [&'w [Tick]; 2],
     pub global_added: &'w [Tick],
     /// The ticks of our components, and of a root's first child.
-    pub reshaped: [&'w [Tick]; 3],
+    pub affine_ticks: [&'w [Tick]; 3],
 }
 
 /// The change detection of one column.
@@ -296,11 +316,11 @@ impl Flags<'_> {
 
 impl Block<'_> {
     /// Whether its entities have one of our components.
-    pub fn is_shaped(&self) -> bool {
+    pub fn has_affine(&self) -> bool {
         !self.affines.is_empty() || !self.inherits.is_empty()
     }
 
-    pub fn holds_loners(&self) -> bool {
+    pub fn holds_childless_roots(&self) -> bool {
         self.parents.is_empty() && self.children.is_empty()
     }
 
@@ -308,8 +328,8 @@ impl Block<'_> {
         !self.parents.is_empty() && self.children.is_empty()
     }
 
-    pub fn holds_plain_loners(&self) -> bool {
-        self.holds_loners() && !self.is_shaped()
+    pub fn holds_plain_childless_roots(&self) -> bool {
+        self.holds_childless_roots() && !self.has_affine()
     }
 
     #[inline(always)]

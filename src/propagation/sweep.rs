@@ -8,19 +8,19 @@ use bevy::prelude::*;
 
 use super::branches::Branches;
 use super::marks::{BlockMarks, Marks};
-use super::shaped::ShapedEntities;
-use super::spread::spread;
+use super::parallel::par_for_each;
 use super::storage::{Block, Nodes, prefetch};
+use super::under_affine::UnderAffine;
 use crate::compose::Link;
 
 /// What becomes of an entity in this run.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Fate {
+pub(super) struct NodeState {
     /// Its chain reaches a root, and not a gap or a cycle.
     is_rooted: bool,
-    is_due: bool,
-    is_shaped: bool,
-    /// One that is due may still be another pass's to write.
+    is_dirty: bool,
+    pub is_under_affine: bool,
+    /// One that is dirty may still be another pass's to write.
     pub is_written: bool,
 }
 
@@ -29,23 +29,43 @@ pub(super) struct Rules<'a> {
     pub now: Tick,
     pub is_confined: bool,
     pub crosses_gaps: bool,
-    pub shaped: &'a ShapedEntities,
+    /// Bevy flags a root whose `Transform` was written, even with the same value. An engine takes
+    /// that as the order to put a body back.
+    pub flags_moved_roots: bool,
+    pub under_affine: &'a UnderAffine,
     /// The entities whose affine holds NaN or infinity.
     pub non_finite: &'a Mutex<Vec<Entity>>,
 }
 
 impl Rules<'_> {
     #[inline(always)]
-    pub fn fate(self, block: &Block, row: usize, is_due: bool, parent: Option<Fate>) -> Fate {
-        let was_shaped = || self.shaped.contains(block.entities[row]);
+    pub fn state(
+        self,
+        block: &Block,
+        row: usize,
+        is_dirty: bool,
+        parent: Option<NodeState>,
+    ) -> NodeState {
+        let was_under_affine = || self.under_affine.contains(block.entities[row]);
         if parent.is_none() && !block.parents.is_empty() {
             let is_rooted = self.crosses_gaps;
-            return Fate { is_rooted, is_due, is_shaped: was_shaped(), is_written: false };
+            return NodeState {
+                is_rooted,
+                is_dirty,
+                is_under_affine: was_under_affine(),
+                is_written: false,
+            };
         }
-        let parent = parent.unwrap_or(Fate { is_rooted: true, ..default() });
-        let (is_due, is_shaped) = (is_due | parent.is_due, block.is_shaped() | parent.is_shaped);
-        let is_ours = !self.is_confined || is_shaped || was_shaped();
-        Fate { is_due, is_shaped, is_written: parent.is_rooted & is_due & is_ours, ..parent }
+        let parent = parent.unwrap_or(NodeState { is_rooted: true, ..default() });
+        let (is_dirty, is_under_affine) =
+            (is_dirty | parent.is_dirty, block.has_affine() | parent.is_under_affine);
+        let is_ours = !self.is_confined || is_under_affine || was_under_affine();
+        NodeState {
+            is_dirty,
+            is_under_affine,
+            is_written: parent.is_rooted & is_dirty & is_ours,
+            ..parent
+        }
     }
 
     #[inline(always)]
@@ -57,9 +77,9 @@ impl Rules<'_> {
     }
 
     #[inline(always)]
-    fn store(self, block: &mut Block, row: usize, fate: Fate, world: Affine3A) {
+    fn store(self, block: &mut Block, row: usize, state: NodeState, world: Affine3A) {
         block.set_global(row, world, self.now);
-        self.shaped.set(block.entities[row], fate.is_shaped);
+        self.under_affine.set(block.entities[row], state.is_under_affine);
     }
 
     #[cold]
@@ -81,7 +101,7 @@ pub(super) fn flag_trees(nodes: &mut Nodes, marks: &Marks, ancestors: &Branches)
 }
 
 pub(super) fn write(nodes: &mut Nodes, marks: &Marks, branches: &Branches, rules: Rules) {
-    spread(marks.effort, nodes.blocks.iter_mut().zip(&marks.blocks), |(block, marks)| {
+    par_for_each(marks.effort, nodes.blocks.iter_mut().zip(&marks.blocks), |(block, marks)| {
         write_block(block, marks, branches, rules);
     });
 }
@@ -98,29 +118,38 @@ fn write_block(block: &mut Block, marks: &BlockMarks, branches: &Branches, rules
                 block.prefetch_link(row);
             }
         });
-        rows.for_each(|row| rules.shaped.prefetch(block.entities[row]));
+        rows.for_each(|row| rules.under_affine.prefetch(block.entities[row]));
+    }
+    if rules.flags_moved_roots && !rules.is_confined && block.parents.is_empty() {
+        marks.moved.for_each(|row| {
+            if !is_branch
+                || branches.find(block.entities[row]).is_some_and(|(_, state)| state.is_written)
+            {
+                block.global_flags.set_changed(row, rules.now);
+            }
+        });
     }
     if is_branch {
         rows.for_each(|row| {
-            if let Some((fate, &world)) = branches.get(block.entities[row])
-                && fate.is_written
+            if let Some((state, &world)) = branches.get(block.entities[row])
+                && state.is_written
             {
-                rules.store(block, row, fate, world);
+                rules.store(block, row, state, world);
             }
         });
     } else if block.parents.is_empty() {
         rows.for_each(|row| {
-            let fate = rules.fate(block, row, true, None);
-            if fate.is_written {
-                rules.store(block, row, fate, rules.link(block, row).local());
+            let state = rules.state(block, row, true, None);
+            if state.is_written {
+                rules.store(block, row, state, rules.link(block, row).local());
             }
         });
     } else {
         rows.for_each(|row| {
             if let Some((above, parent)) = branches.get(block.parents[row].parent()) {
-                let fate = rules.fate(block, row, marks.due.contains(row), Some(above));
-                if fate.is_written {
-                    rules.store(block, row, fate, rules.link(block, row).world(Some(parent)));
+                let state = rules.state(block, row, marks.dirty.contains(row), Some(above));
+                if state.is_written {
+                    rules.store(block, row, state, rules.link(block, row).world(Some(parent)));
                 }
             }
         });

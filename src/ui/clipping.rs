@@ -13,6 +13,9 @@ pub const UNCLIPPED: Rect = Rect { min: Vec2::NEG_INFINITY, max: Vec2::INFINITY 
 /// An overlap of less than this many pixels is rounding.
 const SLIVER: f32 = 0.01;
 
+/// It moves the corner of a node that is 2,000 pixels wide by a tenth of a pixel.
+const NEGLIGIBLE_SLANT: f32 = 1e-4;
+
 /// Too little to see, and enough that no glyph's width cancels its slant exactly.
 const UNEVEN: f32 = 1.0 + 31.0 * f32::EPSILON;
 
@@ -39,6 +42,13 @@ pub fn for_renderer(
 ) -> (AffineTransform2d, Rect) {
     if matrix.try_inverse().is_none() {
         return (hidden(matrix), clip);
+    }
+    // Bevy asks for an exact zero, which a whole turn or the end of an easing does not give.
+    let (width, height) = (matrix.x_axis.x.abs(), matrix.y_axis.y.abs());
+    for (slant, length) in [(&mut matrix.x_axis.y, width), (&mut matrix.y_axis.x, height)] {
+        if slant.abs() < NEGLIGIBLE_SLANT * length {
+            *slant = 0.0;
+        }
     }
     let AffineTransform2d { x_axis, y_axis, .. } = matrix;
     let has_level_rows = x_axis.y == 0.0 && y_axis.y > 0.0;

@@ -7,17 +7,17 @@ use bevy::ui::experimental::{UiChildren, UiRootNodes};
 
 use super::UiAffine;
 use super::clipping::{UNCLIPPED, children_clip, for_renderer};
-use super::stand_ins::StandIns;
+use super::overrides::Overrides;
 use crate::entity_label::entity_label;
 use crate::math::AffineTransform2d;
 
 /// The nodes at or below a [`UiAffine`].
 #[derive(Resource, Default)]
-pub struct ShapedNodes {
-    matrices: StandIns<UiGlobalTransform>,
-    clips: StandIns<Rect>,
-    /// Found by [`shape`], and written once Bevy has written its own.
-    due_clips: Vec<(Entity, Rect)>,
+pub struct AffineNodes {
+    matrices: Overrides<UiGlobalTransform>,
+    clips: Overrides<Rect>,
+    /// Found by [`compose`], and written once Bevy has written its own.
+    pending_clips: Vec<(Entity, Rect)>,
     /// Each one's matrix without its own affine.
     bases: EntityHashMap<AffineTransform2d>,
     reported: EntityHashSet,
@@ -32,7 +32,8 @@ pub struct Inherited {
 }
 
 type NodeData = (
-    &'static Node,
+    // A scrollbar's thumb has none.
+    Option<&'static Node>,
     &'static ComputedNode,
     &'static mut UiGlobalTransform,
     Option<&'static UiAffine>,
@@ -41,38 +42,38 @@ type NodeData = (
 );
 
 pub fn restore(
-    shaped: Res<ShapedNodes>,
+    affected: Res<AffineNodes>,
     mut matrices: Query<&mut UiGlobalTransform>,
     mut clips: Query<&mut CalculatedClip>,
 ) {
-    for entity in shaped.matrices.entities() {
+    for entity in affected.matrices.entities() {
         if let Ok(matrix) = matrices.get_mut(entity) {
-            shaped.matrices.restore(entity, matrix);
+            affected.matrices.restore(entity, matrix);
         }
         if let Ok(clip) = clips.get_mut(entity) {
-            shaped.clips.restore(entity, clip.map_unchanged(|clip| &mut clip.clip));
+            affected.clips.restore(entity, clip.map_unchanged(|clip| &mut clip.clip));
         }
     }
 }
 
-pub fn shape(
-    mut shaped: ResMut<ShapedNodes>,
+pub fn compose(
+    mut affected: ResMut<AffineNodes>,
     affines: Query<(Entity, &UiAffine, Option<&Name>)>,
     (roots, children): (UiRootNodes, UiChildren),
     mut nodes: Query<NodeData>,
     mut stack: Local<Vec<(Entity, Inherited)>>,
 ) {
-    shaped.bases.clear();
-    shaped.report_non_finite(&affines);
+    affected.bases.clear();
+    affected.report_non_finite(&affines);
     if !affines.is_empty() {
         stack.extend(roots.iter().map(|root| (root, default())));
     }
     while let Some((entity, inherited)) = stack.pop() {
-        if let Some(passed_on) = shaped.visit(entity, inherited, &mut nodes) {
+        if let Some(passed_on) = affected.visit(entity, inherited, &mut nodes) {
             stack.extend(children.iter_ui_children(entity).map(|child| (child, passed_on)));
         }
     }
-    shaped.matrices.retire(|entity| {
+    affected.matrices.retire(|entity| {
         if let Ok((_, _, mut matrix, ..)) = nodes.get_mut(entity) {
             matrix.set_changed();
         }
@@ -80,26 +81,26 @@ pub fn shape(
 }
 
 pub fn clip(
-    mut shaped: ResMut<ShapedNodes>,
+    mut affected: ResMut<AffineNodes>,
     mut clips: Query<&mut CalculatedClip>,
     mut commands: Commands,
 ) {
-    let shaped = &mut *shaped;
-    for (entity, clip) in shaped.due_clips.drain(..) {
+    let affected = &mut *affected;
+    for (entity, clip) in affected.pending_clips.drain(..) {
         match clips.get_mut(entity) {
-            Ok(old) => shaped.clips.put(entity, old.map_unchanged(|old| &mut old.clip), clip),
+            Ok(old) => affected.clips.put(entity, old.map_unchanged(|old| &mut old.clip), clip),
             // Bevy has only just asked for one.
             Err(_) => _ = commands.entity(entity).try_insert(CalculatedClip { clip }),
         }
     }
-    shaped.clips.retire(|entity| {
+    affected.clips.retire(|entity| {
         if let Ok(mut clip) = clips.get_mut(entity) {
             clip.set_changed();
         }
     });
 }
 
-impl ShapedNodes {
+impl AffineNodes {
     fn visit(
         &mut self,
         entity: Entity,
@@ -118,24 +119,24 @@ impl ShapedNodes {
             correction = Some(matrix * laid_out.try_inverse().unwrap_or(nothing));
         }
 
-        if node.display == Display::None {
+        if node.is_some_and(|node| node.display == Display::None) {
             clip = Some(Rect::default());
-        } else if overrides_clip {
+        } else if overrides_clip || node.is_none() {
             clip = None;
         }
         if correction.is_some() {
             let (drawn, cut) =
                 for_renderer(matrix, computed.size, clip.unwrap_or(UNCLIPPED), is_text);
             self.matrices.put(entity, global, bevy::math::Affine2::from(drawn).into());
-            self.due_clips.extend(clip.map(|_| (entity, cut)));
+            self.pending_clips.extend(clip.map(|_| (entity, cut)));
             self.bases.insert(entity, base);
         }
 
-        if !node.overflow.is_visible() {
+        if let Some(node) = node.filter(|node| !node.overflow.is_visible()) {
             // Above the first affine, Bevy's own rule holds: only the translation counts.
             let moved = AffineTransform2d::from_translation(matrix.translation);
-            let is_shaped = correction.is_some() && matrix.is_finite();
-            let own = children_clip(if is_shaped { matrix } else { moved }, node, computed);
+            let is_under_affine = correction.is_some() && matrix.is_finite();
+            let own = children_clip(if is_under_affine { matrix } else { moved }, node, computed);
             let own = if own.min.is_nan() || own.max.is_nan() { default() } else { own };
             clip = Some(clip.map_or(own, |clip| clip.intersect(own)));
         }
@@ -159,8 +160,9 @@ impl ShapedNodes {
 /// From the plane that a node's affine maps into, to its viewport's physical pixels.
 #[cfg(feature = "inspector")]
 pub(crate) fn affine_plane(world: &World, entity: Entity) -> Option<AffineTransform2d> {
-    let shaped = world.get_resource::<ShapedNodes>().and_then(|shaped| shaped.bases.get(&entity));
+    let affected =
+        world.get_resource::<AffineNodes>().and_then(|affected| affected.bases.get(&entity));
     let plain = world.get::<UiGlobalTransform>(entity)?.affine().into();
     let pixels = world.get::<ComputedNode>(entity)?.inverse_scale_factor.recip();
-    Some(shaped.copied().unwrap_or(plain) * AffineTransform2d::from_scale(vec2(pixels, -pixels)))
+    Some(affected.copied().unwrap_or(plain) * AffineTransform2d::from_scale(vec2(pixels, -pixels)))
 }

@@ -65,6 +65,10 @@ impl Chain {
         self.ancestors.iter().copied().chain([(self.entity, self.link)])
     }
 
+    pub fn has_affine(&self) -> bool {
+        self.links().any(|(_, link)| link.is_effective())
+    }
+
     pub fn parent(&self) -> Option<Entity> {
         self.ancestors.last().map(|&(parent, _)| parent)
     }

@@ -28,6 +28,7 @@ mod replica_pixels;
 #[cfg(feature = "replica")]
 mod replicas;
 #[cfg(feature = "serde")]
+mod reruns;
 mod scenes;
 mod scheduling;
 mod support;

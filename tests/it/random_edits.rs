@@ -141,13 +141,16 @@ fn expected_world(world: &World, entity: Entity) -> Option<DMat4> {
     parent
 }
 
-/// Bevy's own pass, where it is kept, misses some changes made to or above a disabled entity.
-fn is_under_a_miss_of_bevys(world: &World, entity: Entity) -> bool {
+/// Bevy's own pass, where it is kept, misses some changes made to or above a disabled entity. A
+/// stock app that has had the same edits shows where.
+fn is_under_a_miss_of_bevys(ours: &Editor, stock: &Editor, entity: Entity) -> bool {
+    let world = ours.app.world();
     let is_plain = |&link: &Entity| {
         world.get::<Affine>(link).is_none() && world.get::<Inherit2d>(link).is_none()
     };
     chain(world, entity).into_iter().rev().take_while(is_plain).any(|link| {
-        let stored = world.get::<GlobalTransform>(link).unwrap().to_matrix().as_dmat4();
+        let twin = stock.nodes[ours.nodes.iter().position(|&node| node == link).unwrap()];
+        let stored = stock.app.read::<GlobalTransform>(twin).to_matrix().as_dmat4();
         !stored.abs_diff_eq(expected_world(world, link).unwrap(), 5e-3)
     })
 }
@@ -156,13 +159,14 @@ fn is_under_a_miss_of_bevys(world: &World, entity: Entity) -> bool {
 fn every_frame_matches_the_f64_product() {
     for (seed, mode) in (0..).zip(modes()) {
         let mut editor = Editor::new(app_with(mode.clone()), seed, true);
-
+        let mut stock = Editor::new(stock_app(), seed, true);
         let mut checked = 0;
         for frame in 0..1500 {
             editor.frame();
+            stock.frame();
             for &node in &editor.nodes {
                 let Some(expected) = expected_world(editor.app.world(), node) else { continue };
-                if seed == 1 && is_under_a_miss_of_bevys(editor.app.world(), node) {
+                if seed == 1 && is_under_a_miss_of_bevys(&editor, &stock, node) {
                     continue;
                 }
                 let actual = editor.app.read::<GlobalTransform>(node).to_matrix().as_dmat4();

@@ -1,9 +1,9 @@
 //! The plugin among other plugins and their systems.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, Mutex};
 
-use bevy::ecs::schedule::{LogLevel, ScheduleBuildSettings, ScheduleConfigs};
+use bevy::ecs::schedule::{LogLevel, NodeId, ScheduleBuildSettings, ScheduleConfigs};
 use bevy::ecs::system::ScheduleSystem;
 use bevy::prelude::*;
 use bevy::transform::systems::*;
@@ -84,6 +84,64 @@ fn we_add_no_ambiguity_to_bevys_default_plugins() {
         let ours = game(Some(mode.clone()));
         assert!(ours <= stock, "{mode:?} has {ours}, and Bevy alone {stock}");
     }
+}
+
+/// Whether each system with the first name is ordered before each with the second, whatever either
+/// has declared about ambiguity.
+fn is_ordered(schedule: &Schedule, [first, second]: [&str; 2]) -> bool {
+    let (hierarchy, order) =
+        (schedule.graph().hierarchy().graph(), schedule.graph().dependency().graph());
+    let named = |name: &str| {
+        let found = schedule
+            .systems()
+            .unwrap()
+            .filter(|(_, system)| system.name().to_string().contains(name));
+        let found = Vec::from_iter(found.map(|(key, _)| NodeId::System(key)));
+        assert!(!found.is_empty(), "no system is called {name}");
+        found
+    };
+    named(first).into_iter().all(|start| {
+        // A node is either finished, and its sets' successors wait for it, or waiting, with all in it.
+        let (mut stack, mut seen) = (vec![(start, false)], HashSet::new());
+        while let Some((node, waits)) = stack.pop() {
+            if !seen.insert((node, waits)) {
+                continue;
+            }
+            if waits {
+                stack.extend(hierarchy.neighbors(node).map(|member| (member, true)));
+                stack.extend(node.is_system().then_some((node, false)));
+            } else {
+                stack.extend(
+                    hierarchy.all_edges().filter(|edge| edge.1 == node).map(|edge| (edge.0, false)),
+                );
+                stack.extend(order.neighbors(node).map(|later| (later, true)));
+            }
+        }
+        named(second).into_iter().all(|end| seen.contains(&(end, true)))
+    })
+}
+
+#[test]
+#[cfg(all(feature = "replica", feature = "ui"))]
+fn our_systems_are_ordered_against_those_whose_results_they_use() {
+    let mut app = headless_game();
+    app.start().world_mut().schedule_scope(PostUpdate, |world, schedule| {
+        schedule.initialize(world).unwrap();
+        for pair in [
+            ["ui::walk::restore", "ui_layout_system"],
+            ["ui_layout_system", "ui::walk::compose"],
+            ["ui::walk::compose", "update_clipping"],
+            ["bevy_affine2d::propagation", "check_visibility_cpu_culling"],
+            ["check_visibility_cpu_culling", "culling::correct"],
+            ["update_text2d_layout", "follow_sources"],
+            ["follow_sources", "place_copies"],
+            ["bevy_affine2d::propagation", "place_copies"],
+            ["place_copies", "check_visibility_cpu_culling"],
+        ] {
+            assert!(is_ordered(schedule, pair), "{pair:?}");
+            assert!(!is_ordered(schedule, [pair[1], pair[0]]));
+        }
+    });
 }
 
 #[test]

@@ -222,3 +222,28 @@ fn a_real_click_counts_inside_a_slanted_button_and_not_just_outside() {
         assert_eq!((report.buttons, report.presses / 100), (clicks, clicks), "at ({x}, {y})");
     }
 }
+
+#[test]
+fn a_scrollbars_thumb_stays_on_its_track() {
+    use bevy::ui_widgets::{ControlOrientation, Scrollbar, ScrollbarThumb};
+    let mut app = with_camera(headless_game());
+    let panel = app.spawn((sized(110.0, 200.0), UiAffine(kx(0.4))));
+    let list = Node {
+        overflow: Overflow::scroll_y(),
+        flex_direction: FlexDirection::Column,
+        ..sized(100.0, 200.0)
+    };
+    let list = app.spawn((list, ChildOf(panel), children![sized(100.0, 400.0)]));
+    let track = app.spawn((
+        sized(10.0, 200.0),
+        Scrollbar::new(list, ControlOrientation::Vertical, 8.0),
+        ChildOf(panel),
+    ));
+    let thumb = app.spawn((ScrollbarThumb::default(), ChildOf(track)));
+    app.frames(3);
+    let flagged = last_change::<UiGlobalTransform>(&app, thumb);
+    app.frames(2);
+    // The thumb is the upper half of the track, so its middle is 50 above the panel's.
+    assert_matrix(matrix(&app, thumb), [1.0, 0.0, -0.4, 1.0, 105.0 + 0.4 * 50.0, 50.0]);
+    assert_eq!(last_change::<UiGlobalTransform>(&app, thumb), flagged);
+}

@@ -273,3 +273,27 @@ fn a_collapsed_or_nan_node_draws_nothing() {
         studio.assert_shows(square);
     }
 }
+
+#[test]
+#[ignore = "needs a Vulkan driver: run scripts/test"]
+fn a_rounding_error_in_the_matrix_leaves_text_clipped() {
+    let mut studio = studio();
+    let list = studio.app.spawn(Node {
+        overflow: Overflow::clip(),
+        flex_direction: FlexDirection::Column,
+        ..centred(200.0, 50.0)
+    });
+    studio.app.spawn((
+        Text::new("MMMM\n".repeat(9)),
+        Node { flex_shrink: 0.0, ..default() },
+        ChildOf(list),
+    ));
+    for almost_upright in [turn(360.0), Affine::from_shear_y(3e-7)] {
+        studio.app.entity(list).insert(UiAffine(almost_upright));
+        let picture = studio.photograph();
+        let rows = Vec::from_iter(
+            picture.enumerate_pixels().filter(|pixel| pixel.2.0 != BLACK).map(|pixel| pixel.1),
+        );
+        assert!(rows.len() > 100 && rows.iter().all(|row| (274..=325).contains(row)));
+    }
+}

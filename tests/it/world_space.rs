@@ -247,3 +247,43 @@ proptest! {
         assert_same(app.world_of(child), goal);
     }
 }
+
+#[test]
+fn bevys_own_reparenting_in_place_does_not_apply_the_affine_twice() {
+    for leaves_all_parents in [false, true] {
+        let mut app = app();
+        let (room, level) = (app.spawn(at(7.0, 0.0)), app.spawn(at(0.0, 3.0)));
+        let hero = app.spawn((at(1.0, 1.0), kx(0.4), ChildOf(room)));
+        app.update();
+        if leaves_all_parents {
+            app.entity(hero).remove_parent_in_place();
+        } else {
+            app.entity(hero).set_parent_in_place(level);
+        }
+        app.update();
+        assert_eq!(
+            app.read::<Transform>(hero),
+            at(8.0, if leaves_all_parents { 1.0 } else { -2.0 })
+        );
+        assert_matrix(app.world_of(hero), [1.0, 0.0, 0.4, 1.0, 8.0, 1.0]);
+    }
+}
+
+#[test]
+fn a_shear_that_bevys_reparenting_loses_is_reported_once() {
+    let mut app = app();
+    let floor = app.spawn(kx(1.0));
+    let coins =
+        [(); 3].map(|()| app.spawn((Name::new("Lifted coin"), at(0.0, 1.0), ChildOf(floor))));
+    app.update();
+    app.entity(coins[0]).remove::<ChildOf>();
+    app.update();
+    assert_eq!(log::lines_with("Lifted coin"), [""; 0]);
+    for coin in &coins[1..] {
+        app.entity(*coin).remove_parent_in_place();
+        app.update();
+    }
+    assert!(
+        matches!(&log::lines_with("Lifted coin")[..], [line] if line.contains("in_place_affine"))
+    );
+}

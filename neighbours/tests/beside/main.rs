@@ -3,10 +3,14 @@
 mod colliders;
 mod engine;
 mod games;
+mod ldtk;
+mod lifecycle;
 mod no_affine;
 mod physics;
 mod physics_tools;
 mod pixels;
+mod schedule_edits;
+mod seeded_physics;
 #[path = "../../../tests/it/support/mod.rs"]
 #[allow(dead_code, reason = "shared with the crate's own tests")]
 mod support;

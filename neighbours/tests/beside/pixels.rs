@@ -130,6 +130,15 @@ fn a_tilemap_gets_a_warning_whose_remedy_works() {
 
 #[test]
 #[ignore = "needs a Vulkan driver: run scripts/test"]
+fn a_mirrored_tilemap_gets_the_warning_too() {
+    let mut studio = Studio::with(|app| _ = app.add_plugins(TilemapPlugin));
+    let map = white_map(&mut studio, "Mirrored map");
+    studio.app.entity(map).insert(scale(-1.0, 1.0));
+    assert_one_warning(&mut studio.app, "Mirrored map", "inverse affine on the camera");
+}
+
+#[test]
+#[ignore = "needs a Vulkan driver: run scripts/test"]
 fn a_vector_shape_gets_a_warning_whose_remedy_works() {
     use vector::RectangleBundle;
     let mut studio = Studio::with(|app| _ = app.add_plugins(vector::Shape2dPlugin::default()));

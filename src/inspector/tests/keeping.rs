@@ -179,6 +179,7 @@ fn the_panel_says_what_becomes_of_an_edit_and_does_not_jump() {
     assert!(editor.shows("The game overwrote the affine"));
     editor.enter("Transform Scale x", "wide");
     assert_eq!(editor.widget("Shear x").rect(), place);
+    editor.click("OK");
     editor.harness.get_by_label("Select the parent").click_accesskit();
     editor.settle();
     assert_eq!(editor.settings().selection, Some(parent));

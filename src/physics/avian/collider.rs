@@ -19,6 +19,7 @@ pub(super) const SUBDIVISIONS: u32 = 10;
 
 impl EngineCollider for Collider {
     type Body = RigidBody;
+    type Shape = dyn parry::shape::Shape;
 
     fn engine_scale(&self) -> Vec2 {
         self.scale()
@@ -42,8 +43,8 @@ impl EngineCollider for Collider {
         Some(Self::from(unscaled).with_scale(self.scale()))
     }
 
-    fn is_still(&self, earlier: &Self) -> bool {
-        Arc::ptr_eq(&self.shape().0, &earlier.shape().0)
+    fn shared_shape(&self) -> &Arc<Self::Shape> {
+        &self.shape().0
     }
 
     #[cfg(feature = "physics_tools")]

@@ -1,15 +1,14 @@
 //! Avian's component hooks read and write `GlobalTransform` at any time of the frame.
 //!
-//! A hook cannot be escorted, and a swap around it would show to the game's observers. So each
-//! hook's work is done over at once, from the plain poses.
+//! A hook cannot be wrapped, and a swap around it would show to the game's observers. So each
+//! hook's work is done over at once, from the plain values.
 
 use avian2d::prelude::*;
 use bevy::ecs::world::DeferredWorld;
 use bevy::prelude::*;
 
 use super::collider::SUBDIVISIONS;
-use crate::physics::plain_poses::PlainPoses;
-use crate::propagation::ShapedEntities;
+use crate::propagation::{PlainGlobals, UnderAffine};
 use crate::world_space::Chain;
 
 pub(super) fn observe(world: &mut World) {
@@ -24,59 +23,49 @@ pub(super) fn observe(world: &mut World) {
             redraw(&mut world, add.entity);
         }
     });
-    world.add_observer(rescale);
-    world.add_observer(reattach);
+    // These use no query, which would pass over an entity that is spawned disabled.
+    world.add_observer(|insert: On<Insert, Collider>, mut world: DeferredWorld| {
+        _ = rescale(&mut world, insert.entity)
+    });
+    world.add_observer(|insert: On<Insert, ColliderOf>, mut world: DeferredWorld| {
+        _ = reattach(&mut world, insert.entity)
+    });
 }
 
-/// Avian has just written the plain pose into the `GlobalTransform`.
+/// Avian has just written the plain value into the `GlobalTransform`.
 fn redraw(world: &mut DeferredWorld, entity: Entity) -> Option<()> {
-    let chain = Chain::in_world(world, entity).ok()?;
-    let was_shaped = world.resource::<ShapedEntities>().contains(entity)
-        || world.resource::<PlainPoses>().get(entity).is_some();
-    if !was_shaped && !chain.links().any(|(_, link)| link.is_shaped()) {
+    let chain = Chain::in_world(world, entity).ok();
+    let Some(chain) = chain.filter(Chain::has_affine) else {
+        world.resource_mut::<PlainGlobals>().remove(entity);
+        world.resource::<UnderAffine>().set(entity, false);
         return None;
-    }
+    };
     let mut global = world.get_mut::<GlobalTransform>(entity)?;
-    let (plain, changed) =
+    let (plain, now) =
         (core::mem::replace(&mut *global, chain.world().into()), global.last_changed());
-    world.resource_mut::<PlainPoses>().set(entity, plain, changed);
-    let mut shaped = world.resource_mut::<ShapedEntities>();
-    shaped.reserve(entity.index_u32() as usize + 1);
-    shaped.set(entity, true);
+    world.resource_mut::<PlainGlobals>().adopt(entity, plain, now, None, now);
+    let mut under_affine = world.resource_mut::<UnderAffine>();
+    under_affine.reserve(entity.index_u32() as usize + 1);
+    under_affine.set(entity, true);
     Some(())
 }
 
-fn rescale(
-    insert: On<Insert, Collider>,
-    mut colliders: Query<(
-        &mut Collider,
-        &ColliderDensity,
-        &mut ColliderMassProperties,
-        Has<Sensor>,
-    )>,
-    poses: Res<PlainPoses>,
-) {
-    if let Some(plain) = poses.get(insert.entity)
-        && let Ok((mut collider, density, mut mass, is_sensor)) = colliders.get_mut(insert.entity)
-    {
-        collider.set_scale(plain.scale().xy(), SUBDIVISIONS);
-        if !is_sensor {
-            *mass = collider.mass_properties(density.0).into();
-        }
+fn rescale(world: &mut DeferredWorld, entity: Entity) -> Option<()> {
+    let scale = world.resource::<PlainGlobals>().get(entity)?.scale().xy();
+    let mut entity = world.get_entity_mut(entity).ok()?;
+    entity.get_mut::<Collider>()?.set_scale(scale, SUBDIVISIONS);
+    if !entity.contains::<Sensor>() {
+        let mass = entity.get::<Collider>()?.mass_properties(entity.get::<ColliderDensity>()?.0);
+        *entity.get_mut::<ColliderMassProperties>()? = mass.into();
     }
+    Some(())
 }
 
-fn reattach(
-    insert: On<Insert, ColliderOf>,
-    mut colliders: Query<(&ColliderOf, &mut ColliderTransform)>,
-    globals: Query<&GlobalTransform>,
-    poses: Res<PlainPoses>,
-) {
-    let plain = |entity| poses.get(entity).or_else(|| globals.get(entity).ok().copied());
-    if let Ok((owner, mut offset)) = colliders.get_mut(insert.entity)
-        && poses.get(insert.entity).or(poses.get(owner.body)).is_some()
-        && let (Some(collider), Some(body)) = (plain(insert.entity), plain(owner.body))
-    {
-        *offset = collider.reparented_to(&body).into();
-    }
+fn reattach(world: &mut DeferredWorld, entity: Entity) -> Option<()> {
+    let (body, plain) = (world.get::<ColliderOf>(entity)?.body, world.resource::<PlainGlobals>());
+    plain.get(entity).or(plain.get(body))?;
+    let [collider, body] =
+        [entity, body].map(|entity| plain.get(entity).or(world.get(entity).copied()));
+    *world.get_mut::<ColliderTransform>(entity)? = collider?.reparented_to(&body?).into();
+    Some(())
 }

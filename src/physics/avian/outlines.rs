@@ -3,21 +3,25 @@
 use avian2d::prelude::*;
 use bevy::prelude::*;
 
-use crate::physics::escort::{Escort, reads, unless};
 use crate::physics::picking::DrawnPlanes;
+use crate::physics::wrapper::{SystemWrapper, Target, unless};
 
-pub(super) fn escort() -> Escort {
-    Escort::by_access(
-        |access, world| {
-            reads::<DebugRender>(access, world)
-                && reads::<Collider>(access, world)
-                && reads::<GlobalTransform>(access, world)
-        },
-        |avians| unless(draw, avians),
-    )
+pub(super) fn wrapper(world: &World) -> Option<SystemWrapper> {
+    world.get_resource::<GizmoConfigStore>()?.get_config::<PhysicsGizmos>()?;
+    Some(SystemWrapper {
+        name: "avian2d::debug_render::debug_render_colliders",
+        set: TransformSystems::Propagate.intern(),
+        target: Target::Beside(
+            |system| {
+                system.reads::<(DebugRender, Collider, ColliderOf, GlobalTransform, GizmoConfigStore)>()
+            },
+            |system| system.reads::<(avian2d::collider_tree::ColliderTrees, GizmoConfigStore)>(),
+        ),
+        wrap: |avians| unless(draw, avians),
+    })
 }
 
-/// Says whether it has drawn them. It leaves a game with no shaped collider to Avian.
+/// Says whether it has drawn them. It leaves a game with no collider under an affine to Avian.
 fn draw(
     colliders: Query<(
         Entity,
@@ -30,7 +34,7 @@ fn draw(
     planes: DrawnPlanes,
     mut gizmos: Gizmos<PhysicsGizmos>,
 ) -> bool {
-    if planes.poses.is_empty() {
+    if !planes.has_any(colliders.iter().map(|(entity, ..)| entity)) {
         return false;
     }
     let defaults = (gizmos.config_ext.collider_color, gizmos.config_ext.sleeping_color_multiplier);
@@ -46,7 +50,7 @@ fn draw(
             color = Hsla::from_vec4(Hsla::from(color).to_vec4() * Vec4::from(dimming)).into();
         }
         let drawn_before = (gizmos.list_positions.len(), gizmos.strip_positions.len());
-        let pose = planes.poses.get(entity).unwrap_or(*global);
+        let pose = planes.plain.get(entity).unwrap_or(*global);
         gizmos.draw_collider(collider, pose, pose, color);
         if let Some(plane) = planes.at(entity) {
             let buffer = &mut *gizmos;

@@ -15,6 +15,7 @@ use crate::physics::follow::EngineCollider;
 
 impl EngineCollider for Collider {
     type Body = RigidBody;
+    type Shape = dyn parry::shape::Shape;
 
     fn engine_scale(&self) -> Vec2 {
         self.scale()
@@ -39,8 +40,8 @@ impl EngineCollider for Collider {
         Some(result)
     }
 
-    fn is_still(&self, earlier: &Self) -> bool {
-        Arc::ptr_eq(&self.raw.0, &earlier.raw.0)
+    fn shared_shape(&self) -> &Arc<Self::Shape> {
+        &self.raw.0
     }
 
     #[cfg(feature = "physics_tools")]

@@ -5,17 +5,20 @@ use bevy::prelude::*;
 use bevy_rapier2d::prelude::*;
 use bevy_rapier2d::rapier::pipeline::{DebugRenderBackend, DebugRenderObject};
 
-use crate::physics::escort::{Escort, reads, unless, writes};
 use crate::physics::picking::DrawnPlanes;
+use crate::physics::wrapper::{SystemWrapper, Target, unless};
 
-pub(super) fn escort() -> Escort {
-    Escort::by_access(
-        |access, world| {
-            writes::<DebugRenderContext>(access, world)
-                && reads::<RapierContextJoints>(access, world)
-        },
-        |rapiers| unless(draw, rapiers),
-    )
+pub(super) fn wrapper(world: &World) -> Option<SystemWrapper> {
+    world.contains_resource::<DebugRenderContext>().then(|| SystemWrapper {
+        name: "bevy_rapier2d::render::debug_render_scene",
+        set: TransformSystems::Propagate.intern(),
+        target: Target::Anywhere(|system| {
+            system.writes::<DebugRenderContext>()
+                && system
+                    .reads::<(RapierContextJoints, RapierContextSimulation, ColliderDebugColor)>()
+        }),
+        wrap: |rapiers| unless(draw, rapiers),
+    })
 }
 
 type Context<'a> = (
@@ -25,9 +28,9 @@ type Context<'a> = (
     &'a RapierRigidBodySet,
 );
 
-/// Says whether it has drawn them. It leaves a game with no shaped collider to Rapier.
+/// Says whether it has drawn them. It leaves a game with no collider under an affine to Rapier.
 fn draw(contexts: Query<Context>, mut settings: ResMut<DebugRenderContext>, mut pen: Pen) -> bool {
-    if !settings.enabled || pen.planes.poses.is_empty() {
+    if !settings.enabled || !pen.planes.has_any(pen.colliders) {
         return false;
     }
     for (simulation, colliders, joints, bodies) in &contexts {
@@ -49,6 +52,7 @@ fn draw(contexts: Query<Context>, mut settings: ResMut<DebugRenderContext>, mut 
 struct Pen<'w, 's> {
     gizmos: Gizmos<'w, 's>,
     planes: DrawnPlanes<'w, 's>,
+    colliders: Query<'w, 's, Entity, Or<(With<Collider>, With<RigidBody>)>>,
     styles: Query<'w, 's, (Option<&'static ColliderDebug>, Option<&'static ColliderDebugColor>)>,
 }
 

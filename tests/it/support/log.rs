@@ -25,6 +25,7 @@ pub fn capture() {
         tracing_subscriber::fmt()
             .with_max_level(Level::WARN)
             .with_ansi(false)
+            .with_thread_names(true)
             .with_writer(|| Sink)
             .init();
     });
@@ -33,4 +34,10 @@ pub fn capture() {
 pub fn lines_with(text: &str) -> Vec<String> {
     let log = String::from_utf8_lossy(&LOG.lock().unwrap()).into_owned();
     log.lines().filter(|line| line.contains(text)).map(String::from).collect()
+}
+
+/// Those of this test's own thread, for warnings that name no entity.
+pub fn own_lines_with(text: &str) -> Vec<String> {
+    let thread = format!(" {} ", std::thread::current().name().unwrap());
+    lines_with(text).into_iter().filter(|line| line.contains(&thread)).collect()
 }

@@ -8,7 +8,7 @@ use bevy::tasks::ComputeTaskPool;
 const ALONE: usize = 4096;
 
 /// `effort` is what all the pieces cost together, in products.
-pub(super) fn spread<T>(
+pub(super) fn par_for_each<T>(
     effort: usize,
     pieces: impl Iterator<Item = T> + Send,
     work: impl Fn(T) + Sync,

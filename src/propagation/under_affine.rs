@@ -9,12 +9,12 @@ use super::storage::prefetch;
 /// The entities that were at or below one of our components when the pass last wrote them.
 /// Everything else must be left as Bevy would leave it.
 #[derive(Resource, Default)]
-pub(crate) struct ShapedEntities {
-    /// By entity index: zero, or the [`stamp`] of the entity. Empty until one is shaped.
+pub(crate) struct UnderAffine {
+    /// By entity index: zero, or the [`stamp`] of the entity. Empty until there is an affine.
     stamps: Vec<AtomicU32>,
 }
 
-impl ShapedEntities {
+impl UnderAffine {
     #[inline(always)]
     pub fn contains(&self, entity: Entity) -> bool {
         let stored = self.stamps.get(entity.index_u32() as usize);
@@ -26,7 +26,7 @@ impl ShapedEntities {
         prefetch(&self.stamps, entity.index_u32() as usize);
     }
 
-    /// Whether no entity has been shaped yet.
+    /// Whether the pass has yet to meet an affine.
     #[inline(always)]
     pub fn is_unused(&self) -> bool {
         self.stamps.is_empty()
@@ -40,8 +40,8 @@ impl ShapedEntities {
     }
 
     #[inline(always)]
-    pub fn set(&self, entity: Entity, is_shaped: bool) {
-        let new = if is_shaped { stamp(entity) } else { 0 };
+    pub fn set(&self, entity: Entity, is_under_affine: bool) {
+        let new = if is_under_affine { stamp(entity) } else { 0 };
         // Writing the same value would take the cache line from other threads.
         if let Some(stored) = self.stamps.get(entity.index_u32() as usize)
             && stored.load(Relaxed) != new
