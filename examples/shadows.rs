@@ -1,63 +1,93 @@
-//! Shadows that follow a moving sun, and grass that leans in the wind.
+//! A fox carries a torch between trees at night. Every shadow points away from it.
+//!
+//! Space draws the shadows on a grid, as for pixel art at four times its size.
 
+#[path = "common/fox.rs"]
+mod fox;
+
+use bevy::camera::ScalingMode;
 use bevy::prelude::*;
 use bevy::sprite::Anchor;
 use bevy_affine2d::prelude::*;
 
-const HORIZON: f32 = 70.0;
+const NIGHT: Color = Color::srgb(0.02, 0.03, 0.1);
+const TREES: [[f32; 2]; 12] = [
+    [-540., 150.], [-300., 190.], [-90., 230.], [150., 170.], [380., 210.], [560., 40.],
+    [-150., -30.], [130., -50.], [-560., -150.], [-330., -300.], [40., -320.], [430., -270.],
+];
 
 fn main() {
     App::new()
-        .add_plugins((DefaultPlugins, AffineTransform2dPlugin::default()))
-        .insert_resource(ClearColor(Color::srgb(0.56, 0.79, 0.9)))
+        .add_plugins((DefaultPlugins, AffineTransform2dPlugin::default(), fox::plugin))
+        // A cast of zero turns the sun off. Its colour is still that of every shadow.
+        .insert_resource(Sun2d { cast: Vec2::ZERO, color: NIGHT, ..default() })
+        .insert_resource(ShadowStyle2d::default().with_softness(4.0).with_fade(260.0))
         .add_systems(Startup, setup)
-        .add_systems(Update, (move_sun, blow_wind))
+        .add_systems(Update, (walk, flicker, light_up, toggle_pixel_art))
         .run();
 }
 
 #[derive(Component)]
-struct Sun;
+struct Walker;
 
+/// It is darker the further it stands from the torch.
 #[derive(Component)]
-#[require(AffineTransform2d)]
-struct Grass;
-
-fn move_sun(time: Res<Time>, mut sun: Single<&mut Transform, With<Sun>>, mut light: ResMut<Sun2d>) {
-    // Zero at noon. The lower the sun, the longer the shadows, which point away from it.
-    let hour = -ops::cos(0.25 * time.elapsed_secs());
-    sun.translation = vec3(560.0 * hour, HORIZON + 240.0 - 130.0 * hour * hour, -2.0);
-    light.cast = vec2(-1.1 * hour, -0.35 - 0.3 * hour * hour);
-}
-
-fn blow_wind(time: Res<Time>, mut grass: Query<(&Transform, &mut AffineTransform2d), With<Grass>>) {
-    for (transform, mut affine) in &mut grass {
-        let gust = ops::sin(2.5 * time.elapsed_secs() - transform.translation.x / 150.0);
-        *affine = AffineTransform2d::from_shear_x(0.3 + 0.4 * gust);
-    }
-}
+struct Lit;
 
 fn setup(mut commands: Commands, assets: Res<AssetServer>) {
-    commands.spawn(Camera2d);
-    let disc = Sprite {
-        image: assets.load("glow.png"),
-        custom_size: Some(Vec2::splat(260.0)),
-        ..default()
-    };
-    commands.spawn((Sun, disc.clone(), children![disc.clone(), disc]));
-    let ground = Sprite::from_color(Color::srgb(0.6, 0.77, 0.38), Vec2::splat(4000.0));
-    commands.spawn((ground, Anchor::TOP_CENTER, Transform::from_xyz(0.0, HORIZON, -1.0)));
+    let scaling_mode = ScalingMode::AutoMax { max_width: 1280.0, max_height: 720.0 };
+    commands.spawn((Camera2d, Projection::from(OrthographicProjection { scaling_mode, ..OrthographicProjection::default_2d() })));
+    let picture = |file: &'static str| Sprite::from_image(assets.load(file));
+    let image_mode = SpriteImageMode::Tiled { tile_x: true, tile_y: true, stretch_value: 1.0 };
+    let custom_size = Some(vec2(1280.0, 720.0));
+    commands.spawn(Sprite { image_mode, custom_size, color: Color::srgb(0.2, 0.26, 0.5), ..picture("lawn.png") });
 
-    // With the anchor at the feet, the origin is on the ground, and a shear leaves it there.
-    let upright =
-        |file: &'static str| (Sprite::from_image(assets.load(file)), Anchor::BOTTOM_CENTER);
-    for (file, x, y) in
-        [("tree.png", -340.0, 10.0), ("fox.png", -130.0, -70.0), ("tree.png", 330.0, 30.0)]
-    {
-        commands.spawn((upright(file), Transform::from_xyz(x, y, 1.0), Shadow2d::default()));
+    let standing = |file, feet: Vec2, size: f32| {
+        let place = Transform::from_translation(feet.extend(depth(feet))).with_scale(vec3(size, size, 1.0));
+        (picture(file), Anchor::BOTTOM_CENTER, place, Caster2d::default(), Lit)
+    };
+    for (index, feet) in TREES.map(Vec2::from).into_iter().enumerate() {
+        commands.spawn(standing("tree.png", feet, 0.55));
+        let beside = feet + 95.0 * Vec2::from_angle(2.4 * index as f32);
+        commands.spawn(standing(["grass.png", "flower.png"][index % 2], beside, 0.6));
     }
-    for index in 0..90 {
-        let (x, y) = (index as f32 * 15.0 - 670.0, (index * 37 % 100) as f32 - 365.0);
-        let file = if index % 7 == 0 { "flower.png" } else { "grass.png" };
-        commands.spawn((Grass, upright(file), Transform::from_xyz(x, y, -y)));
+
+    // A lamp only casts shadows, so a sprite on the ground gives the light.
+    let glow = Sprite { color: Color::srgba(1.0, 0.72, 0.3, 0.8), custom_size: Some(vec2(1300.0, 1000.0)), ..picture("glow.png") };
+    commands.spawn((Lamp2d::default().with_reach(620.0).with_height(110.0).with_strength(0.92), glow));
+    commands.spawn((Walker, Caster2d::default(), fox::fox(&assets)));
+}
+
+/// Whatever stands lower on the screen is in front.
+fn depth(feet: Vec2) -> f32 {
+    500.0 - feet.y
+}
+
+fn walk(
+    time: Res<Time>,
+    mut fox: Single<&mut Transform, With<Walker>>,
+    mut torch: Single<&mut Transform, (With<Lamp2d>, Without<Walker>)>,
+) {
+    let around = Vec2::from_angle(0.25 * time.elapsed_secs() - 1.9);
+    let (feet, facing) = (around * vec2(330.0, 135.0) - vec2(0.0, 30.0), -around.y.signum());
+    **fox = Transform::from_translation(feet.extend(depth(feet))).with_scale(vec3(0.45 * facing, 0.45, 1.0));
+    torch.translation = (feet + vec2(34.0 * facing, -8.0)).extend(0.1);
+}
+
+fn flicker(time: Res<Time>, mut torch: Single<&mut Lamp2d>) {
+    let seconds = time.elapsed_secs();
+    torch.height = 110.0 + 3.0 * ops::sin(9.0 * seconds) + 2.0 * ops::sin(14.3 * seconds);
+}
+
+fn light_up(torch: Single<(&Lamp2d, &Transform)>, mut lit: Query<(&mut Sprite, &Transform), With<Lit>>) {
+    for (mut sprite, place) in &mut lit {
+        let distance = place.translation.xy().distance(torch.1.translation.xy());
+        sprite.color = Color::WHITE.mix(&Color::srgb(0.2, 0.22, 0.5), (distance / torch.0.reach).min(1.0).sqrt());
+    }
+}
+
+fn toggle_pixel_art(keys: Res<ButtonInput<KeyCode>>, mut style: ResMut<ShadowStyle2d>) {
+    if keys.just_pressed(KeyCode::Space) {
+        (style.pixel_size, style.softness) = if style.pixel_size.is_some() { (None, 4.0) } else { (Some(4.0), 0.0) };
     }
 }

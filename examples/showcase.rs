@@ -1,4 +1,4 @@
-//! An evening walk by a lake. The shadows, the reflections and the wind are all affines.
+//! An evening walk by a lake. The sign, the tent and the wind are affines.
 //!
 //! Click anything, and drag its handles. F2 hides the inspector.
 
@@ -10,9 +10,6 @@ use bevy::prelude::*;
 use bevy::sprite::Anchor;
 use bevy_affine2d::prelude::*;
 
-/// The height of the line that the lake mirrors in.
-const WATER_LINE: f32 = -62.0;
-
 fn main() {
     App::new()
         .add_plugins((DefaultPlugins, AffineTransform2dPlugin::default()))
@@ -21,10 +18,10 @@ fn main() {
             #[cfg(feature = "inspector")]
             inspector,
         ))
-        .insert_resource(ClearColor(Color::srgb(0.36, 0.56, 0.74)))
-        .insert_resource(Sun2d { color: Color::srgba(0.02, 0.06, 0.2, 0.5), z: 6.0, ..default() })
+        .insert_resource(Sun2d { color: Color::srgba(0.02, 0.06, 0.2, 0.5), ..default() })
+.insert_resource(ShadowStyle2d::default().with_softness(2.0))
         .add_systems(Startup, (spawn_landscape, spawn_shore, spawn_plants).chain())
-        .add_systems(Update, (move_sun, ripple, sway))
+        .add_systems(Update, (move_sun, sway))
         .run();
 }
 
@@ -42,15 +39,6 @@ fn inspector(app: &mut App) {
 
 fn move_sun(time: Res<Time>, mut sun: ResMut<Sun2d>) {
     sun.cast = vec2(1.0 + 0.5 * ops::cos(0.3 * time.elapsed_secs()), 0.3);
-}
-
-#[derive(Component)]
-struct Lake;
-
-/// A shear along the water line leaves the reflection joined to the shore.
-fn ripple(time: Res<Time>, mut lake: Single<&mut AffineTransform2d, With<Lake>>) {
-    let wave = AffineTransform2d::from_shear_x(0.05 * ops::sin(1.3 * time.elapsed_secs()));
-    **lake = (wave * AffineTransform2d::from_reflection(Dir2::X)).about(vec2(0.0, WATER_LINE));
 }
 
 /// Leans to and fro, by up to this shear.
@@ -89,7 +77,8 @@ fn spawn_landscape(mut commands: Commands, assets: Res<AssetServer>) {
     };
     commands.spawn(layer("Sky", "sky.png", 310.0, 4.0));
     commands.spawn(layer("Meadow", "meadow.png", -22.0, 5.0));
-    commands.spawn(layer("Lake", "water.png", -325.0, 3.0));
+    let water = Water2d::side_view().with_tint(Color::srgba(0.9, 0.94, 1.0, 0.7)).with_ripple(4.0);
+    commands.spawn((layer("Lake", "water.png", -292.0, 3.0), water.with_fade(420.0)));
 }
 
 fn spawn_shore(
@@ -100,13 +89,7 @@ fn spawn_shore(
 ) {
     let shore =
         commands.spawn((Name::new("Shore"), Transform::default(), Visibility::default())).id();
-    commands.spawn((
-        Name::new("Reflection"),
-        Replica2d::of(shore).with_tint(Color::srgb(0.86, 0.9, 1.0)),
-        (Lake, AffineTransform2d::IDENTITY),
-        Transform::from_xyz(0.0, 0.0, -30.0),
-    ));
-    let on_shore = |name, x, y| (standing(name, vec2(x, y)), Shadow2d::default(), ChildOf(shore));
+    let on_shore = |name, x, y| (standing(name, vec2(x, y)), Caster2d::default(), ChildOf(shore));
 
     commands.spawn((on_shore("Fox", -180.0, -46.0), fox::fox(&assets)));
     let crown = (Name::new("Crown"), Sway(0.04), upright(assets.load("tree.png")));

@@ -73,7 +73,7 @@
 //! | Feature | Default | Adds |
 //! |---|---|---|
 //! | `inspector` | yes | `AffineInspectorPlugin` and the `AffineEditor` widget. Implies `serde`, `text` and `ui`. |
-//! | `replica` | yes | Live shadows and reflections: `Shadow2d`, `Sun2d`, `Replica2d`. |
+//! | `replica` | yes | Shadows, water and copies: `Caster2d`, `Lamp2d`, `Water2d`, `Replica2d`. |
 //! | `ui` | yes | `UiAffine`, for Bevy UI nodes. |
 //! | `serde` | yes | The stored form for scenes, and pose files: `AffinePose`, `ApplyPoseFile`, `ApplyAffinePose`. |
 //! | `text` | yes | `from_svg`, `from_css`, `to_svg` and `to_css`. |
@@ -95,7 +95,7 @@ mod affine_serde;
 mod animation;
 mod compose;
 mod culling;
-#[cfg(feature = "serde")]
+#[cfg(any(feature = "replica", feature = "serde"))]
 mod disabled;
 mod entity_label;
 #[cfg(feature = "inspector")]
@@ -147,7 +147,10 @@ pub use pose::{
     PoseReport,
 };
 #[cfg(feature = "replica")]
-pub use replica::{CopyOf, Replica2d, ReplicaAppExt, Shadow2d, Sun2d};
+pub use replica::{
+    Caster2d, CopyOf, Lamp2d, NoCast2d, Replica2d, ReplicaAppExt, Shadow2d, ShadowStyle2d, Sun2d,
+    Water2d,
+};
 pub use sets::AffineSystems;
 #[cfg(feature = "text")]
 pub use text::{ParseAffineError, ParseAffineErrorKind};
@@ -182,7 +185,10 @@ pub mod prelude {
         PoseReport,
     };
     #[cfg(feature = "replica")]
-    pub use crate::{CopyOf, Replica2d, ReplicaAppExt, Shadow2d, Sun2d};
+    pub use crate::{
+        Caster2d, CopyOf, Lamp2d, NoCast2d, Replica2d, ReplicaAppExt, Shadow2d, ShadowStyle2d,
+        Sun2d, Water2d,
+    };
     #[cfg(feature = "text")]
     pub use crate::{ParseAffineError, ParseAffineErrorKind};
 }

@@ -1,31 +1,27 @@
-//! Live replicas and shadows of whole hierarchies.
+//! Shadows, water and replicas: three ways to draw a hierarchy a second time.
 //!
-//! Each frame, [`casts`] finds the pieces that have changed, [`looks`] says what each shows, and
-//! [`copies`] gives that to entities of our own. After propagation, [`placing`] moves those.
+//! Data flows one way. [`pieces`] finds the drawn entities at or below a root, and [`geometry`]
+//! describes each as quads or a mesh. Then [`copies`] gives those to entities of our own, for a
+//! replica, or [`layers`] draws them into textures, for shadows and water.
 
-mod casts;
+mod casters;
 mod components;
 mod copies;
-mod glyphs;
-mod looks;
-mod materials;
-mod placing;
-mod plain_sprites;
-mod quads;
-mod shadow_material;
+mod geometry;
+mod layers;
+mod pieces;
+mod water;
 
-use bevy::app::AnimationSystems;
-use bevy::asset::AssetEventSystems;
-use bevy::camera::visibility::VisibilitySystems;
 use bevy::prelude::*;
-use bevy::sprite::update_text2d_layout;
-use bevy::sprite_render::{Material2d, SpriteRenderPlugin, SpriteSystems};
+use bevy::sprite_render::Material2d;
 
+pub use casters::{Caster2d, Lamp2d, NoCast2d, ShadowStyle2d};
 pub use components::{CopyOf, Replica2d, Shadow2d, Sun2d};
+#[cfg(feature = "inspector")]
+pub(crate) use layers::Footing;
+pub use water::Water2d;
 
-use crate::sets::AffineSystems;
-use casts::Casts;
-use materials::{GameMaterials, Materials};
+use crate::setup::when_resource_exists;
 
 /// Lets replicas copy meshes that have a material of the game's own.
 pub trait ReplicaAppExt {
@@ -46,7 +42,7 @@ pub trait ReplicaAppExt {
 
 impl ReplicaAppExt for App {
     fn register_replica_material<M: Material2d>(&mut self) -> &mut Self {
-        GameMaterials::register::<M>(self.world_mut());
+        copies::register_material::<M>(self);
         self
     }
 }
@@ -56,33 +52,13 @@ pub(crate) struct ReplicaPlugin;
 
 impl Plugin for ReplicaPlugin {
     fn build(&self, app: &mut App) {
-        app.register_type::<(Replica2d, Shadow2d, Sun2d, CopyOf)>().init_resource::<Sun2d>();
-        install(app);
+        app.register_type::<(Replica2d, Shadow2d, Sun2d, CopyOf)>()
+            .register_type::<(Caster2d, NoCast2d, Lamp2d, ShadowStyle2d, Water2d)>()
+            .init_resource::<Sun2d>()
+            .init_resource::<ShadowStyle2d>();
+        when_resource_exists::<Assets<ColorMaterial>>(app, |app| {
+            copies::install(app);
+            layers::install(app);
+        });
     }
-
-    fn finish(&self, app: &mut App) {
-        install(app);
-    }
-}
-
-fn install(app: &mut App) {
-    if !app.is_plugin_added::<SpriteRenderPlugin>() || app.world().contains_resource::<Casts>() {
-        return;
-    }
-    shadow_material::install(app);
-    app.init_resource::<GameMaterials>().init_resource::<Materials>().init_resource::<Casts>();
-    // New materials and slices must be there for this frame's renderer.
-    let replicate = AffineSystems::Replicate
-        .after(AnimationSystems)
-        .after(update_text2d_layout)
-        .before(SpriteSystems::ComputeSlices)
-        .before(AssetEventSystems);
-    let place = placing::place_copies
-        .after(AffineSystems::Replicate)
-        .after(AffineSystems::Propagate)
-        .after(VisibilitySystems::VisibilityPropagate)
-        .before(VisibilitySystems::CheckVisibility);
-    let systems = (casts::follow_sources.in_set(AffineSystems::Replicate), place);
-    app.configure_sets(PostUpdate, replicate)
-        .add_systems(PostUpdate, systems.distributive_run_if(casts::are_any).ambiguous_with_all());
 }

@@ -19,7 +19,7 @@ pub enum AffineSystems {
     Propagate,
     /// Corrects culling, in `PostUpdate`, inside `VisibilitySystems::CheckVisibility`.
     Cull,
-    /// Gives replicas and shadows their pieces' pictures, in `PostUpdate`. A change to a picture
-    /// or a hierarchy that comes later is copied in the next frame.
+    /// Gives replicas their pieces' pictures, in `PostUpdate`. Shadows and reflections are worked
+    /// out soon after it. A later change to a picture or a hierarchy shows in the next frame.
     Replicate,
 }

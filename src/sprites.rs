@@ -51,3 +51,24 @@ pub(crate) fn slices(sprite: &Sprite, source: Rect, size: Vec2) -> Option<Vec<Te
 pub(crate) fn flip_signs(flip_x: bool, flip_y: bool) -> Vec2 {
     Vec2::select(BVec2::new(flip_x, flip_y), Vec2::NEG_ONE, Vec2::ONE)
 }
+
+/// What Bevy does with a piece's alpha.
+#[cfg(feature = "replica")]
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Opacity {
+    Blend,
+    /// It is opaque from this alpha on, and clear below.
+    Cutoff(f32),
+}
+
+#[cfg(feature = "replica")]
+impl From<bevy::sprite_render::AlphaMode2d> for Opacity {
+    fn from(mode: bevy::sprite_render::AlphaMode2d) -> Self {
+        use bevy::sprite_render::AlphaMode2d;
+        match mode {
+            AlphaMode2d::Blend => Self::Blend,
+            AlphaMode2d::Mask(cutoff) => Self::Cutoff(cutoff.max(0.0)),
+            AlphaMode2d::Opaque => Self::Cutoff(0.0),
+        }
+    }
+}

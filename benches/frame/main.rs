@@ -1,7 +1,8 @@
 //! Prints the tables of `docs/performance.md`. Each figure is beside a peer from the same run.
 //!
 //! Arguments narrow the run: `cargo bench -- propagation 100000 2` is one table, at one size, on
-//! two threads. The tables are `propagation`, `culling`, `physics`, `replicas`, `memory` and `inspector`.
+//! two threads. The tables are `propagation`, `culling`, `physics`, `replicas`, `shadows`,
+//! `memory` and `inspector`.
 
 mod culling;
 #[cfg(feature = "inspector")]
@@ -13,6 +14,8 @@ mod propagation;
 #[cfg(feature = "replica")]
 mod replicas;
 mod scene;
+#[cfg(feature = "replica")]
+mod shadows;
 mod timing;
 
 use std::process::Command;
@@ -62,6 +65,10 @@ fn main() -> std::io::Result<()> {
     #[cfg(feature = "replica")]
     if wants("replicas") {
         replicas::report();
+    }
+    #[cfg(feature = "replica")]
+    if wants("shadows") {
+        shadows::report();
     }
     // Allocations are counted on the calling thread only.
     if wants("memory") && threads == 1 {

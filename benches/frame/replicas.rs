@@ -1,4 +1,4 @@
-//! Replicas and shadows, beside a game that spawns and syncs the copies by hand.
+//! Replicas, beside a game that spawns and syncs the copies by hand.
 
 use bevy::prelude::*;
 use bevy_affine2d::prelude::*;
@@ -16,17 +16,10 @@ struct Animated;
 struct Follows(Entity);
 
 pub fn report() {
-    println!("\n## Replicas and shadows, in milliseconds a frame\n");
+    println!("\n## Replicas, in milliseconds a frame\n");
     println!("| Copies | Pieces | By hand | Ours | Ratio |\n|---|--:|--:|--:|--:|");
-    for (name, is_shadow, is_moving, pieces) in [
-        ("Replica, animated", false, true, 10_000),
-        ("Shadows, animated", true, true, 10_000),
-        ("Replica, animated", false, true, 100_000),
-        ("Shadows, animated", true, true, 100_000),
-        ("Replica, still", false, false, 10_000),
-        ("Shadows, still", true, false, 10_000),
-    ] {
-        let mut games = [true, false].map(|by_hand| game(pieces, is_shadow, is_moving, by_hand));
+    for (name, is_moving, pieces) in [("Animated", true, 10_000), ("Animated", true, 100_000), ("Still", false, 10_000)] {
+        let mut games = [true, false].map(|by_hand| game(pieces, is_moving, by_hand));
         let [by_hand, ours] =
             medians(61, || games.each_mut().map(|app| milliseconds(|| app.update())));
         println!("| {name} | {pieces} | {by_hand:.2} | {ours:.2} | {:.2} |", ours / by_hand);
@@ -60,7 +53,7 @@ fn sync(
     }
 }
 
-fn game(pieces: usize, is_shadow: bool, is_moving: bool, by_hand: bool) -> App {
+fn game(pieces: usize, is_moving: bool, by_hand: bool) -> App {
     let mut app = game_without_gpu(|app| {
         _ = app.add_systems(Update, (animate.run_if(move || is_moving), sync).chain())
     });
@@ -77,27 +70,14 @@ fn game(pieces: usize, is_shadow: bool, is_moving: bool, by_hand: bool) -> App {
     let group = (Transform::default(), Visibility::default());
     let village = world.spawn(group).id();
     let lake = world.spawn((group, AffineTransform2d::from_reflection(Dir2::X))).id();
-    if !by_hand && !is_shadow {
+    if !by_hand {
         world.entity_mut(lake).insert(Replica2d::of(village));
     }
     for rig in 0..pieces / PIECES_OF_A_RIG {
         let place =
             Transform::from_xyz((rig % 100) as f32 * 10.0 - 500.0, (rig / 100) as f32 * 3.0, 0.0);
         let root = world.spawn((place, Visibility::default(), ChildOf(village))).id();
-        let mut twin_root = None;
-        if by_hand {
-            let mut twin = world.spawn((
-                place,
-                Visibility::default(),
-                ChildOf(if is_shadow { village } else { lake }),
-            ));
-            if is_shadow {
-                twin.insert(AffineTransform2d::from_shadow(Sun2d::default().cast));
-            }
-            twin_root = Some(twin.id());
-        } else if is_shadow {
-            world.entity_mut(root).insert(Shadow2d::default());
-        }
+        let twin_root = by_hand.then(|| world.spawn((place, Visibility::default(), ChildOf(lake))).id());
         for piece in 0..PIECES_OF_A_RIG {
             let place = Transform::from_xyz(1.0, piece as f32, 0.0);
             let source = world.spawn((Animated, sprite.clone(), place, ChildOf(root))).id();

@@ -23,6 +23,8 @@ fn main() {
             TilemapPlugin,
         ))
         .insert_resource(ClearColor(Color::srgb(0.12, 0.14, 0.24)))
+        // The cast is on the map, like everything else.
+        .insert_resource(Sun2d { cast: vec2(-0.2, 0.15), ..default() })
         .add_systems(Startup, setup)
         .add_systems(Update, (choose_tile, walk, sort_by_depth).chain())
         .run();
@@ -39,7 +41,7 @@ fn inverse_view() -> AffineTransform2d {
 }
 
 #[derive(Component)]
-#[require(AffineTransform2d = inverse_view(), Anchor::BOTTOM_CENTER)]
+#[require(AffineTransform2d = inverse_view(), Anchor::BOTTOM_CENTER, Caster2d)]
 struct Upright;
 
 #[derive(Component)]
@@ -125,8 +127,10 @@ fn walk(time: Res<Time>, walker: Single<(&Walker, &mut Transform, &mut Sprite)>)
 }
 
 /// Whatever stands lower on the screen is in front.
-fn sort_by_depth(mut upright: Query<&mut Transform, With<Upright>>) {
-    for mut transform in &mut upright {
+fn sort_by_depth(mut upright: Query<(&mut Transform, &mut Sprite), With<Upright>>) {
+    for (mut transform, mut sprite) in &mut upright {
+        // Bevy 0.20.1 sorts a sprite by its new z only if the `Sprite` has changed too.
+        sprite.set_changed();
         transform.translation.z = 500.0 - view().transform_point(transform.translation.xy()).y;
     }
 }

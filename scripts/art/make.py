@@ -21,7 +21,8 @@ def main() -> None:
     casters |= {"fox": fox.whole(), "tree": scenery.tree(), "sign": scenery.sign()}
     for name, sheet in casters.items():
         save(name, sheet.picture())
-    for name in ("sky", "meadow", "water", "lily", "grass", "reed", "flower", "glow", "tile", "ball"):
+    backdrops = ("sky", "meadow", "water", "pond", "bank", "lawn")
+    for name in (*backdrops, "lily", "grass", "reed", "flower", "glow", "tile", "ball"):
         save(name, getattr(scenery, name)().picture())
     save("card_face", scenery.card(face_up=True).picture())
     save("card_back", scenery.card(face_up=False).picture())

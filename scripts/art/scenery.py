@@ -4,9 +4,13 @@ import math
 import random
 
 import fox
+from PIL import ImageChops
 from brush import Point, Sheet, blade, blob, box, oval
 
 WIDTH: int = 1920
+POND: tuple[int, int] = (860, 400)
+POND_SHORE: list[Point] = [(20, 130), (150, 14), (380, 44), (640, 10), (850, 90), (820, 300), (600, 396), (380, 340), (110, 380)]
+ISLAND: list[Point] = [(440, 120), (520, 88), (640, 100), (660, 150), (560, 172), (460, 160)]
 
 
 def ridge(base: float, height: float, phase: float, bottom: float) -> list[Point]:
@@ -61,16 +65,55 @@ def meadow() -> Sheet:
 
 
 def water() -> Sheet:
-    """Translucent: it lies over the reflections."""
     chance = random.Random(2)
     sheet = Sheet(WIDTH, 460)
-    sheet.fill(box(0, 0, WIDTH, 460), "#7fd0dc24", "#1d3f85a0")
+    sheet.fill(box(0, 0, WIDTH, 460), "#6aa6cc", "#2c528f")
     for _ in range(210):
         x, y = chance.uniform(0, WIDTH), chance.uniform(14, 460)
         sheet.fill(box(x, y, x + chance.uniform(14, 40 + y / 4), y + 2.4, 1.2), "#e6fbff38")
     for y in range(30, 260, 13):
         x, reach = 378 + chance.uniform(-22, 22), chance.uniform(18, 62)
         sheet.fill(box(x - reach, y, x + reach, y + 4, 2), f"#ffeebb{220 - y * 3 // 4:02x}")
+    return sheet
+
+
+def pond() -> Sheet:
+    """Clear where the shore and the island are."""
+    chance = random.Random(5)
+    sheet = Sheet(*POND)
+    sheet.fill(blob(POND_SHORE), "#3f8fb5", "#5cb5c9")
+    sheet.fill([(x, y + 16) for x, y in blob(POND_SHORE)], "#5bb3d0", "#3d86ba", inside=True, blur=7)
+    for _ in range(46):
+        x, y = chance.uniform(0, POND[0]), chance.uniform(30, POND[1])
+        sheet.fill(box(x, y, x + chance.uniform(14, 44), y + 2.4, 1.2), "#e6fbff48", inside=True)
+    island = Sheet(*POND)
+    island.fill(blob(ISLAND), "#ffffff")
+    sheet.image.putalpha(ImageChops.subtract(sheet.image.getchannel("A"), island.image.getchannel("A")))
+    return sheet
+
+
+def bank() -> Sheet:
+    """The sand round the pond, and its island."""
+    sheet = Sheet(*POND)
+    middle = (POND[0] / 2, POND[1] / 2)
+    wider = [(middle[0] + (x - middle[0]) * 1.045, middle[1] + (y - middle[1]) * 1.1) for x, y in POND_SHORE]
+    sheet.fill(blob(wider), "#d9c58b", "#e8d8a4")
+    sheet.fill(oval(548, 128, 72, 22), "#93c562", "#7db558")
+    return sheet
+
+
+def lawn() -> Sheet:
+    """It can be tiled."""
+    chance = random.Random(3)
+    sheet = Sheet(320, 320)
+    sheet.fill(box(-1, -1, 321, 321), "#8fc260")
+    for _ in range(34):
+        x, y = chance.uniform(10, 310), chance.uniform(12, 316)
+        if chance.random() < 0.25:
+            sheet.fill(oval(x, y, 2, 1.5), chance.choice(["#fff3df", "#ffd166"]))
+        else:
+            for lean in (-4, 0, 4):
+                sheet.fill(blade((x + lean / 2, y), (x + lean * 1.4, y - 8), 1.6), "#69a35490")
     return sheet
 
 

@@ -3,6 +3,7 @@
 //! Two things need that. A rerun with no `mark_dirty_trees` before it must pass over the entities
 //! that Bevy's would, and a physics engine must get Bevy's values at the moments when Bevy's change.
 
+use bevy::ecs::system::SystemChangeTick;
 use bevy::math::Affine3A;
 use bevy::prelude::*;
 
@@ -12,7 +13,7 @@ use super::marks::{Marks, Rows};
 use super::plain_globals::PlainGlobals;
 use super::storage::{Nodes, RowId};
 use super::sweep::{NodeState, Rules};
-use crate::world_space::Chain;
+use crate::world_space::{Chain, ChainData};
 
 #[derive(Default)]
 pub(super) struct StockPass {
@@ -129,8 +130,9 @@ impl Run<'_, '_> {
             let (global, changed) = (block.globals[row], block.global_flags.ticks[row]);
             let is_copy = changed == block.global_added[row] && nodes.is_new(changed);
             // Under an affine, what Bevy's pass has just written is not the game's doing.
-            let is_from_bevy =
-                self.rules.is_confined && was_under_affine && global.affine() == visit.world;
+            let is_from_bevy = self.rules.is_confined
+                && (was_under_affine || nodes.is_new(block.global_added[row]))
+                && global.affine() == visit.world;
             let is_known =
                 plain.is_current(entity, changed, now) || is_from_bevy && plain.contains(entity);
             if !is_known {
@@ -159,4 +161,26 @@ fn chain_of(nodes: &Nodes, entity: Entity) -> Option<Chain> {
         ))
     };
     Chain::read(entity, data).ok()
+}
+
+/// Runs before Bevy's own pass, where that is kept. Under an affine it visits more entities than it
+/// would without, and would overwrite what a new one came with.
+pub(super) fn adopt_new_entities(
+    new: Query<(Entity, Ref<GlobalTransform>), (Added<GlobalTransform>, With<ChildOf>)>,
+    links: Query<ChainData>,
+    plain: Option<ResMut<PlainGlobals>>,
+    tick: SystemChangeTick,
+) {
+    let Some(mut plain) = plain.filter(|plain| !plain.is_unused()) else {
+        return;
+    };
+    for (entity, global) in new.iter().filter(|(_, global)| global.added() == global.last_changed())
+    {
+        if !plain.contains(entity)
+            && let Some(chain) =
+                Chain::read(entity, |link| links.get(link).ok()).ok().filter(Chain::has_affine)
+        {
+            plain.adopt(entity, *global, global.last_changed(), Some(&chain), tick.this_run());
+        }
+    }
 }

@@ -1,4 +1,4 @@
-//! What a game says to get a replica or a shadow.
+//! Replicas, flat shadows and the sun.
 
 use bevy::ecs::lifecycle::HookContext;
 use bevy::ecs::world::DeferredWorld;
@@ -20,7 +20,7 @@ use crate::culling::PlacedByUs;
 ///     (Replica2d::of(village).with_tint(Color::srgb(0.6, 0.7, 1.0)), mirror)
 /// }
 /// ```
-#[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
+#[derive(Component, Clone, Copy, Debug, FromTemplate, PartialEq, Reflect)]
 #[require(Transform, Visibility)]
 #[reflect(Component, Clone, Debug, PartialEq)]
 #[type_path = "bevy_affine2d"]
@@ -47,9 +47,10 @@ impl Replica2d {
     }
 }
 
-/// Makes everything at or below this entity cast a shadow under the [`Sun2d`].
+/// Makes everything at or below this entity cast a flat shadow from the given feet.
 ///
-/// A descendant with a `Shadow2d` of its own casts from its own feet.
+/// Prefer [`Caster2d`](crate::Caster2d), which finds the feet, shows on any floor and is reflected
+/// in water. An entity that has both is a `Caster2d`. A descendant with either casts from its own feet.
 ///
 /// ```
 /// # use bevy::prelude::*;
@@ -67,7 +68,7 @@ pub struct Shadow2d {
     pub feet: Vec2,
 }
 
-/// The light that every [`Shadow2d`] is cast by.
+/// The light that casts a shadow of every [`Caster2d`](crate::Caster2d) and [`Shadow2d`].
 ///
 /// ```
 /// # use bevy::prelude::*;
@@ -81,18 +82,14 @@ pub struct Shadow2d {
 #[type_path = "bevy_affine2d"]
 pub struct Sun2d {
     /// Where the top of something one unit tall casts its shadow, from its feet: see
-    /// [`from_shadow`](crate::AffineTransform2d::from_shadow). With NaN, or no y, nothing is cast.
+    /// [`from_shadow`](crate::AffineTransform2d::from_shadow). Zero turns the sun off.
+    /// If y is 0, only a caster with a thickness has a shadow.
     pub cast: Vec2,
     /// The colour of shadows, however many overlap.
     pub color: Color,
-    /// Where shadows lie: above the ground, and below what stands on it. −0.1 by default.
+    /// The depth of all shadows. While it has its default of −0.1 and a
+    /// [`Caster2d`](crate::Caster2d) is in view, they lie just behind the rearmost casting piece.
     pub z: f32,
-}
-
-impl Sun2d {
-    pub(super) fn is_finite(&self) -> bool {
-        self.cast.is_finite() && self.z.is_finite() && self.color.to_linear().to_vec4().is_finite()
-    }
 }
 
 impl Default for Sun2d {
@@ -101,7 +98,8 @@ impl Default for Sun2d {
     }
 }
 
-/// Marks the entities that draw replicas and shadows. They have a `Sprite` or a `Mesh2d`, and no
+/// Marks the entities that draw a [`Replica2d`], and those that lie where a [`Shadow2d`]'s shadow
+/// does. They have a `Sprite` or a `Mesh2d`, and no
 /// `Transform`, parent or component of the game's.
 ///
 /// ```

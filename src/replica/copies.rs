@@ -1,182 +1,95 @@
-//! The entities that draw the looks.
+//! Replicas, which are entities of our own that show what their pieces show.
+//!
+//! Before Bevy sends its asset events, [`groups`] lists each replica's pieces, [`changes`] finds
+//! those that have changed, [`drawable`] says what each now shows, and [`entities`] gives that to
+//! its copies. After propagation, [`placing`] moves the copies.
 
-use bevy::camera::primitives::Aabb;
-use bevy::camera::visibility::{NoAutoAabb, NoFrustumCulling, RenderLayers};
-use bevy::ecs::component::{ComponentId, Mutable};
-use bevy::mesh::MeshTag;
+mod changes;
+mod drawable;
+mod entities;
+mod groups;
+mod materials;
+mod placing;
+mod plain_sprites;
+
+use bevy::app::AnimationSystems;
+use bevy::asset::AssetEventSystems;
+use bevy::camera::visibility::{RenderLayers, VisibilitySystems};
+use bevy::ecs::system::SystemState;
 use bevy::prelude::*;
-use bevy::sprite::Anchor;
+use bevy::sprite::update_text2d_layout;
+use bevy::sprite_render::{
+    Material2d, SpriteSystems, TilemapChunkMaterial, check_entities_needing_specialization,
+};
 
-use super::components::CopyOf;
-use super::looks::{Look, Paint};
-use super::materials::Materials;
-use super::quads::Quad;
-use crate::culling::PlacedByUs;
-use crate::math::AffineTransform2d;
+use super::components::{Replica2d, Stray};
+use super::pieces::LeftOut;
+use crate::sets::AffineSystems;
+use changes::ChangeDetector;
+use groups::{CopyGroups, Settings};
+use materials::{GameMaterials, Materials};
+use plain_sprites::PlainSprites;
 
-pub(super) struct CopyEntity {
-    pub entity: Entity,
-    /// Within the piece's plane.
-    pub place: AffineTransform2d,
-    /// What a shadow's shader reads in place of a z axis: see `shadow.wgsl`.
-    pub uv: Vec3A,
-    /// It has yet to be put in its place.
-    pub is_moved: bool,
-    kind: Kind,
-    layers: Option<RenderLayers>,
-    is_never_culled: bool,
+#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
+struct PlaceCopies;
+
+pub(super) fn install(app: &mut App) {
+    app.init_resource::<Materials>().init_resource::<CopyGroups>().init_resource::<LeftOut>();
+    register_material::<TilemapChunkMaterial>(app);
+    // New materials and slices must be there for this frame's renderer.
+    let replicate = AffineSystems::Replicate
+        .after(AnimationSystems)
+        .after(update_text2d_layout)
+        .before(SpriteSystems::ComputeSlices)
+        .before(AssetEventSystems);
+    let place = PlaceCopies
+        .after(AffineSystems::Replicate)
+        .after(AffineSystems::Propagate)
+        .after(VisibilitySystems::VisibilityPropagate)
+        .before(VisibilitySystems::CheckVisibility)
+        .before(check_entities_needing_specialization::<ColorMaterial>);
+    let systems =
+        (sync_copies.in_set(AffineSystems::Replicate), placing::place_copies.in_set(PlaceCopies));
+    app.configure_sets(PostUpdate, (replicate, place))
+        .add_systems(PostUpdate, systems.distributive_run_if(are_any).ambiguous_with_all());
 }
 
-/// A copy is reused only for a look that needs the same components.
-#[derive(Clone, Copy, PartialEq)]
-enum Kind {
-    Sprite,
-    ColorMesh,
-    GameMesh(ComponentId),
-    QuadShadow,
-    MeshShadow,
+pub(super) fn register_material<M: Material2d>(app: &mut App) {
+    GameMaterials::register::<M>(app.world_mut());
+    app.configure_sets(PostUpdate, PlaceCopies.before(check_entities_needing_specialization::<M>));
 }
 
-/// What all the copies of one piece share.
-pub(super) struct Setting {
-    pub marker: CopyOf,
-    pub layers: Option<RenderLayers>,
-    pub is_never_culled: bool,
+fn are_any(owners: Query<(), Or<(With<Replica2d>, With<Stray>)>>, groups: Res<CopyGroups>) -> bool {
+    !(owners.is_empty() && groups.0.is_empty())
 }
 
-pub(super) fn despawn(world: &mut World, copies: &[CopyEntity]) {
-    for copy in copies {
-        _ = world.try_despawn(copy.entity);
-    }
-}
-
-pub(super) fn dress(
+fn sync_copies(
     world: &mut World,
-    copies: &mut Vec<CopyEntity>,
-    looks: impl ExactSizeIterator<Item = Look>,
-    setting: &Setting,
-    materials: &mut Materials,
+    replicas: &mut QueryState<(Entity, &Replica2d, Option<&RenderLayers>)>,
+    strays: &mut QueryState<Entity, With<Stray>>,
+    plain_sprites: &mut SystemState<PlainSprites>,
+    mut changes: Local<ChangeDetector>,
 ) {
-    despawn(world, copies.get(looks.len()..).unwrap_or_default());
-    copies.truncate(looks.len());
-    for (index, look) in looks.enumerate() {
-        let kind = match &look {
-            Look::Sprite(..) | Look::Glyph(..) => Kind::Sprite,
-            Look::Mesh(_, Paint::Color(..), _) => Kind::ColorMesh,
-            Look::Mesh(_, Paint::Game(material), _) => Kind::GameMesh(material.id),
-            Look::Shadow(_, None) => Kind::QuadShadow,
-            Look::Shadow(_, Some(_)) => Kind::MeshShadow,
-        };
-        match copies.get_mut(index) {
-            Some(copy) if copy.fits(world, kind, setting) => {}
-            Some(copy) => {
-                _ = world.try_despawn(copy.entity);
-                *copy = CopyEntity::spawn(world, kind, setting);
+    for stray in Vec::from_iter(strays.iter(world)) {
+        _ = world.try_despawn(stray);
+    }
+    let mut groups = core::mem::take(&mut *world.resource_mut::<CopyGroups>());
+    for (owner, &replica, layers) in replicas.iter(world) {
+        groups.keep(Settings { owner, replica, layers: layers.cloned() });
+    }
+    groups.drop_the_rest(world);
+    if let Ok(mut plain_sprites) = plain_sprites.get_mut(world) {
+        groups.0.values_mut().for_each(|group| plain_sprites.refresh(group));
+    }
+    changes.start_run(world);
+    world.resource_scope(|world, mut materials: Mut<Materials>| {
+        for group in groups.0.values_mut() {
+            if changes.mark_stale(world, group) {
+                group.relist(world);
             }
-            None => copies.push(CopyEntity::spawn(world, kind, setting)),
+            group.update_stale_copies(world, &mut materials);
         }
-        copies[index].wear(world, look, setting.marker, materials);
-    }
-}
-
-impl CopyEntity {
-    fn fits(&self, world: &World, kind: Kind, setting: &Setting) -> bool {
-        (self.kind, &self.layers, self.is_never_culled)
-            == (kind, &setting.layers, setting.is_never_culled)
-            && world.get_entity(self.entity).is_ok()
-    }
-
-    fn spawn(world: &mut World, kind: Kind, setting: &Setting) -> Self {
-        let common = (setting.marker, PlacedByUs);
-        let mut entity = match kind {
-            Kind::Sprite => world.spawn((common, Sprite::default())),
-            _ => world.spawn((common, Mesh2d::default(), MeshTag(0), Pickable::IGNORE)),
-        };
-        if kind == Kind::QuadShadow {
-            // Or Bevy would ask in every frame, for each of them, whether the square has changed.
-            let half = vec3(0.5, 0.5, 0.0);
-            entity.insert((Aabb::from_min_max(-half, half), NoAutoAabb));
-        }
-        if let Some(layers) = setting.layers.clone() {
-            entity.insert(layers);
-        }
-        if setting.is_never_culled {
-            entity.insert(NoFrustumCulling);
-        }
-        // What these would lead to is written by `placing`, and the game's queries pass it by.
-        entity.remove::<(Transform, Visibility)>();
-        let (layers, is_never_culled) = (setting.layers.clone(), setting.is_never_culled);
-        Self {
-            entity: entity.id(),
-            place: default(),
-            uv: Vec3A::Z,
-            is_moved: true,
-            kind,
-            layers,
-            is_never_culled,
-        }
-    }
-
-    fn wear(&mut self, world: &mut World, look: Look, marker: CopyOf, materials: &mut Materials) {
-        (self.place, self.is_moved) = (AffineTransform2d::IDENTITY, true);
-        match look {
-            Look::Sprite(sprite, anchor) => self.show_sprite(world, sprite, anchor),
-            Look::Glyph(quad, color) => {
-                let image = materials.image(world, quad.image);
-                let size = world
-                    .resource::<Assets<Image>>()
-                    .get(&image)
-                    .map_or(Vec2::ONE, Image::size_f32);
-                let rect = Some(Rect::from_corners(
-                    quad.uv_origin * size,
-                    (quad.uv_origin + quad.uv_size) * size,
-                ));
-                self.place = quad.place;
-                self.show_sprite(
-                    world,
-                    Sprite { image, color, rect, custom_size: Some(Vec2::ONE), ..default() },
-                    Anchor::CENTER,
-                );
-            }
-            Look::Mesh(mesh, paint, tag) => {
-                self.set(world, Mesh2d(mesh));
-                self.set(world, tag);
-                match paint {
-                    Paint::Color(source, tint) => {
-                        let material = materials.tinted(world, marker.owner, source, tint);
-                        self.set(world, MeshMaterial2d(material));
-                    }
-                    Paint::Game(material) => (material.copy)(world, marker.piece, self.entity),
-                }
-            }
-            Look::Shadow(quad, mesh) => {
-                let tag = self.cast(&quad);
-                let material = materials.shadow(world, quad.image);
-                self.set(world, Mesh2d(mesh.unwrap_or_else(|| materials.square.clone())));
-                self.set(world, tag);
-                self.set(world, MeshMaterial2d(material));
-            }
-        }
-    }
-
-    /// Takes a shadow's geometry, and gives the one number of it that travels in the mesh's tag.
-    pub fn cast(&mut self, quad: &Quad) -> MeshTag {
-        (self.place, self.uv) = (quad.place, quad.uv_origin.extend(quad.uv_size.x).into());
-        self.is_moved = true;
-        MeshTag(quad.uv_size.y.to_bits())
-    }
-
-    fn show_sprite(&self, world: &mut World, sprite: Sprite, anchor: Anchor) {
-        if let Some(mut old) = world.get_mut(self.entity) {
-            *old = sprite;
-        }
-        self.set(world, anchor);
-    }
-
-    fn set<C: Component<Mutability = Mutable> + PartialEq>(&self, world: &mut World, new: C) {
-        match world.get_mut::<C>(self.entity) {
-            Some(mut old) => _ = old.set_if_neq(new),
-            None => _ = world.get_entity_mut(self.entity).map(|mut entity| entity.insert(new).id()),
-        }
-    }
+        materials.drop_unused();
+    });
+    *world.resource_mut::<CopyGroups>() = groups;
 }

@@ -3,6 +3,8 @@
 #[cfg(feature = "animation")]
 mod animation;
 mod blending;
+#[cfg(feature = "replica")]
+mod casters;
 mod constructors;
 mod culling;
 mod drawing;
@@ -31,6 +33,13 @@ mod replicas;
 mod reruns;
 mod scenes;
 mod scheduling;
+#[cfg(feature = "replica")]
+mod shadow_cameras;
+#[cfg(feature = "replica")]
+mod shadow_pixels;
+#[cfg(feature = "replica")]
+mod water_pixels;
+
 mod support;
 #[cfg(feature = "text")]
 mod text;

@@ -7,14 +7,15 @@ use bevy::diagnostic::FrameCount;
 use bevy::prelude::*;
 use bevy::render::render_resource::{AsBindGroup, Extent3d, TextureDimension, TextureFormat};
 use bevy::sprite::Anchor;
-use bevy::sprite_render::{Material2d, Material2dPlugin};
+use bevy::sprite_render::{
+    Material2d, Material2dPlugin, TileData, TileOrientation, TilemapChunk, TilemapChunkTileData,
+};
 use bevy_affine2d::prelude::*;
 use image::RgbImage;
 
 use crate::support::studio::*;
 use crate::support::*;
 
-const BLUE: [u8; 3] = [0, 0, 255];
 /// White at half strength, on black.
 const HALF: [u8; 3] = [188; 3];
 
@@ -32,7 +33,7 @@ fn stride(frame: u32) -> f32 {
 }
 
 /// A studio with a walker at y = 150, who is at `stride(frame)` in x.
-fn stage(cast: Vec2, color: Color) -> (Studio, Entity) {
+pub fn stage(cast: Vec2, color: Color) -> (Studio, Entity) {
     let walk = |frame: Res<FrameCount>, walkers: Query<&mut Transform, With<Walker>>| {
         walkers.into_iter().for_each(|mut walker| walker.translation.x = stride(frame.0));
     };
@@ -53,7 +54,7 @@ fn assert_next_frame(studio: &mut Studio, paint: impl Fn(f32, f32) -> [u8; 3]) {
 }
 
 /// Four by two texels. Clear ones make an outline with no symmetry, and the rest are red and green.
-fn picture(studio: &mut Studio) -> Handle<Image> {
+pub fn picture(studio: &mut Studio) -> Handle<Image> {
     let (o, r, g) = ([0; 4], [255, 0, 0, 255], [0, 255, 0, 255]);
     let size = Extent3d { width: 4, height: 2, ..default() };
     let bytes = [o, r, g, g, r, r, o, g].concat();
@@ -66,7 +67,7 @@ fn picture(studio: &mut Studio) -> Handle<Image> {
     ))
 }
 
-fn each_kind_of_piece(
+pub fn each_kind_of_piece(
     studio: &mut Studio,
     parent: Entity,
     mut check: impl FnMut(&mut Studio, &str),
@@ -106,6 +107,29 @@ fn each_kind_of_piece(
     let textured: Handle<ColorMaterial> = studio.app.asset(image.clone());
     let own = studio.app.asset(OwnMaterial {});
     let font = TextFont::from_font_size(120.0);
+    let mut tileset = studio.app.world().resource::<Assets<Image>>().get(&image).unwrap().clone();
+    tileset.texture_descriptor.size = Extent3d { width: 2, height: 2, depth_or_array_layers: 2 };
+    let tile =
+        |tileset_index, orientation| Some(TileData { tileset_index, orientation, ..default() });
+    let cells = [
+        TileOrientation::Default,
+        TileOrientation::Rotate90,
+        TileOrientation::MirrorH,
+        TileOrientation::MirrorHRotate270,
+    ];
+    let cells = cells
+        .into_iter()
+        .map(|turn| tile(0, turn))
+        .chain([None, tile(1, TileOrientation::Rotate270)]);
+    let chunk = (
+        TilemapChunk {
+            chunk_size: uvec2(3, 2),
+            tile_display_size: UVec2::splat(60),
+            tileset: studio.app.asset(tileset),
+            ..default()
+        },
+        TilemapChunkTileData(cells.collect()),
+    );
 
     let mut try_out = |name: &str, dress: &dyn Fn(&mut EntityWorldMut)| {
         let piece = studio.app.spawn((kx(0.5), ChildOf(parent)));
@@ -128,6 +152,7 @@ fn each_kind_of_piece(
     try_out("ColorMaterial", &|piece| {
         _ = piece.insert((mesh.clone(), MeshMaterial2d(textured.clone())))
     });
+    try_out("TilemapChunk", &|piece| _ = piece.insert(chunk.clone()));
     try_out("own material", &|piece| {
         _ = piece.insert((mesh.clone(), MeshMaterial2d::<OwnMaterial>(own.clone())))
     });
@@ -140,7 +165,7 @@ fn each_kind_of_piece(
 
 /// Bevy draws the top half. Away from edges, each pixel below must be `image` of the one above.
 #[track_caller]
-fn assert_mirrored(photo: &RgbImage, name: &str, image: impl Fn([u8; 3]) -> [u8; 3]) {
+pub fn assert_mirrored(photo: &RgbImage, name: &str, image: impl Fn([u8; 3]) -> [u8; 3]) {
     let mut lit = 0;
     for (x, y) in (1..799).flat_map(|x| (1..298).map(move |y| (x, y))) {
         let above = photo[(x, y)].0;
@@ -294,7 +319,7 @@ fn a_tinted_copy_is_seen_though_its_source_is_off_screen_or_on_another_layer() {
     let yellow = Replica2d::of(walker).with_tint(Color::srgb(1.0, 1.0, 0.0));
     let replica = studio.app.spawn((yellow, at(0.0, -5150.0)));
     studio.app.frames(8);
-    let only = |color: [u8; 3], x: f32, y: f32| if square(x, y) == WHITE { color } else { BLACK };
+    let only = |color: [u8; 3], x: f32, y: f32| only(square(x, y) == WHITE, color);
     assert_next_frame(&mut studio, |x, y| only([255, 255, 0], x, y));
     studio.app.entity(replica).insert(RenderLayers::layer(0));
     studio.app.world_mut().resource_mut::<Assets<ColorMaterial>>().get_mut(&white).unwrap().color =
@@ -304,10 +329,7 @@ fn a_tinted_copy_is_seen_though_its_source_is_off_screen_or_on_another_layer() {
 
 #[test]
 #[ignore = "needs a Vulkan driver: run scripts/test"]
-fn a_walk_cycle_is_followed_frame_by_frame_and_each_picture_is_one_batch() {
-    use bevy::core_pipeline::core_2d::Transparent2d;
-    use bevy::render::{RenderApp, render_phase::ViewSortedRenderPhases};
-
+fn a_walk_cycle_is_followed_frame_by_frame() {
     let (mut studio, walker) = stage(vec2(0.0, -1.0), Color::WHITE);
     let layout = studio.app.asset(TextureAtlasLayout::from_grid(UVec2::ONE, 2, 1, None, None));
     // Only the first frame of each is opaque.
@@ -338,14 +360,27 @@ fn a_walk_cycle_is_followed_frame_by_frame_and_each_picture_is_one_batch() {
             _ => BLACK,
         });
     }
+}
 
-    let phases =
-        studio.app.sub_app(RenderApp).world().resource::<ViewSortedRenderPhases<Transparent2d>>();
-    let mut shadows: Vec<_> = phases
-        .values()
-        .flat_map(|phase| phase.items.values())
-        .filter(|item| item.sort_key.0 < -0.5)
-        .collect();
-    shadows.sort_by_key(|item| item.batch_range.start);
-    assert_eq!(Vec::from_iter(shadows.iter().map(|item| item.batch_range.len())), [2, 1, 2, 1]);
+#[test]
+#[ignore = "needs a Vulkan driver: run scripts/test"]
+fn blended_copies_of_meshes_follow_a_swap_of_depths() {
+    let (mut studio, walker) = stage(Vec2::ONE, Color::WHITE);
+    let square_mesh = Mesh2d(studio.app.asset(Rectangle::from_length(100.0)));
+    let [red, _] = [(RED, 1.0), (GREEN, 2.0)].map(|([r, g, b], z)| {
+        let material = MeshMaterial2d(studio.app.asset::<ColorMaterial>(Color::srgb_u8(r, g, b)));
+        studio.app.spawn((
+            square_mesh.clone(),
+            material,
+            Transform::from_xyz(0.0, 5000.0, z),
+            ChildOf(walker),
+        ))
+    });
+    studio
+        .app
+        .spawn((Replica2d::of(walker).with_tint(Color::WHITE.with_alpha(0.999)), at(0.0, -5150.0)));
+    studio.app.frames(8);
+    assert_next_frame(&mut studio, |x, y| if square(x, y) == WHITE { GREEN } else { BLACK });
+    studio.app.entity(red).insert(Transform::from_xyz(0.0, 5000.0, 3.0));
+    assert_next_frame(&mut studio, |x, y| if square(x, y) == WHITE { RED } else { BLACK });
 }

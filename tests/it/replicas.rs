@@ -29,7 +29,7 @@ fn seen(app: &mut App) -> usize {
 }
 
 #[test]
-fn after_any_edits_each_replica_has_one_copy_of_each_piece_in_its_place() {
+fn after_any_edits_each_replica_and_shadow_has_one_copy_of_each_piece_in_its_place() {
     let (mut app, mut random) = (game(), Rng::with_seed(4));
     let (mut nodes, mut compared) = (Vec::new(), 0);
     for _ in 0..400 {
@@ -46,7 +46,7 @@ fn after_any_edits_each_replica_has_one_copy_of_each_piece_in_its_place() {
                 }))
             };
             let would_loop = above(other).contains(&node);
-            match random.u8(..16) {
+            match random.u8(..22) {
                 0 => nodes.push(app.spawn((block(), place))),
                 1..4 => nodes.push(app.spawn((block(), place, ChildOf(node)))),
                 4..6 => _ = app.entity(node).insert((place, kx(random.f32() - 0.5))),
@@ -66,23 +66,41 @@ fn after_any_edits_each_replica_has_one_copy_of_each_piece_in_its_place() {
                     .choice(copies(&mut app))
                     .into_iter()
                     .for_each(|(copy, _)| app.entity(copy).despawn()),
+                15..17 => _ = app.entity(node).insert(Shadow2d { feet: vec2(1.0, -9.0) }),
+                17 => _ = app.entity(node).remove::<(Shadow2d, NoCast2d)>(),
+                18 => _ = app.entity(node).insert(NoCast2d),
                 _ => {}
             }
         }
         app.update();
         let mut expected = Vec::new();
         for &owner in &nodes {
-            let mut stack =
-                Vec::from_iter(app.world().get::<Replica2d>(owner).map(|replica| replica.source));
-            while let Some(piece) = stack.pop() {
-                expected.extend(app.world().get::<Sprite>(piece).map(|_| (owner, piece)));
-                stack.extend(app.world().get::<Children>(piece).into_iter().flatten());
+            let world = app.world();
+            let replica = world.get::<Replica2d>(owner).map(|replica| (replica.source, false));
+            for (root, is_shadow) in
+                replica.into_iter().chain(world.get::<Shadow2d>(owner).map(|_| (owner, true)))
+            {
+                let mut stack = vec![root];
+                while let Some(piece) = stack.pop() {
+                    expected.extend(world.get::<Sprite>(piece).map(|_| (owner, piece, is_shadow)));
+                    let belongs = |&&child: &&Entity| {
+                        world.get::<NoCast2d>(child).is_none()
+                            && !(is_shadow && world.get::<Shadow2d>(child).is_some())
+                    };
+                    stack
+                        .extend(world.get::<Children>(piece).into_iter().flatten().filter(belongs));
+                }
             }
         }
         let mut actual = Vec::new();
         for (copy, of) in copies(&mut app) {
-            assert_same(app.world_of(copy), app.world_of(of.owner) * app.world_of(of.piece));
-            actual.push((of.owner, of.piece));
+            let (owner, piece) = (app.world_of(of.owner), app.world_of(of.piece));
+            let shadow = Affine::from_shadow(Sun2d::default().cast)
+                .about(owner.transform_point(vec2(1.0, -9.0)));
+            let expected =
+                if of.is_shadow { shadow * piece * scale(100.0, 100.0) } else { owner * piece };
+            assert!(app.world_of(copy).abs_diff_eq(expected, 1e-3), "{of:?}");
+            actual.push((of.owner, of.piece, of.is_shadow));
         }
         expected.sort();
         actual.sort();
@@ -169,7 +187,7 @@ fn what_cannot_be_copied_gets_one_warning() {
 }
 
 #[test]
-fn a_walk_cycle_shares_one_mesh_and_one_material_and_a_still_scene_is_not_flagged() {
+fn a_walk_cycle_shares_one_mesh_and_a_still_scene_is_not_flagged() {
     let mut app = game();
     let image: Handle<Image> = app.asset(Image::default());
     let layout: Handle<TextureAtlasLayout> =
@@ -196,16 +214,58 @@ fn a_walk_cycle_shares_one_mesh_and_one_material_and_a_still_scene_is_not_flagge
         }
         flags
     };
-    let before = flags(&mut app, &["Mesh2d", "MeshMaterial2d"]);
+    let before = flags(&mut app, &["Mesh2d"]);
     for step in 1..6 {
         for (walker, phase) in walkers.into_iter().zip([0, 2]) {
             app.entity(walker).insert(frame(step + phase));
         }
         app.update();
     }
-    assert_eq!((before.len(), flags(&mut app, &["Mesh2d", "MeshMaterial2d"])), (4, before.clone()));
+    assert_eq!((before.len(), flags(&mut app, &["Mesh2d"])), (2, before.clone()));
     app.update();
     let still = flags(&mut app, &["bevy"]);
     app.frames(3);
     assert_eq!(flags(&mut app, &["bevy"]), still);
+}
+
+#[test]
+fn a_disabled_piece_loses_its_copy_and_its_child_keeps_its_own() {
+    let mut app = game();
+    let hero = app.spawn((block(), Shadow2d::default()));
+    let arm = app.spawn((block(), ChildOf(hero)));
+    let hand = app.spawn((block(), ChildOf(arm)));
+    app.spawn(Replica2d::of(hero));
+    app.frames(2);
+    app.entity(arm).insert(Disabled);
+    app.update();
+    let mut pieces = Vec::from_iter(copies(&mut app).into_iter().map(|(_, of)| of.piece));
+    pieces.sort_by_key(|&piece| piece == hand);
+    assert_eq!(pieces, [hero, hero, hand, hand]);
+}
+
+#[test]
+fn the_copy_of_a_text_has_its_letters_in_front_and_follows_its_underline() {
+    let mut app = game();
+    let (back, shade, ink, line) =
+        (Color::BLACK, Color::WHITE, Color::srgb(1.0, 0.0, 0.0), Color::srgb(0.0, 1.0, 0.0));
+    let shadow = bevy::sprite::Text2dShadow { color: shade, ..default() };
+    let text = app.spawn((
+        Text2d::new("Hi"),
+        TextColor(ink),
+        TextBackgroundColor(back),
+        shadow,
+        Underline,
+        UnderlineColor(ink),
+    ));
+    app.spawn((Replica2d::of(text), Transform::from_xyz(0.0, 0.0, 900.0)));
+    app.frames(4);
+    app.entity(text).get_mut::<UnderlineColor>().unwrap().0 = line;
+    app.update();
+    let depths = [back, shade, ink, line].map(|color| {
+        let all = copies(&mut app).into_iter();
+        let copy =
+            all.into_iter().find(|&(copy, _)| app.read::<Sprite>(copy).color == color).unwrap().0;
+        app.read::<GlobalTransform>(copy).translation().z
+    });
+    assert!(depths[0] < depths[1] && depths[1] < depths[2] && depths[2] == depths[3], "{depths:?}");
 }

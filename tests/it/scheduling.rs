@@ -133,9 +133,11 @@ fn our_systems_are_ordered_against_those_whose_results_they_use() {
             ["ui::walk::compose", "update_clipping"],
             ["bevy_affine2d::propagation", "check_visibility_cpu_culling"],
             ["check_visibility_cpu_culling", "culling::correct"],
-            ["update_text2d_layout", "follow_sources"],
-            ["follow_sources", "place_copies"],
+            ["update_text2d_layout", "sync_copies"],
+            ["sync_copies", "place_copies"],
             ["bevy_affine2d::propagation", "place_copies"],
+            ["bevy_affine2d::propagation", "plan_frame"],
+            ["plan_frame", "check_visibility_cpu_culling"],
             ["place_copies", "check_visibility_cpu_culling"],
         ] {
             assert!(is_ordered(schedule, pair), "{pair:?}");

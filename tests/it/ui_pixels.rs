@@ -6,8 +6,6 @@ use bevy_affine2d::prelude::*;
 use crate::support::studio::*;
 use crate::support::*;
 
-const BLUE: [u8; 3] = [0, 0, 255];
-
 fn color([r, g, b]: [u8; 3]) -> Color {
     Color::srgb_u8(r, g, b)
 }
@@ -30,10 +28,6 @@ fn centred(width: f32, height: f32) -> Node {
 
 fn inside(x: f32, y: f32, half_width: f32, half_height: f32) -> bool {
     x.abs() < half_width && y.abs() < half_height
-}
-
-fn filled(is_inside: bool, color: [u8; 3]) -> [u8; 3] {
-    if is_inside { color } else { BLACK }
 }
 
 #[test]
@@ -97,13 +91,13 @@ fn rounded_borders_gradients_box_shadows_and_images_are_sheared() {
         .app
         .spawn((slanted(), BackgroundGradient::from(LinearGradient::to_right(stops.into()))));
     check(&mut studio, node, &|x, y| {
-        filled(inside(x, y, 100.0, 50.0), if x < -50.0 { RED } else { BLUE })
+        only(inside(x, y, 100.0, 50.0), if x < -50.0 { RED } else { BLUE })
     });
 
     let image = ImageNode::new(studio.strip(&[RED, GREEN])).with_mode(NodeImageMode::Stretch);
     let node = studio.app.spawn((slanted(), image));
     check(&mut studio, node, &|x, y| {
-        filled(inside(x, y, 100.0, 50.0), if x < 0.0 { RED } else { GREEN })
+        only(inside(x, y, 100.0, 50.0), if x < 0.0 { RED } else { GREEN })
     });
 
     studio.app.spawn((slanted(), BoxShadow::new(Color::WHITE, px(40), px(60), px(0), px(1))));
@@ -186,7 +180,7 @@ fn a_scrolled_list_keeps_its_corners_and_hides_its_other_items_in_any_panel() {
             let undo = affine.try_inverse().unwrap();
             studio.assert_shows(|x, y| {
                 let Vec2 { x, y } = undo.transform_point(vec2(x, y));
-                filled(inside(x, y, 100.0, 100.0), stripes(y, 100.0))
+                only(inside(x, y, 100.0, 100.0), stripes(y, 100.0))
             });
         }
         // Bevy moves a cut item's corners straight down, so its edge is off by shear times cut.
@@ -198,7 +192,7 @@ fn a_scrolled_list_keeps_its_corners_and_hides_its_other_items_in_any_panel() {
             if (x.abs() - 100.0).abs() > slack {
                 assert_eq!(
                     pixel.0,
-                    filled(inside(x, y, 100.0, 100.0), stripes(y, 120.0)),
+                    only(inside(x, y, 100.0, 100.0), stripes(y, 120.0)),
                     "({x}, {y})"
                 );
             }
@@ -217,7 +211,7 @@ fn a_sheared_item_in_an_upright_list_is_seen_inside_it_and_only_there() {
     }
     studio.assert_shows(|x, y| {
         let height = 25.0 - (100.0 - y).rem_euclid(50.0);
-        filled(inside(x - 4.0 * height, y, 100.0, 100.0), stripes(y, 100.0))
+        only(inside(x - 4.0 * height, y, 100.0, 100.0), stripes(y, 100.0))
     });
 
     // Cut at the sides too, an item is squeezed and not trimmed, but its middle stays.
@@ -230,7 +224,7 @@ fn a_sheared_item_in_an_upright_list_is_seen_inside_it_and_only_there() {
             if x.abs() < 20.0 || !inside(x, y, 101.0, 100.0) {
                 assert_eq!(
                     pixel.0,
-                    filled(inside(x, y, 100.0, 100.0), stripes(y, 100.0)),
+                    only(inside(x, y, 100.0, 100.0), stripes(y, 100.0)),
                     "({x}, {y})"
                 );
             }

@@ -202,3 +202,16 @@ fn big_space_shows_the_shear_of_a_child_far_from_the_origin() {
     studio.app.entity(ship).insert(kx(1.0));
     assert_one_warning(&mut studio.app, "Far ship", "no CellCoord");
 }
+
+#[test]
+#[ignore = "needs a Vulkan driver: run scripts/test"]
+fn a_light_below_a_caster_gets_no_warning() {
+    use bevy_affine2d::{Caster2d, Replica2d};
+    let mut studio = Studio::with(|app| _ = app.add_plugins(bevy_light_2d::prelude::Light2dPlugin));
+    let light = (Name::new("Lantern light"), bevy_light_2d::prelude::PointLight2d::default());
+    let hero =
+        studio.app.spawn((patch(WHITE, 100.0, 100.0), Caster2d::default(), children![light]));
+    studio.app.spawn((Replica2d::of(hero), at(200.0, 0.0)));
+    studio.assert_shows(|x, y| square(x, y).max(square(x - 200.0, y)));
+    assert_eq!(log::lines_with("Lantern light"), [""; 0]);
+}

@@ -146,6 +146,8 @@ impl Director {
         // Avian's islands panic when a body that touches another is disabled, with or without us.
         let is_safe = engine == Engine::Rapier && self.engines.len() == 1
             || world.get::<avian::Position>(entity).is_none_or(|position| position.y > 3.5);
+        // Below a disabled parent a `GlobalTransform` is stale, and what it stood for cannot be known.
+        let is_whole = self.groups.iter().all(|&group| world.get::<Disabled>(group).is_none());
         let copy = match self.random.u8(0..24) {
             0 if is_safe => {
                 world.entity_mut(entity).insert(Pooled);
@@ -160,7 +162,7 @@ impl Director {
                     _ = world.entity_mut(entity).remove::<(Pooled, Disabled)>()
                 });
             }
-            7 => {
+            7 if is_whole => {
                 let mut placed = world.query::<(Entity, &Transform, &GlobalTransform)>();
                 // A `GlobalTransform` from under an affine must come back under one.
                 let is_in_group = |&&entity: &&Entity| {
@@ -168,19 +170,20 @@ impl Director {
                         .get::<ChildOf>(entity)
                         .is_some_and(|parent| self.groups.contains(&parent.0))
                 };
-                let placed = placed.iter_many(world, self.all.iter().filter(is_in_group));
+                let placed = placed
+                    .iter_many(world, self.all.iter().filter(is_in_group).chain(&self.groups[..1]));
                 self.snapshot =
                     placed.map(|(entity, local, global)| (entity, *local, *global)).collect();
                 return;
             }
-            8 => {
+            8 if is_whole => {
                 for (entity, local, global) in self.snapshot.drain(..) {
                     world.entity_mut(entity).insert((local, global));
                 }
                 return;
             }
-            9 if self.all.len() < 36 => world.entity_mut(self.prop).clone_and_spawn(),
-            10 if self.all.len() < 36 => {
+            9 if is_whole && self.all.len() < 36 => world.entity_mut(self.prop).clone_and_spawn(),
+            10 if is_whole && self.all.len() < 36 => {
                 let registry = world.resource::<AppTypeRegistry>().clone();
                 let scene = DynamicWorldBuilder::from_world(world, &registry.read())
                     .extract_entity(self.prop)

@@ -5,7 +5,7 @@ use bevy::prelude::*;
 
 use super::{Owner, is_node, set};
 use crate::pose::field::{Field, Part, Value};
-use crate::replica::{Shadow2d, Sun2d};
+use crate::replica::{Caster2d, Lamp2d, NoCast2d, Shadow2d, ShadowStyle2d, Sun2d, Water2d};
 
 /// Calls a generic function with the part's type.
 macro_rules! with_type {
@@ -13,7 +13,11 @@ macro_rules! with_type {
         match $part {
             Part::Shadow => $function::<Shadow2d> $arguments,
             Part::Sun => $function::<Sun2d> $arguments,
-            _ => default(),
+            Part::Caster => $function::<Caster2d> $arguments,
+            Part::NoCast => $function::<NoCast2d> $arguments,
+            Part::Water => $function::<Water2d> $arguments,
+            Part::Lamp => $function::<Lamp2d> $arguments,
+            Part::ShadowStyle => $function::<ShadowStyle2d> $arguments,
         }
     };
 }

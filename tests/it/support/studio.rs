@@ -19,6 +19,8 @@ pub const WHITE: [u8; 3] = [255, 255, 255];
 pub const RED: [u8; 3] = [255, 0, 0];
 pub const GREEN: [u8; 3] = [0, 255, 0];
 
+pub const BLUE: [u8; 3] = [0, 0, 255];
+
 pub struct Studio {
     pub app: App,
     pub target: Handle<Image>,
@@ -105,4 +107,28 @@ pub fn assert_picture(picture: &RgbImage, paint: impl Fn(f32, f32) -> [u8; 3]) {
 /// A white square of 100 by 100 around the origin.
 pub fn square(x: f32, y: f32) -> [u8; 3] {
     if x.abs() < 50.0 && y.abs() < 50.0 { WHITE } else { BLACK }
+}
+
+/// A colour at this alpha, on black.
+pub fn at_alpha(color: [u8; 3], alpha: f32) -> [u8; 3] {
+    let linear = Color::srgb_u8(color[0], color[1], color[2]).to_linear() * alpha.clamp(0.0, 1.0);
+    Srgba::from(linear).to_u8_array_no_alpha()
+}
+
+/// How much of a channel a point has, from 0 to 1 in linear light. The point is from the middle, with y up.
+pub fn level(picture: &RgbImage, x: f32, y: f32, channel: usize) -> f32 {
+    let byte = picture[((400.0 + x) as u32, (300.0 - y) as u32)].0[channel];
+    Srgba::gamma_function(f32::from(byte) / 255.0)
+}
+
+pub fn is_in(x: f32, y: f32, [left, bottom, right, top]: [f32; 4]) -> bool {
+    (left..right).contains(&x) && (bottom..top).contains(&y)
+}
+
+pub fn only(is_inside: bool, color: [u8; 3]) -> [u8; 3] {
+    if is_inside { color } else { BLACK }
+}
+
+pub fn patch([r, g, b]: [u8; 3], width: f32, height: f32) -> Sprite {
+    Sprite::from_color(Color::srgb_u8(r, g, b), vec2(width, height))
 }

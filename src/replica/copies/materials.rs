@@ -7,10 +7,7 @@ use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
 use bevy::sprite_render::{AlphaMode2d, Material2d};
 
-use super::components::Sun2d;
-use super::looks::tinted;
-use super::quads::Picture;
-use super::shadow_material::ShadowMaterial;
+use super::drawable::tinted;
 
 /// The game's own materials that replicas can copy.
 #[derive(Resource, Default)]
@@ -44,56 +41,19 @@ impl GameMaterials {
     }
 }
 
-#[derive(Resource)]
+#[derive(Resource, Default)]
 pub(super) struct Materials {
-    pub square: Handle<Mesh>,
-    /// One for each picture, with the picture.
-    shadows: HashMap<AssetId<Image>, (Handle<ShadowMaterial>, Handle<Image>)>,
     /// One for each replica and material.
     tinted: HashMap<(Entity, AssetId<ColorMaterial>), Handle<ColorMaterial>>,
     font_atlases: HashMap<AssetId<Image>, Handle<Image>>,
-    /// As the shadow materials have it.
-    sun: Sun2d,
-    made: u16,
-}
-
-impl FromWorld for Materials {
-    fn from_world(world: &mut World) -> Self {
-        let square = world
-            .get_resource_mut::<Assets<Mesh>>()
-            .map(|mut meshes| meshes.add(Rectangle::from_length(1.0)));
-        Self {
-            square: square.unwrap_or_default(),
-            shadows: default(),
-            tinted: default(),
-            font_atlases: default(),
-            sun: default(),
-            made: 0,
-        }
-    }
 }
 
 impl Materials {
-    pub fn image(&mut self, world: &mut World, picture: Picture) -> Handle<Image> {
-        match picture {
-            Picture::Handle(handle) => handle,
-            Picture::Id(id) => {
-                let hold = || {
-                    world.resource_mut::<Assets<Image>>().get_strong_handle(id).unwrap_or_default()
-                };
-                self.font_atlases.entry(id).or_insert_with(hold).clone()
-            }
-        }
-    }
-
-    pub fn shadow(&mut self, world: &mut World, picture: Picture) -> Handle<ShadowMaterial> {
-        let image = self.image(world, picture);
-        let made = self.shadows.entry(image.id()).or_insert_with(|| {
-            self.made = self.made.wrapping_add(1);
-            let material = ShadowMaterial::new(image.clone(), self.made, &self.sun);
-            (world.resource_mut::<Assets<ShadowMaterial>>().add(material), image)
-        });
-        made.0.clone()
+    /// Text knows its atlases only by their ids.
+    pub fn font_atlas(&mut self, world: &mut World, id: AssetId<Image>) -> Handle<Image> {
+        let hold =
+            || world.resource_mut::<Assets<Image>>().get_strong_handle(id).unwrap_or_default();
+        self.font_atlases.entry(id).or_insert_with(hold).clone()
     }
 
     pub fn tinted(
@@ -130,27 +90,9 @@ impl Materials {
         handle.clone()
     }
 
-    /// Follows the sun, and drops what is no longer needed.
-    pub fn tidy(&mut self, world: &mut World) {
+    pub fn drop_unused(&mut self) {
         self.tinted.retain(|_, material| holders(material) > 1);
-        // A picture that the game still holds may come round again, as in a walk cycle. We and the
-        // material hold it twice.
-        self.shadows.retain(|_, (material, image)| {
-            holders(material) > 1
-                || holders(image) > 2 + usize::from(self.font_atlases.contains_key(&image.id()))
-        });
         self.font_atlases.retain(|_, atlas| holders(atlas) > 1);
-
-        let sun = world.get_resource::<Sun2d>().copied().unwrap_or_default();
-        if (sun.color, sun.z) != (self.sun.color, self.sun.z) && sun.is_finite() {
-            self.sun = sun;
-            let mut assets = world.resource_mut::<Assets<ShadowMaterial>>();
-            for (handle, _) in self.shadows.values() {
-                if let Some(mut material) = assets.get_mut(handle) {
-                    material.follow(&sun);
-                }
-            }
-        }
     }
 }
 

@@ -3,45 +3,16 @@
 use bevy::prelude::*;
 use bevy::sprite::Anchor;
 
-use crate::math::AffineTransform2d;
+use super::{Pictures, Shape};
 use crate::sprites::{flip_signs, slices};
 
-pub(super) struct Quad {
-    pub image: Picture,
-    /// From a square of side 1 about the origin, to the piece's plane.
-    pub place: AffineTransform2d,
-    /// The image's coordinates at the top left corner, from 0 to 1.
-    pub uv_origin: Vec2,
-    pub uv_size: Vec2,
-}
-
-/// Text knows its atlases only by their ids.
-pub(super) enum Picture {
-    Handle(Handle<Image>),
-    Id(AssetId<Image>),
-}
-
-impl From<Handle<Image>> for Picture {
-    fn from(handle: Handle<Image>) -> Self {
-        Self::Handle(handle)
-    }
-}
-
-impl Quad {
-    /// `part` of an image of `image_size`, about `center`. A negative size flips it.
-    pub fn new(image: Picture, image_size: Vec2, part: Rect, center: Vec2, size: Vec2) -> Self {
-        let place = AffineTransform2d::from_scale(size).with_translation(center);
-        Self { image, place, uv_origin: part.min / image_size, uv_size: part.size() / image_size }
-    }
-}
-
-/// They name the image by its id alone. `None` while it or the atlas is loading.
-pub(super) fn of_sprite(
-    images: &Assets<Image>,
-    atlases: &Assets<TextureAtlasLayout>,
+/// `None` while its image or its atlas is loading.
+#[inline(always)]
+pub fn of_sprite(
+    Pictures { images, atlases }: Pictures,
     sprite: &Sprite,
     anchor: Anchor,
-    mut emit: impl FnMut(Quad),
+    mut emit: impl FnMut(Shape),
 ) -> Option<()> {
     let image_size = images.get(&sprite.image)?.size_f32();
     let frame = match &sprite.texture_atlas {
@@ -54,7 +25,10 @@ pub(super) fn of_sprite(
     let whole = frame.or(sprite.rect).unwrap_or(Rect::from_corners(Vec2::ZERO, image_size));
     let flip = flip_signs(sprite.flip_x, sprite.flip_y);
     let mut emit = |part, center, size: Vec2| {
-        emit(Quad::new(Picture::Id(sprite.image.id()), image_size, part, center, size * flip))
+        emit(Shape {
+            color: sprite.color,
+            ..Shape::quad(sprite.image.id(), image_size, part, center, size * flip)
+        })
     };
 
     if let Some(slices) = slices(sprite, whole, sprite.custom_size.unwrap_or(image_size)) {

@@ -4,14 +4,11 @@ use bevy::prelude::*;
 use bevy::sprite::{Anchor, Text2dShadow};
 use bevy::text::{ComputedTextBlock, TextBackgroundColor, TextBounds, TextLayoutInfo};
 
-use super::quads::{Picture, Quad};
+use super::Shape;
 
-/// From the back to the front, each with its colour.
-pub(super) fn of_text(
-    world: &World,
-    text: EntityRef,
-    mut emit: impl FnMut(Quad, Color),
-) -> Option<()> {
+/// From the back to the front, each with the number of its layer: the background, the drop shadow,
+/// or the letters.
+pub fn of_text(world: &World, text: EntityRef, mut emit: impl FnMut(Shape, u8)) -> Option<()> {
     let (layout, block, bounds) = (
         text.get::<TextLayoutInfo>()?,
         text.get::<ComputedTextBlock>()?,
@@ -27,31 +24,30 @@ pub(super) fn of_text(
             .and_then(|section| section.get::<TextColor>())
             .map_or(Color::WHITE, |color| color.0)
     };
-    let unit = Rect::new(0.0, 0.0, 1.0, 1.0);
-    let bar = |center: Vec2, size: Vec2| {
-        Quad::new(Handle::default().into(), Vec2::ONE, unit, center, size * pixel)
-    };
+    let bar = |center: Vec2, size: Vec2| Shape::blank(center, size * pixel);
+    let mut emit = |layer, shape, color| emit(Shape { color, ..shape }, layer);
 
     for run in &layout.run_geometry {
         if let Some(color) =
             section(run.section_index).and_then(|section| section.get::<TextBackgroundColor>())
         {
-            emit(bar(place(run.bounds.center()), run.bounds.size()), color.0);
+            emit(0, bar(place(run.bounds.center()), run.bounds.size()), color.0);
         }
     }
-    let drop_shadow = text.get::<Text2dShadow>().map(|shadow| (shadow.offset, Some(shadow.color)));
-    for (offset, color) in drop_shadow.into_iter().chain([(Vec2::ZERO, None)]) {
+    let drop_shadow =
+        text.get::<Text2dShadow>().map(|shadow| (1, shadow.offset, Some(shadow.color)));
+    for (layer, offset, color) in drop_shadow.into_iter().chain([(2, Vec2::ZERO, None)]) {
         for glyph in &layout.glyphs {
             let (atlas, part) = (glyph.atlas_info.texture, glyph.atlas_info.rect);
             if let Some(image) = world.resource::<Assets<Image>>().get(atlas) {
-                let quad = Quad::new(
-                    Picture::Id(atlas),
+                let quad = Shape::quad(
+                    atlas,
                     image.size_f32(),
                     part,
                     place(glyph.position) + offset,
                     part.size() * pixel,
                 );
-                emit(quad, color.unwrap_or_else(|| ink(glyph.section_index)));
+                emit(layer, quad, color.unwrap_or_else(|| ink(glyph.section_index)));
             }
         }
         for (run, section) in
@@ -61,13 +57,18 @@ pub(super) fn of_text(
             if section.contains::<Strikethrough>() {
                 let color = own(section.get::<StrikethroughColor>().map(|color| color.0));
                 emit(
+                    layer,
                     bar(place(run.strikethrough_position()) + offset, run.strikethrough_size()),
                     color,
                 );
             }
             if section.contains::<Underline>() {
                 let color = own(section.get::<UnderlineColor>().map(|color| color.0));
-                emit(bar(place(run.underline_position()) + offset, run.underline_size()), color);
+                emit(
+                    layer,
+                    bar(place(run.underline_position()) + offset, run.underline_size()),
+                    color,
+                );
             }
         }
     }

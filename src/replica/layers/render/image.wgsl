@@ -1,0 +1,9 @@
+// Comes before shapes.wgsl, for a plain texture.
+
+@group(0) @binding(0) var image: texture_2d<f32>;
+@group(0) @binding(1) var image_sampler: sampler;
+
+fn texel(uv: vec2<f32>, tile: f32) -> vec4<f32> {
+    return textureSampleLevel(image, image_sampler, uv, 0.0);
+}
+

@@ -1,0 +1,88 @@
+//! What reflects. Lengths are in world units.
+
+use bevy::prelude::*;
+
+/// Makes the sprites, meshes and tilemap chunks at or below this entity reflect every
+/// [`Caster2d`](crate::Caster2d).
+///
+/// A texel is water in full from an alpha of 0.5. The sprite's own colour does not count, so a
+/// clear rectangle can mark water that another crate draws. The reflection lies just in front of
+/// the water. A descendant that is a caster is not part of the water.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_affine2d::prelude::*;
+/// fn spawn_pond(mut commands: Commands) {
+///     let pond = Sprite::from_color(Color::srgb(0.2, 0.5, 0.8), vec2(400.0, 200.0));
+///     commands.spawn((pond, Water2d::top_down()));
+/// }
+/// ```
+#[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
+#[require(Transform, Visibility)]
+#[reflect(Component, Clone, Debug, Default, PartialEq)]
+#[type_path = "bevy_affine2d"]
+#[non_exhaustive]
+pub struct Water2d {
+    /// Whether it is [`side_view`](Self::side_view) and not [`top_down`](Self::top_down), the default.
+    pub is_side_view: bool,
+    /// Multiplies the reflection. Its alpha is the opacity of the whole.
+    pub tint: Color,
+    /// The greatest shift to either side, 2 by default. The waves follow `Time<Virtual>`.
+    pub ripple: f32,
+    /// The height above the mirror line whose reflection has faded out.
+    pub fade: Option<f32>,
+    /// Draws the reflection on a grid of this size through the world's origin, and ripples it by
+    /// whole cells, for pixel art.
+    pub pixel_size: Option<f32>,
+}
+
+impl Default for Water2d {
+    fn default() -> Self {
+        Self::top_down()
+    }
+}
+
+impl Water2d {
+    /// Mirrors each caster in its own feet: a pond that is seen from above.
+    #[must_use]
+    pub const fn top_down() -> Self {
+        let tint = Color::srgba(0.85, 0.93, 1.0, 0.6);
+        Self { is_side_view: false, tint, ripple: 2.0, fade: None, pixel_size: None }
+    }
+
+    /// Mirrors every caster in the water's top edge: a lake in a platformer.
+    #[must_use]
+    pub const fn side_view() -> Self {
+        Self::top_down().with_is_side_view(true)
+    }
+
+    /// Sets [`is_side_view`](Self::is_side_view).
+    #[must_use]
+    pub const fn with_is_side_view(self, is_side_view: bool) -> Self {
+        Self { is_side_view, ..self }
+    }
+
+    /// Sets [`tint`](Self::tint).
+    #[must_use]
+    pub const fn with_tint(self, tint: Color) -> Self {
+        Self { tint, ..self }
+    }
+
+    /// Sets [`ripple`](Self::ripple).
+    #[must_use]
+    pub const fn with_ripple(self, ripple: f32) -> Self {
+        Self { ripple, ..self }
+    }
+
+    /// Sets [`fade`](Self::fade).
+    #[must_use]
+    pub const fn with_fade(self, fade: f32) -> Self {
+        Self { fade: Some(fade), ..self }
+    }
+
+    /// Sets [`pixel_size`](Self::pixel_size).
+    #[must_use]
+    pub const fn with_pixel_size(self, pixel_size: f32) -> Self {
+        Self { pixel_size: Some(pixel_size), ..self }
+    }
+}

@@ -1,0 +1,68 @@
+//! What a game sees of casters, lamps and water, without a renderer.
+
+use bevy::prelude::*;
+use bevy::scene::{WorldSceneExt, bsn};
+use bevy_affine2d::prelude::*;
+
+use crate::support::*;
+
+fn game() -> App {
+    let mut app = headless_game();
+    app.start().in_series().spawn(Camera2d);
+    app
+}
+
+#[test]
+fn a_caster_spawns_nothing_and_lets_go_of_its_image() {
+    let mut app = game();
+    app.frames(2);
+    let before = app.world().entities().count_spawned();
+    for is_flat in [false, true] {
+        let image: Handle<Image> = app.asset(Image::default());
+        let (id, hero) = (image.id(), app.spawn((Sprite::from_image(image), Caster2d::default())));
+        if is_flat {
+            app.entity(hero).remove::<Caster2d>().insert(Shadow2d { feet: Vec2::NEG_Y });
+        }
+        app.frames(3);
+        assert_eq!(app.world().entities().count_spawned(), before + 1 + u32::from(is_flat));
+        app.entity(hero).despawn();
+        app.frames(3);
+        assert!(!app.world().resource::<Assets<Image>>().contains(id));
+    }
+}
+
+#[test]
+fn a_flat_shadow_from_the_middle_of_a_sprite_gets_advice_once() {
+    let mut app = game();
+    app.spawn((
+        Name::new("Advised fox, standing"),
+        Sprite::default(),
+        bevy::sprite::Anchor::BOTTOM_CENTER,
+        Shadow2d::default(),
+    ));
+    app.frames(2);
+    for _ in 0..2 {
+        app.spawn((Name::new("Advised fox"), Sprite::default(), Shadow2d::default()));
+        app.frames(2);
+    }
+    assert!(
+        matches!(&log::lines_with("Advised fox")[..], [line] if line.contains("Caster2d") && !line.contains("standing"))
+    );
+}
+
+#[test]
+fn they_can_be_written_in_bsn() {
+    let mut app = game();
+    let scene = bsn! {
+        #Candle
+        Caster2d { height: 2.0 }
+        Lamp2d { reach: 50.0 }
+        Children [(Replica2d { source: #Candle } NoCast2d Water2d { ripple: 1.0 })]
+    };
+    let candle = app.world_mut().spawn_scene(scene).unwrap().id();
+    let child = app.world().get::<Children>(candle).unwrap()[0];
+    assert_eq!(app.read::<Caster2d>(candle), Caster2d::default().with_height(2.0));
+    assert_eq!(app.read::<Lamp2d>(candle), Lamp2d::default().with_reach(50.0));
+    assert_eq!(app.read::<Replica2d>(child), Replica2d::of(candle));
+    assert_eq!(app.read::<Water2d>(child), Water2d::top_down().with_ripple(1.0));
+}
