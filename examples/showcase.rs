@@ -19,7 +19,7 @@ fn main() {
             inspector,
         ))
         .insert_resource(Sun2d { color: Color::srgba(0.02, 0.06, 0.2, 0.5), ..default() })
-.insert_resource(ShadowStyle2d::default().with_softness(2.0))
+        .insert_resource(ShadowStyle2d::default().with_softness(2.0))
         .add_systems(Startup, (spawn_landscape, spawn_shore, spawn_plants).chain())
         .add_systems(Update, (move_sun, sway))
         .run();
@@ -77,8 +77,8 @@ fn spawn_landscape(mut commands: Commands, assets: Res<AssetServer>) {
     };
     commands.spawn(layer("Sky", "sky.png", 310.0, 4.0));
     commands.spawn(layer("Meadow", "meadow.png", -22.0, 5.0));
-    let water = Water2d::side_view().with_tint(Color::srgba(0.9, 0.94, 1.0, 0.7)).with_ripple(4.0);
-    commands.spawn((layer("Lake", "water.png", -292.0, 3.0), water.with_fade(420.0)));
+    let water = Water2d::side_view().with_tint(Color::srgba(0.9, 0.94, 1.0, 0.9)).with_ripple(4.0);
+    commands.spawn((layer("Lake", "water.png", -292.0, 3.0), water.with_fade(620.0)));
 }
 
 fn spawn_shore(

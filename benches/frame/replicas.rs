@@ -18,7 +18,9 @@ struct Follows(Entity);
 pub fn report() {
     println!("\n## Replicas, in milliseconds a frame\n");
     println!("| Copies | Pieces | By hand | Ours | Ratio |\n|---|--:|--:|--:|--:|");
-    for (name, is_moving, pieces) in [("Animated", true, 10_000), ("Animated", true, 100_000), ("Still", false, 10_000)] {
+    for (name, is_moving, pieces) in
+        [("Animated", true, 10_000), ("Animated", true, 100_000), ("Still", false, 10_000)]
+    {
         let mut games = [true, false].map(|by_hand| game(pieces, is_moving, by_hand));
         let [by_hand, ours] =
             medians(61, || games.each_mut().map(|app| milliseconds(|| app.update())));
@@ -77,7 +79,8 @@ fn game(pieces: usize, is_moving: bool, by_hand: bool) -> App {
         let place =
             Transform::from_xyz((rig % 100) as f32 * 10.0 - 500.0, (rig / 100) as f32 * 3.0, 0.0);
         let root = world.spawn((place, Visibility::default(), ChildOf(village))).id();
-        let twin_root = by_hand.then(|| world.spawn((place, Visibility::default(), ChildOf(lake))).id());
+        let twin_root =
+            by_hand.then(|| world.spawn((place, Visibility::default(), ChildOf(lake))).id());
         for piece in 0..PIECES_OF_A_RIG {
             let place = Transform::from_xyz(1.0, piece as f32, 0.0);
             let source = world.spawn((Animated, sprite.clone(), place, ChildOf(root))).id();

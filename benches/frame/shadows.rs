@@ -63,7 +63,10 @@ fn animate(casters: Query<(&mut Transform, &mut Sprite), With<Animated>>) {
     }
 }
 
-fn sync(sources: Query<(&Transform, &Sprite), Without<Follows>>, copies: Query<(&Follows, &mut Transform, &mut Sprite)>) {
+fn sync(
+    sources: Query<(&Transform, &Sprite), Without<Follows>>,
+    copies: Query<(&Follows, &mut Transform, &mut Sprite)>,
+) {
     for (follows, mut transform, mut sprite) in copies {
         let source = sources.get(follows.0).unwrap();
         transform.translation = source.0.translation + follows.1;
@@ -78,7 +81,8 @@ fn game(casters: usize, casting: Casting, by_hand: bool) -> App {
         .disable::<bevy::winit::WinitPlugin>()
         .disable::<bevy::log::LogPlugin>();
     let mut app = App::new();
-    app.add_plugins((plugins, AffineTransform2dPlugin::default())).add_systems(Update, (animate, sync).chain());
+    app.add_plugins((plugins, AffineTransform2dPlugin::default()))
+        .add_systems(Update, (animate, sync).chain());
     while app.plugins_state() == bevy::app::PluginsState::Adding {
         std::thread::yield_now();
     }
@@ -87,17 +91,21 @@ fn game(casters: usize, casting: Casting, by_hand: bool) -> App {
     app.sub_app_mut(RenderApp).configure_sets(Render, RenderSystems::Render.run_if(|| false));
 
     let world = app.world_mut();
-    let target = world.add_asset(Image::new_target_texture(1280, 720, TextureFormat::Rgba8UnormSrgb, None));
+    let target =
+        world.add_asset(Image::new_target_texture(1280, 720, TextureFormat::Rgba8UnormSrgb, None));
     world.spawn((Camera2d, RenderTarget::Image(target.into())));
-    let sheet = Image::new_target_texture(8 * FRAMES_OF_A_WALK, 8, TextureFormat::Rgba8UnormSrgb, None);
+    let sheet =
+        Image::new_target_texture(8 * FRAMES_OF_A_WALK, 8, TextureFormat::Rgba8UnormSrgb, None);
     let layout = TextureAtlasLayout::from_grid(UVec2::splat(8), FRAMES_OF_A_WALK, 1, None, None);
     let sprite = Sprite::from_atlas_image(world.add_asset(sheet), world.add_asset(layout).into());
     let waters = if let Casting::ShadowsAndWater(count) = casting { count } else { 0 };
     for index in 0..waters {
         let side = waters.isqrt();
         let size = vec2(1280.0, 720.0) / side as f32;
-        let place = (vec2((index % side) as f32, (index / side) as f32) + 0.5) * size - vec2(640.0, 360.0);
-        let mut water = world.spawn((Sprite::sized(size), Transform::from_translation(place.extend(-3.0))));
+        let place =
+            (vec2((index % side) as f32, (index / side) as f32) + 0.5) * size - vec2(640.0, 360.0);
+        let mut water =
+            world.spawn((Sprite::sized(size), Transform::from_translation(place.extend(-3.0))));
         if !by_hand {
             water.insert(Water2d::top_down());
         }
@@ -109,10 +117,16 @@ fn game(casters: usize, casting: Casting, by_hand: bool) -> App {
         let mut caster = world.spawn((Animated, sprite.clone(), place));
         let source = caster.id();
         if by_hand {
-            let shadow = (Sprite { color: Color::BLACK, ..sprite.clone() }, AffineTransform2d::from_shadow(Sun2d::default().cast));
+            let shadow = (
+                Sprite { color: Color::BLACK, ..sprite.clone() },
+                AffineTransform2d::from_shadow(Sun2d::default().cast),
+            );
             world.spawn((shadow, Follows(source, vec3(2.4, -5.2, -1.0))));
             if waters > 0 {
-                world.spawn((Sprite { flip_y: true, ..sprite.clone() }, Follows(source, vec3(0.0, -8.0, -2.0))));
+                world.spawn((
+                    Sprite { flip_y: true, ..sprite.clone() },
+                    Follows(source, vec3(0.0, -8.0, -2.0)),
+                ));
             }
         } else if casting == Casting::FlatShadows {
             caster.insert(Shadow2d { feet: vec2(0.0, -4.0) });

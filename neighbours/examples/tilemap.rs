@@ -24,7 +24,7 @@ fn main() {
         ))
         .insert_resource(ClearColor(Color::srgb(0.12, 0.14, 0.24)))
         // The cast is on the map, like everything else.
-        .insert_resource(Sun2d { cast: vec2(-0.2, 0.15), ..default() })
+        .insert_resource(Sun2d { cast: vec2(-0.5, 0.2), ..default() })
         .add_systems(Startup, setup)
         .add_systems(Update, (choose_tile, walk, sort_by_depth).chain())
         .run();

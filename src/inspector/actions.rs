@@ -10,8 +10,11 @@ use bevy::prelude::*;
 
 use super::model::bounds::BoundsCache;
 use super::model::{
-    AffineInspector, DocumentId, Edit, Model, Notice, Snapshot, clipboard, storing,
+    AffineInspector, DocumentId, Edit, FreeViews, Model, Notice, Snapshot, clipboard, storing,
 };
+use crate::math::AffineTransform2d;
+use crate::pose::access::{self, Owner};
+use crate::pose::field::{Field, Part, Value};
 pub use files::{AssetFolder, follow_path, full_path, line_that_applies};
 
 #[derive(Clone, Debug)]
@@ -20,6 +23,15 @@ pub enum Action {
     Select(Vec<Entity>),
     SelectMore(Vec<Entity>),
     ToggleSelected(Entity),
+    ToggleLocked(Entity),
+    /// Takes a camera's view from the game, as it is given here. With no change, only until the drag ends.
+    MoveView {
+        camera: Entity,
+        clip_from_world: Mat4,
+        change: Option<AffineTransform2d>,
+    },
+    EndViewHold,
+    ResetView,
     /// Shows edits, as part of a step that `Commit` or `Cancel` will end.
     Preview(Vec<Edit>),
     Commit,
@@ -33,6 +45,11 @@ pub enum Action {
         entity: Entity,
         with_position: bool,
     },
+    /// Adds a component of shadows or water to the selection, or removes it.
+    #[cfg_attr(not(feature = "replica"), expect(dead_code))]
+    SetPart(Part, bool),
+    /// Takes these fields of these owners out of the pose file.
+    GiveBack(Vec<Owner>, Vec<Field>),
     /// Stops listing the entity's edits that cannot be saved.
     Dismiss(Entity),
     Undo,
@@ -52,8 +69,6 @@ pub enum Action {
     SetFilter(String),
     ToggleBranch(Entity),
     SetYDown(bool),
-    #[cfg(feature = "replica")]
-    SetSun(crate::replica::Sun2d),
     Notify(Option<Notice>),
 }
 
@@ -77,6 +92,8 @@ impl Action {
             self,
             Self::ApplyToAll { .. }
                 | Self::Dismiss(_)
+                | Self::SetPart(..)
+                | Self::GiveBack(..)
                 | Self::Undo
                 | Self::Redo
                 | Self::Save
@@ -100,6 +117,27 @@ pub fn apply(model: &mut Model, world: &mut World, action: Action) {
         Action::Select(entities) => model.selection.set(entities),
         Action::SelectMore(entities) => model.selection.extend(entities),
         Action::ToggleSelected(entity) => model.selection.toggle(entity),
+        Action::ToggleLocked(entity) => {
+            _ = model.locked.remove(&entity) || model.locked.insert(entity)
+        }
+        Action::MoveView { camera, clip_from_world, change } => {
+            if let Some(settings) = world.get::<Camera>(camera).cloned() {
+                world.get_resource_or_init::<FreeViews>().take(
+                    camera,
+                    &settings,
+                    clip_from_world,
+                    change,
+                );
+            }
+        }
+        Action::EndViewHold => world.get_resource_or_init::<FreeViews>().end_drag(),
+        Action::ResetView => world.get_resource_or_init::<FreeViews>().give_back(),
+        Action::SetPart(part, is_present) => set_part(model, world, part, is_present),
+        Action::GiveBack(owners, fields) => model.history.record(world, |step, edits, world| {
+            owners
+                .into_iter()
+                .for_each(|owner| storing::give_back(step, edits, world, owner, &fields));
+        }),
         Action::Preview(edits) => {
             model.overwrites.watch(Vec::new());
             edits.iter().for_each(|edit| model.history.preview(world, edit));
@@ -136,8 +174,6 @@ pub fn apply(model: &mut Model, world: &mut World, action: Action) {
         Action::SetFilter(filter) => model.outline.filter = filter,
         Action::ToggleBranch(entity) => model.outline.toggle(entity),
         Action::SetYDown(y_down) => model.y_down = y_down,
-        #[cfg(feature = "replica")]
-        Action::SetSun(sun) => world.insert_resource(sun),
         Action::Notify(notice) => model.notice = notice,
     }
     model.publish_selection(world);
@@ -161,6 +197,21 @@ fn commit(model: &mut Model, world: &mut World) {
         model.overwrites.watch(written);
         (model.notice, model.is_just_saved) = (None, false);
     }
+}
+
+fn set_part(model: &mut Model, world: &mut World, part: Part, is_present: bool) {
+    let (field, value) = (Field::Has(part), Value::Flag(is_present));
+    let differs =
+        |&entity: &Entity| access::read(world, Some(entity), field).is_some_and(|now| now != value);
+    let values = Vec::from_iter(
+        model.selection.iter().filter(differs).map(|entity| (Some(entity), field, value)),
+    );
+    model.history.record(world, |step, edits, world| {
+        values
+            .iter()
+            .for_each(|&(owner, field, value)| step.write(edits, world, owner, field, value));
+        storing::keep(step, edits, world, values);
+    });
 }
 
 fn nudge(model: &mut Model, world: &mut World, moves: Vec<(Entity, Vec2)>) {

@@ -9,6 +9,8 @@ mod input;
 mod overlay;
 pub mod session;
 
+use bevy::camera::CameraUpdateSystems;
+use bevy::camera::visibility::{VisibilitySystems, update_frusta};
 use bevy::input::InputSystems;
 use bevy::picking::PickingSystems;
 use bevy::picking::backend::PointerHits;
@@ -16,7 +18,7 @@ use bevy::prelude::*;
 use bevy::ui::UiSystems;
 use bevy_egui::{EguiPreUpdateSet, EguiPrimaryContextPass};
 
-use super::model::{AffineInspector, Model};
+use super::model::{AffineInspector, FreeViews, Model, show_free_views};
 use crate::pose::{ApplyPoses, apply_poses};
 use session::Session;
 
@@ -30,6 +32,12 @@ impl Plugin for HostPlugin {
         app.init_resource::<Model>()
             .init_resource::<Session>()
             .init_resource::<cursor::OverriddenCursor>();
+        let free_views = show_free_views
+            .run_if(|views: Res<FreeViews>| views.is_in_use())
+            .in_set(VisibilitySystems::UpdateFrusta)
+            .after(update_frusta)
+            .after(CameraUpdateSystems);
+        app.init_resource::<FreeViews>().add_systems(PostUpdate, free_views.ambiguous_with_all());
         // Hidden too: the edits of one level must not reach the next.
         let is_set = resource_changed::<AffineInspector>;
         app.add_systems(ApplyPoses, session::follow_path.run_if(is_set).before(apply_poses));

@@ -6,23 +6,27 @@ mod clock;
 pub mod copies;
 mod document;
 mod documents;
+mod free_view;
 mod history;
 mod index;
 mod labels;
+mod matrix_with_parts;
 mod nudges;
+pub mod numbers;
 mod outline;
 mod overwrites;
+pub mod rigs;
 mod rows;
 mod selection;
 mod settings;
 mod snapshot;
 mod step;
 pub mod storing;
-mod typed;
 mod unsaveable;
 
 use std::path::PathBuf;
 
+use bevy::ecs::entity::EntityHashSet;
 use bevy::prelude::*;
 
 pub use clock::Clock;
@@ -30,8 +34,10 @@ pub use clock::Clock;
 pub use document::Unsaved;
 pub use document::{Document, UnsavedFields, describe};
 pub use documents::DocumentId;
+pub use free_view::{FreeViews, show_free_views};
 pub use history::History;
 pub use labels::Labels;
+pub use matrix_with_parts::MatrixWithParts;
 pub use nudges::Nudges;
 pub use outline::Outline;
 pub use overwrites::Overwrites;
@@ -39,12 +45,18 @@ pub use selection::Selection;
 pub use settings::{AffineInspector, inspector_wants_keyboard, inspector_wants_pointer};
 pub use snapshot::{Edit, Snapshot, field_names};
 pub use storing::unshared;
-pub use typed::Typed;
 pub use unsaveable::is_position;
 
 #[derive(Resource, Default)]
 pub struct Model {
     pub selection: Selection,
+    /// They and their descendants catch no clicks on the canvas.
+    pub locked: EntityHashSet,
+    /// Other entities have the path of the primary one, and lack some of its edits.
+    pub can_share: bool,
+    frames: u32,
+    /// The primary entity and the steps of undo when that was found out.
+    checked: (Option<Entity>, usize),
     pub history: History,
     /// The `pose_path` of the current document.
     pub followed_path: Option<PathBuf>,
@@ -91,6 +103,27 @@ impl Model {
         }
         self.overwrites.check(world);
         self.clock.end_step(world);
+        self.locked.retain(|&entity| world.entities().contains_spawned(entity));
+        self.check_sharing(world);
+        if world.resource::<AffineInspector>().playing {
+            world.get_resource_or_init::<FreeViews>().give_back();
+        }
+    }
+
+    /// It may read every name in the world, so it is not done in every frame.
+    fn check_sharing(&mut self, world: &mut World) {
+        const FRAMES_BETWEEN_CHECKS: u32 = 30;
+        self.frames = (self.frames + 1) % FRAMES_BETWEEN_CHECKS;
+        let now = (self.selection.primary(), self.history.steps());
+        if core::mem::replace(&mut self.checked, now) != now || self.frames == 0 {
+            self.can_share =
+                now.0.is_some_and(|entity| storing::can_share(&self.history.edits, world, entity));
+        }
+    }
+
+    pub fn is_locked(&self, world: &World, entity: Entity) -> bool {
+        !self.locked.is_empty()
+            && rigs::is_at_or_below(world, entity, |entity| self.locked.contains(&entity))
     }
 
     pub fn publish_selection(&self, world: &mut World) {
@@ -106,6 +139,7 @@ impl Model {
         self.nudges = default();
         self.outline.close(world);
         self.clock.restore(world);
+        world.get_resource_or_init::<FreeViews>().give_back();
     }
 
     pub fn document(&self) -> &Document {

@@ -1,7 +1,11 @@
 //! The whole inspector under `egui_kittest`, in a window of 1280 by 960.
 
 mod dragging;
+mod editing;
 mod keeping;
+#[cfg(feature = "replica")]
+mod lights;
+mod looking;
 mod selecting;
 mod tree;
 mod typing;
@@ -15,7 +19,7 @@ use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 
 use super::host::session::{self, Session};
-use super::model::{AffineInspector, Model};
+use super::model::{AffineInspector, FreeViews, Model, show_free_views};
 use super::views::canvas::Handle;
 use crate::prelude::{AffineTransform2d as Affine, AffineTransform2dPlugin, GlobalTransformExt};
 
@@ -32,6 +36,10 @@ struct Editor {
 
 impl Editor {
     fn new() -> Self {
+        Self::in_window(WINDOW)
+    }
+
+    fn in_window(size: Vec2) -> Self {
         let mut app = App::new();
         app.add_plugins(AffineTransform2dPlugin::default());
         let _folder = tempfile::tempdir().unwrap();
@@ -40,13 +48,21 @@ impl Editor {
             .init_resource::<Session>()
             .init_resource::<Model>();
         app.world_mut().spawn((Window::default(), PrimaryWindow));
-        let camera = app.world_mut().spawn((Name::new("Camera"), camera(default(), WINDOW))).id();
+        let camera = app
+            .world_mut()
+            .spawn((
+                Name::new("Camera"),
+                camera(default(), size),
+                Projection::from(OrthographicProjection::default_2d()),
+            ))
+            .id();
+        app.init_resource::<FreeViews>().add_systems(Last, show_free_views);
         let frame = move |ui: &mut egui::Ui, app: &mut App| {
             session::show(ui.ctx(), app.world_mut(), camera);
             session::apply_actions(app.world_mut());
             app.update();
         };
-        let harness = Harness::builder().with_size(WINDOW.to_array()).build_ui_state(frame, app);
+        let harness = Harness::builder().with_size(size.to_array()).build_ui_state(frame, app);
         Self { harness, camera, keys: Modifiers::NONE, _folder }
     }
 
@@ -145,6 +161,62 @@ impl Editor {
         });
     }
 
+    /// Many events in one frame.
+    fn burst(&mut self, events: impl IntoIterator<Item = Event>) {
+        self.harness.input_mut().events.extend(events);
+        self.harness.run_steps(5);
+    }
+
+    fn double_tap(&mut self, at: Vec2) -> Option<Entity> {
+        self.point_at(at);
+        self.burst(
+            [true, false, true, false]
+                .map(|pressed| button_event(egui::PointerButton::Primary, at, pressed)),
+        );
+        self.settings().selection
+    }
+
+    /// Where the camera draws a point of the world now.
+    fn drawn_at(&mut self, point: Vec2) -> Vec2 {
+        let (world, camera) = (self.harness.state().world(), self.camera);
+        world
+            .get::<Camera>(camera)
+            .unwrap()
+            .world_to_viewport(world.get(camera).unwrap(), point.extend(0.0))
+            .unwrap()
+    }
+
+    /// A named figure of three touching squares under a root that is not drawn, in a level with a
+    /// ground and a sign. The camera follows the figure.
+    fn level(&mut self) -> Level {
+        let level = self.spawn(Name::new("Level"));
+        let wide = Aabb::from_min_max(vec3(-900.0, -400.0, 0.0), vec3(900.0, 400.0, 0.0));
+        let ground = self.spawn((
+            Name::new("Ground"),
+            wide,
+            ViewVisibility::VISIBLE,
+            Transform::from_xyz(0.0, 0.0, -1.0),
+            ChildOf(level),
+        ));
+        let sign = self.spawn((
+            Name::new("Sign"),
+            square(),
+            Transform::from_xyz(-300.0, 0.0, 0.0),
+            ChildOf(level),
+        ));
+        let hero = self.spawn((Name::new("Hero"), ChildOf(level)));
+        let body = self.spawn((Name::new("Body"), square(), ChildOf(hero)));
+        let [head, arm] = [("Head", 0.0, 95.0), ("Arm", 95.0, 0.0)].map(|(name, x, y)| {
+            self.spawn((Name::new(name), square(), Transform::from_xyz(x, y, 1.0), ChildOf(body)))
+        });
+        let camera = self.camera;
+        self.harness.state_mut().add_systems(Update, move |mut all: Query<&mut Transform>| {
+            all.get_mut(camera).unwrap().translation = all.get(hero).unwrap().translation;
+        });
+        self.settle();
+        Level { ground, sign, hero, head, arm }
+    }
+
     fn tap(&mut self, at: Vec2) -> Option<Entity> {
         self.button(at, true);
         self.button(at, false);
@@ -179,6 +251,18 @@ impl Editor {
         let from = self.handle(handle);
         self.holding(keys, |editor| editor.drag(from, from + by));
     }
+}
+
+struct Level {
+    ground: Entity,
+    sign: Entity,
+    hero: Entity,
+    head: Entity,
+    arm: Entity,
+}
+
+fn button_event(button: egui::PointerButton, at: Vec2, pressed: bool) -> Event {
+    Event::PointerButton { pos: at.to_array().into(), button, pressed, modifiers: Modifiers::NONE }
 }
 
 fn square() -> impl Bundle {

@@ -62,7 +62,7 @@ impl Views {
         // As of the last pass too: Esc takes the focus from a field before this one begins.
         let is_typing = self.has_focus || context.memory(|memory| memory.focused().is_some());
         let had_open_menu = self.panel.has_open_menu;
-        self.canvas.prepare(context, model, world);
+        self.canvas.prepare(context, model, world, self.panel.rest_of_window(context));
         self.situation = self.situation_with(is_typing, model, settings);
         let is_saving = self
             .backlog
@@ -138,6 +138,7 @@ impl Views {
         Some(match command {
             Command::Nudge(points) => self.canvas.nudge(points)?,
             Command::Cancel => self.canvas.cancel()?,
+            Command::Frame => self.canvas.frame_selection()?,
             Command::Deselect => Action::Select(Vec::new()),
             // Some versions of bevy_egui send the key, and then the clipboard as text.
             Command::Paste => match (event, self.backlog.front()) {

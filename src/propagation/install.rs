@@ -13,7 +13,7 @@ use bevy::transform::systems::{
     mark_dirty_trees, propagate_parent_transforms, sync_simple_transforms,
 };
 
-use super::stock::adopt_new_entities;
+use super::stock::adopt_foreign_writes;
 use super::warnings::Reported;
 use super::{Hierarchies, Pass, Scope, TreeFlags, UnderAffine};
 use crate::sets::AffineSystems;
@@ -159,7 +159,7 @@ impl ScheduleEdit for TakeOverCopies {
             let ours = pass.into_system();
             replace_system(world, graph, key, |bevys| match (is_replaced, pass.tree_flags) {
                 (true, _) => node(ours),
-                (false, TreeFlags::Read) => node(adopt_new_entities.pipe(bevys).pipe(ours)),
+                (false, TreeFlags::Read) => node(adopt_foreign_writes.pipe(bevys).pipe(ours)),
                 (false, _) => node(bevys.pipe(ours)),
             });
         }

@@ -131,6 +131,7 @@ impl Run<'_, '_> {
             let is_copy = changed == block.global_added[row] && nodes.is_new(changed);
             // Under an affine, what Bevy's pass has just written is not the game's doing.
             let is_from_bevy = self.rules.is_confined
+                && !block.holds_childless_roots()
                 && (was_under_affine || nodes.is_new(block.global_added[row]))
                 && global.affine() == visit.world;
             let is_known =
@@ -140,7 +141,7 @@ impl Run<'_, '_> {
                 let chain = needs_chain.then(|| chain_of(nodes, entity)).flatten();
                 plain.adopt(entity, global, changed, chain.as_ref(), now);
             }
-            let is_flagged = block.parents.is_empty() && visit.is_moved;
+            let is_flagged = block.parents.is_empty() && (visit.is_moved || self.rules.is_confined);
             plain.update(entity, is_computed.then_some(visit.world), is_flagged, now);
         }
         true
@@ -164,19 +165,21 @@ fn chain_of(nodes: &Nodes, entity: Entity) -> Option<Chain> {
 }
 
 /// Runs before Bevy's own pass, where that is kept. Under an affine it visits more entities than it
-/// would without, and would overwrite what a new one came with.
-pub(super) fn adopt_new_entities(
-    new: Query<(Entity, Ref<GlobalTransform>), (Added<GlobalTransform>, With<ChildOf>)>,
+/// would without, and would overwrite what the game has written.
+pub(super) fn adopt_foreign_writes(
+    written: Query<(Entity, Ref<GlobalTransform>), (Changed<GlobalTransform>, With<ChildOf>)>,
     links: Query<ChainData>,
+    under_affine: Res<super::UnderAffine>,
     plain: Option<ResMut<PlainGlobals>>,
     tick: SystemChangeTick,
 ) {
     let Some(mut plain) = plain.filter(|plain| !plain.is_unused()) else {
         return;
     };
-    for (entity, global) in new.iter().filter(|(_, global)| global.added() == global.last_changed())
-    {
-        if !plain.contains(entity)
+    for (entity, global) in &written {
+        let is_copy = global.is_added() && global.added() == global.last_changed();
+        if (is_copy || under_affine.contains(entity))
+            && !plain.is_current(entity, global.last_changed(), tick.this_run())
             && let Some(chain) =
                 Chain::read(entity, |link| links.get(link).ok()).ok().filter(Chain::has_affine)
         {

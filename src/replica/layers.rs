@@ -45,6 +45,7 @@ pub(super) fn install(app: &mut App) {
         .after(AffineSystems::Propagate)
         .after(AssetEventSystems)
         .after(CameraUpdateSystems)
+        .after(VisibilitySystems::UpdateFrusta)
         .after(VisibilitySystems::VisibilityPropagate)
         .after(VisibilitySystems::CalculateBounds)
         .before(VisibilitySystems::CheckVisibility);

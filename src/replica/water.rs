@@ -46,7 +46,7 @@ impl Water2d {
     /// Mirrors each caster in its own feet: a pond that is seen from above.
     #[must_use]
     pub const fn top_down() -> Self {
-        let tint = Color::srgba(0.85, 0.93, 1.0, 0.6);
+        let tint = Color::srgba(0.88, 0.95, 1.0, 0.7);
         Self { is_side_view: false, tint, ripple: 2.0, fade: None, pixel_size: None }
     }
 

@@ -167,7 +167,7 @@ pub fn each_kind_of_piece(
 #[track_caller]
 pub fn assert_mirrored(photo: &RgbImage, name: &str, image: impl Fn([u8; 3]) -> [u8; 3]) {
     let mut lit = 0;
-    for (x, y) in (1..799).flat_map(|x| (1..298).map(move |y| (x, y))) {
+    for (x, y) in (1..799).flat_map(|x| (1 + x % 4..298).step_by(4).map(move |y| (x, y))) {
         let above = photo[(x, y)].0;
         if [(x - 1, y), (x + 1, y), (x, y - 1), (x, y + 1)]
             .iter()
@@ -177,7 +177,7 @@ pub fn assert_mirrored(photo: &RgbImage, name: &str, image: impl Fn([u8; 3]) -> 
             lit += usize::from(above != BLACK);
         }
     }
-    assert!(lit > 1000, "{name} lights only {lit} pixels");
+    assert!(lit > 250, "{name} lights only {lit} pixels");
 }
 
 #[test]

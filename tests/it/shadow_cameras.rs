@@ -71,9 +71,10 @@ fn split_screen_shows_both_and_a_hud_camera_neither() {
             physical_size: uvec2(400, 600),
             ..default()
         });
+        let clear_color = if order == 0 { default() } else { ClearColorConfig::None };
         studio.app.spawn((
             Camera2d,
-            Camera { order, viewport, ..default() },
+            Camera { order, viewport, clear_color, ..default() },
             target.clone(),
             at(0.0, x as f32 / 10.0),
         ));

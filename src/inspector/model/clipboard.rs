@@ -1,13 +1,14 @@
 //! An affine as text for other places, and back.
 
 mod declarations;
+mod individual;
 mod numbers;
 mod place;
 
 use bevy::math::Vec2;
 
 use crate::math::AffineTransform2d;
-use crate::text::{MAX_TEXT_BYTES, ParseAffineErrorKind};
+use crate::text::{MAX_TEXT_BYTES, ParseAffineError, ParseAffineErrorKind};
 use place::{fault, only};
 
 const RUST_CALL: &str = "AffineTransform2d::from_cols_array(";
@@ -48,8 +49,33 @@ pub fn parse(text: &str, y_down: bool, size: Option<Vec2>) -> Result<AffineTrans
     }
     let text = text.trim_start_matches('\u{feff}').trim_end();
     let mut agreed = None;
-    for range in declarations::values(text)? {
-        let affine = value(&only(text, range.clone()), y_down, size)?;
+    let transforms = declarations::values(text)?;
+    let individual = individual::as_functions(text, &transforms)?;
+    // They are one list, so that a turn in 3D is flattened only at the end.
+    let joined = |(functions, at): &(String, usize), transform: &str| {
+        let list = format!(
+            "{functions}{}",
+            Some(transform.trim())
+                .filter(|list| !list.eq_ignore_ascii_case("none"))
+                .unwrap_or_default()
+        );
+        let problem = |_| {
+            fault(
+                text,
+                *at,
+                &format!("these properties make `{}`, which cannot be read", list.trim()),
+            )
+        };
+        css(&list, size).map(|affine| flip_if(y_down, affine)).map_err(problem)
+    };
+    if let Some(individual) = individual.as_ref().filter(|_| transforms.is_empty()) {
+        return joined(individual, "");
+    }
+    for range in transforms {
+        let alone = value(&only(text, range.clone()), y_down, size)?;
+        let affine = individual
+            .as_ref()
+            .map_or(Ok(alone), |individual| joined(individual, &text[range.clone()]))?;
         if agreed.is_some_and(|first: AffineTransform2d| !first.abs_diff_eq(affine, 1e-4)) {
             return Err(fault(
                 text,
@@ -98,11 +124,7 @@ fn flip_if(y_down: bool, affine: AffineTransform2d) -> AffineTransform2d {
 /// Text that both accept means the same in both. If neither does, the one that got further
 /// probably knows why.
 fn css_or_svg(text: &str, size: Option<Vec2>) -> Result<AffineTransform2d, String> {
-    let css = size.map_or_else(
-        || AffineTransform2d::from_css(text),
-        |size| AffineTransform2d::from_css_in_box(text, size),
-    );
-    css.or_else(|css| {
+    css(text, size).or_else(|css| {
         AffineTransform2d::from_svg(text).map_err(|svg| {
             if svg.offset > css.offset && css.kind == ParseAffineErrorKind::Malformed {
                 format!("as SVG, {svg}")
@@ -111,4 +133,11 @@ fn css_or_svg(text: &str, size: Option<Vec2>) -> Result<AffineTransform2d, Strin
             }
         })
     })
+}
+
+fn css(text: &str, size: Option<Vec2>) -> Result<AffineTransform2d, ParseAffineError> {
+    size.map_or_else(
+        || AffineTransform2d::from_css(text),
+        |size| AffineTransform2d::from_css_in_box(text, size),
+    )
 }

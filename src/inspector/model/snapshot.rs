@@ -4,18 +4,18 @@ use std::collections::BTreeSet;
 
 use bevy::prelude::*;
 
-use super::typed::Typed;
+use super::matrix_with_parts::MatrixWithParts;
 use crate::compose::Inherit2d;
 use crate::math::AffineTransform2d;
 use crate::pose::access::Owner;
-use crate::pose::field::{Field, Values};
+use crate::pose::field::{Field, Value, Values};
 use crate::pose::table::differences;
 use crate::pose::{EntityPose, PoseFields};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Snapshot {
     pub transform: Transform,
-    pub affine: Option<Typed>,
+    pub affine: Option<MatrixWithParts>,
     pub inherit: Inherit2d,
     /// A UI node has only its affine, and is moved by that.
     pub is_node: bool,
@@ -29,12 +29,18 @@ pub struct Edit {
     /// The fields that the user has changed.
     pub touched: BTreeSet<Field>,
     /// The parts of the affine among the values.
-    pub typed: Option<Typed>,
+    pub typed: Option<MatrixWithParts>,
+}
+
+impl Edit {
+    pub fn of(owner: Owner, field: Field, value: Value) -> Self {
+        Self { owner, values: [(field, value)].into(), touched: [field].into(), typed: None }
+    }
 }
 
 impl Snapshot {
     /// The affine, or the identity that an edit would start from.
-    pub fn typed(&self) -> Typed {
+    pub fn typed(&self) -> MatrixWithParts {
         self.affine.unwrap_or_default()
     }
 

@@ -5,7 +5,7 @@ use bevy::platform::collections::HashSet;
 use bevy::prelude::*;
 
 use super::documents::{DocumentId, Documents};
-use super::typed::Typed;
+use super::matrix_with_parts::MatrixWithParts;
 use super::unsaveable::{Unsaveable, Unsaveables};
 use crate::pose::access::{self, Owner};
 use crate::pose::field::{Field, Value};
@@ -16,7 +16,7 @@ use crate::pose::{entities_by_path, overrides};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Shown {
     pub value: Value,
-    pub typed: Option<Typed>,
+    pub typed: Option<MatrixWithParts>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -45,7 +45,7 @@ pub struct Edits {
     pub documents: Documents,
     pub unsaveable: Unsaveables,
     /// The parts as the user left them.
-    pub typed: EntityHashMap<Typed>,
+    pub typed: EntityHashMap<MatrixWithParts>,
 }
 
 impl Edits {

@@ -9,7 +9,7 @@ use super::step::{Edits, Step};
 use super::unsaveable::{Namesakes, Reason, Unsaveable, is_position};
 use crate::pose::access::Owner;
 use crate::pose::field::{Field, Value, Values};
-use crate::pose::table::{Key, is_for_all};
+use crate::pose::table::{Key, is_for_all, is_meant_for};
 use crate::pose::{NamePath, entities_by_path, is_node};
 
 /// Keeps values that the world has already.
@@ -154,4 +154,46 @@ pub fn share(
         world,
         values.into_iter().map(|(field, value)| (Some(entity), field, value)).collect(),
     );
+}
+
+pub fn can_share(edits: &Edits, world: &mut World, entity: Entity) -> bool {
+    let Some(path) =
+        NamePath::of(world, entity).filter(|_| !unshared(edits, world, entity).is_empty())
+    else {
+        return false;
+    };
+    let found = entities_by_path(world, [&path]);
+    let namesakes =
+        Namesakes { path: &path, entities: found.get(&path).map_or(&[], Vec::as_slice) };
+    let is_listed = edits.unsaveable.keys().any(|key| key.0 == entity);
+    is_listed || namesakes.twins(world, entity).next().is_some()
+}
+
+/// What the file, with its unsaved edits, says of an entity or of the resources.
+pub fn stored_for(edits: &Edits, world: &World, owner: Owner) -> Values {
+    let Some(entity) = owner else {
+        return edits.documents.current().entry(&None);
+    };
+    let entry =
+        NamePath::of(world, entity).map(|path| edits.documents.current().entry(&Some(path)));
+    entry.filter(|entry| is_meant_for(entry, world, entity)).unwrap_or_default()
+}
+
+/// Takes fields out of the file, which leaves them to the game.
+pub fn give_back(
+    step: &mut Step,
+    edits: &mut Edits,
+    world: &World,
+    owner: Owner,
+    fields: &[Field],
+) {
+    let (stored, target) =
+        (stored_for(edits, world, owner), owner.and_then(|entity| NamePath::of(world, entity)));
+    for &field in fields.iter().filter(|field| stored.contains_key(field)) {
+        store(step, edits, (target.clone(), field), None);
+    }
+    let rest = stored_for(edits, world, owner);
+    if rest.keys().all(|field| field.is_selector()) {
+        rest.keys().for_each(|&field| step.store(edits, (target.clone(), field), None));
+    }
 }

@@ -82,8 +82,8 @@ fn a_corner_stays_under_the_pointer_under_any_parent_and_camera() {
                 .unwrap()
                 .to_affine_2d()
                 .transform_point(Vec2::splat(corner));
-            let lens = world.get::<Camera>(camera).unwrap();
-            lens.world_to_viewport(world.get(camera).unwrap(), point.extend(0.0)).unwrap()
+            let view = world.get::<Camera>(camera).unwrap();
+            view.world_to_viewport(world.get(camera).unwrap(), point.extend(0.0)).unwrap()
         };
         let (grabbed, opposite) = (drawn(&mut editor, 50.0), drawn(&mut editor, -50.0));
         let goal = grabbed + vec2(31.0, -17.0);

@@ -146,6 +146,46 @@ fn a_reflection_selects_its_replica_whose_mirror_line_is_dragged_and_the_sun_is_
 
     editor.click("Sun");
     editor.harness.run_steps(30);
-    editor.enter("Sun Cast x", "-2");
+    editor.enter("Sun cast x", "-2");
     assert_eq!(editor.world().resource::<Sun2d>().cast.x, -2.0);
+}
+
+#[test]
+fn a_click_takes_the_rig_and_not_the_level_and_a_double_click_goes_into_it() {
+    let mut editor = Editor::new();
+    let level = editor.level();
+    assert_eq!(editor.tap(screen(-300.0, 20.0)), Some(level.sign));
+    assert_eq!(editor.tap(screen(20.0, 120.0)), Some(level.hero));
+    assert_eq!(editor.tap(screen(-150.0, -200.0)), Some(level.ground));
+    assert_eq!(editor.double_tap(screen(20.0, 120.0)), Some(level.head));
+    assert_eq!(editor.tap(screen(120.0, -20.0)), Some(level.arm));
+}
+
+#[test]
+fn a_press_drags_what_is_under_it_whatever_is_selected() {
+    let mut editor = Editor::new();
+    let level = editor.level();
+    editor.select(Some(level.ground));
+    editor.drag(screen(-300.0, 20.0), screen(-280.0, 50.0));
+    assert_eq!(editor.selected(), [level.sign]);
+    assert!(editor.position(level.sign).abs_diff_eq(vec2(-280.0, 30.0), 1e-3));
+    assert_eq!(editor.position(level.ground), Vec2::ZERO);
+    // The ground shows in a corner of the hero's cage.
+    editor.select(Some(level.hero));
+    editor.drag(screen(110.0, 110.0), screen(120.0, 110.0));
+    assert!(editor.position(level.hero).abs_diff_eq(vec2(10.0, 0.0), 1e-3));
+    assert_eq!(editor.position(level.ground), Vec2::ZERO);
+}
+
+#[test]
+fn what_is_locked_catches_no_click_and_leaves_room_for_a_band() {
+    let mut editor = Editor::new();
+    let level = editor.level();
+    editor.select(Some(level.ground));
+    editor.click("Lock Ground");
+    editor.drag(screen(-400.0, 100.0), screen(-200.0, -100.0));
+    assert_eq!((editor.selected(), editor.position(level.ground)), (vec![level.sign], Vec2::ZERO));
+    assert_eq!(editor.tap(screen(-150.0, -200.0)), None);
+    editor.click("Lock Ground");
+    assert_eq!(editor.tap(screen(-150.0, -200.0)), Some(level.ground));
 }

@@ -1,20 +1,24 @@
 //! Selecting and dragging in the game's own view.
 
 mod cage;
+mod camera_view;
+mod choosing;
 mod coverage;
+mod displays;
 mod drag;
 mod game_ui;
+mod gestures;
+mod gizmo;
 mod grab;
 mod hit;
-mod lens;
+mod light_handles;
 mod mirror;
+mod navigation;
 mod paint;
 mod placement;
-mod portals;
-mod stage;
 
 use bevy::prelude::*;
-use bevy_egui::egui::{self, Event, Modifiers};
+use bevy_egui::egui::{self, Event};
 use bevy_egui::helpers::egui_pos2_into_vec2 as to_vec2;
 
 pub use cage::Handle;
@@ -23,43 +27,39 @@ pub use paint::ACCENT;
 use crate::inspector::actions::Action;
 use crate::inspector::model::bounds::BoundsCache;
 use crate::inspector::model::{AffineInspector, Model};
+use camera_view::CameraView;
+use displays::RenderTargetDisplays;
 use game_ui::GameUi;
+use gestures::{Click, Press};
+use gizmo::SelectionGizmo;
 use grab::Grab;
-use lens::Lens;
-use portals::Portals;
-use stage::Stage;
-
-/// A press that moves less than this many points is a click.
-const CLICK_SLACK: f32 = 3.0;
 
 #[derive(Default)]
 pub struct Canvas {
     /// Empty in Play.
-    lenses: Vec<Lens>,
-    portals: Portals,
+    views: Vec<CameraView>,
+    displays: RenderTargetDisplays,
     game_ui: GameUi,
     /// The selection as it is seen, or why it has no handles.
-    stage: Option<Result<Stage, String>>,
+    gizmo: Option<Result<SelectionGizmo, String>>,
     bounds: BoundsCache,
     /// The camera through which it is seen.
     camera: Option<Entity>,
     press: Option<Press>,
-    last_click: Option<Vec2>,
+    last_click: Option<Click>,
+    /// The camera that the middle button is dragging, and where the pointer was.
+    pan: Option<(Entity, Vec2)>,
+    pointer: Vec2,
+    /// The window without the panel.
+    area: Rect,
+    holds_view: bool,
+    is_selection_locked: bool,
     hovered: Option<Handle>,
 }
 
-/// Without a grab, a press that moves draws a rubber band.
-struct Press {
-    at: Vec2,
-    pointer: Vec2,
-    has_moved: bool,
-    grab: Option<Grab>,
-    is_on_group: bool,
-}
-
 impl Canvas {
-    fn stage(&self) -> Option<&Stage> {
-        self.stage.as_ref()?.as_ref().ok()
+    fn gizmo(&self) -> Option<&SelectionGizmo> {
+        self.gizmo.as_ref()?.as_ref().ok()
     }
 
     fn grab(&self) -> Option<&Grab> {
@@ -68,15 +68,16 @@ impl Canvas {
 
     #[cfg(test)]
     pub fn cage(&self) -> Option<&cage::Cage> {
-        self.stage().map(|stage| &stage.cage)
+        self.gizmo().map(|gizmo| &gizmo.cage)
     }
 
     pub fn why_no_handles(&self) -> Option<&String> {
-        self.stage.as_ref()?.as_ref().err()
+        self.gizmo.as_ref()?.as_ref().err()
     }
 
     pub fn holds_pointer(&self) -> bool {
-        self.press.as_ref().is_some_and(|press| press.has_moved || press.grab.is_some())
+        self.pan.is_some()
+            || self.press.as_ref().is_some_and(|press| press.has_moved || press.grab.is_some())
     }
 
     pub fn active_handle(&self) -> Option<Handle> {
@@ -85,8 +86,12 @@ impl Canvas {
 
     /// The game's UI comes first, unless that is what is being edited.
     pub fn handle_at(&self, point: Vec2) -> Option<Handle> {
-        let stage = self.stage()?;
-        stage.cage.handle_at(point).filter(|_| stage.is_on_ui() || !self.game_ui.covers(point))
+        let gizmo = self.gizmo()?;
+        let handle = gizmo
+            .cage
+            .handle_at(point)
+            .filter(|&handle| handle != Handle::Body || !self.is_selection_locked);
+        handle.filter(|_| gizmo.is_on_ui() || !self.game_ui.covers(point))
     }
 
     pub fn cancel(&mut self) -> Option<Action> {
@@ -95,24 +100,36 @@ impl Canvas {
 
     /// Moves the selection by some points on the screen.
     pub fn nudge(&self, points: Vec2) -> Option<Action> {
-        let members = self.stage()?.members.iter();
+        let members = self.gizmo()?.members.iter();
         let moves = members.map(|member| {
             (member.entity, member.frames.parent_from_screen.transform_vector(points))
         });
         Some(Action::Nudge(moves.collect()))
     }
 
+    pub fn frame_selection(&self) -> Option<Action> {
+        let cage = &self.gizmo().filter(|gizmo| !gizmo.is_on_ui())?.cage;
+        Some(self.view_of(self.camera?)?.moved(Some(navigation::frame(cage))))
+    }
+
+    fn view_of(&self, camera: Entity) -> Option<&CameraView> {
+        self.views.iter().find(|view| view.camera == camera)
+    }
+
     /// Looks at the game as it is now.
-    pub fn prepare(&mut self, context: &egui::Context, model: &Model, world: &World) {
+    pub fn prepare(&mut self, context: &egui::Context, model: &Model, world: &World, area: Rect) {
         if world.resource::<AffineInspector>().playing {
             *self = Self { press: self.press.take(), ..default() };
             return;
         }
         if context.input(|input| input.pointer.any_pressed()) {
-            self.portals.forget();
+            self.displays.forget();
         }
-        self.lenses = Lens::all(world, &mut self.portals, context.zoom_factor());
-        self.game_ui = GameUi::new(world, &self.lenses);
+        self.views = CameraView::all(world, &mut self.displays, context.zoom_factor());
+        self.area = area;
+        self.is_selection_locked =
+            model.selection.primary().is_some_and(|primary| model.is_locked(world, primary));
+        self.game_ui = GameUi::new(world, &self.views);
         self.bounds.retain(|entity| model.selection.contains(entity));
 
         // The cage changes its camera only while the pointer is free.
@@ -120,12 +137,13 @@ impl Canvas {
             .pointer_hover_pos()
             .filter(|&pos| self.press.is_none() && is_on_canvas(context, pos));
         let held = self.grab().map(|grab| (grab.subject, grab.drag.bounds));
-        self.stage = model.selection.primary().map(|primary| {
-            let lens =
-                stage::lens_for(world, primary, &self.lenses, pointer.map(to_vec2), self.camera);
-            let lens = lens.ok_or("no camera draws to this window")?;
-            self.camera = Some(lens.camera);
-            Stage::new(model, world, lens, &mut self.bounds, held)
+        self.gizmo = model.selection.primary().map(|primary| {
+            let view =
+                gizmo::view_for(world, primary, &self.views, pointer.map(to_vec2), self.camera);
+            let view = view.ok_or("no camera draws to this window")?;
+            self.camera = Some(view.camera);
+            Ok(SelectionGizmo::new(model, world, view, &mut self.bounds, held)?
+                .beside_panel(world, area))
         });
     }
 
@@ -145,14 +163,28 @@ impl Canvas {
                 modifiers,
             } => {
                 if !pressed {
-                    self.move_to(to_vec2(pos));
+                    self.move_to(to_vec2(pos), model, world, actions);
                     actions.extend(self.follow_pointer(modifiers));
-                    actions.extend(self.release(model, world, modifiers));
+                    actions.extend(self.release(context, model, world, modifiers));
                 } else if is_on_canvas(context, pos) {
-                    self.press_at(to_vec2(pos), model, world);
+                    self.press_at(to_vec2(pos), model, world, modifiers);
                 }
             }
-            Event::PointerMoved(pos) => self.move_to(to_vec2(pos)),
+            Event::PointerButton { pos, button: egui::PointerButton::Middle, pressed, .. } => {
+                let view = navigation::view_at(&self.views, to_vec2(pos), self.camera);
+                let is_free = pressed && self.press.is_none() && is_on_canvas(context, pos);
+                self.pan = view.filter(|_| is_free).map(|view| (view.camera, to_vec2(pos)));
+            }
+            Event::MouseWheel { unit, delta, .. } if self.press.is_none() => {
+                let is_free = is_on_canvas(context, self.pointer.to_array().into())
+                    && !self.game_ui.covers(self.pointer);
+                let view =
+                    navigation::view_at(&self.views, self.pointer, self.camera).filter(|_| is_free);
+                actions.extend(
+                    view.map(|view| view.moved(Some(navigation::zoom(self.pointer, unit, delta)))),
+                );
+            }
+            Event::PointerMoved(pos) => self.move_to(to_vec2(pos), model, world, actions),
             _ => {}
         }
     }
@@ -170,7 +202,17 @@ impl Canvas {
             context.input(|input| (input.modifiers, input.pointer.primary_down()));
         actions.extend(self.follow_pointer(modifiers));
         if is_current && !is_down {
-            actions.extend(self.release(model, world, modifiers));
+            actions.extend(self.release(context, model, world, modifiers));
+        }
+        if is_current && !context.input(|input| input.pointer.middle_down()) {
+            self.pan = None;
+        }
+        // A camera that follows what is dragged would carry it away from under the pointer.
+        let held =
+            self.camera.filter(|_| self.grab().is_some()).and_then(|camera| self.view_of(camera));
+        let hold = held.map(|view| view.moved(None));
+        if core::mem::replace(&mut self.holds_view, hold.is_some()) != self.holds_view {
+            actions.push(hold.unwrap_or(Action::EndViewHold));
         }
         let pointer = context
             .pointer_hover_pos()
@@ -180,69 +222,13 @@ impl Canvas {
 
     pub fn paint(&self, context: &egui::Context) {
         let press = self.press.as_ref();
-        if let Some(stage) = self.stage() {
+        if let Some(gizmo) = self.gizmo() {
             let readout =
                 press.and_then(|press| Some((press.pointer, &*press.grab.as_ref()?.readout)));
-            paint::cage(context, stage, self.active_handle(), readout);
+            paint::cage(context, gizmo, self.active_handle(), readout);
         }
         if let Some(press) = press.filter(|press| press.has_moved && press.grab.is_none()) {
             paint::band(context, Rect::from_corners(press.at, press.pointer));
-        }
-    }
-
-    fn press_at(&mut self, at: Vec2, model: &Model, world: &World) {
-        let grab = self
-            .stage()
-            .zip(self.handle_at(at))
-            .map(|(stage, handle)| Grab::new(model, world, stage, handle, at));
-        if grab.is_some() || !(self.lenses.is_empty() || self.game_ui.covers(at)) {
-            let is_on_group = self.stage().is_some_and(Stage::is_group);
-            self.press = Some(Press { at, pointer: at, has_moved: false, grab, is_on_group });
-        }
-    }
-
-    fn move_to(&mut self, pointer: Vec2) {
-        if let Some(press) = &mut self.press {
-            press.pointer = pointer;
-            press.has_moved |= pointer.distance(press.at) > CLICK_SLACK;
-        }
-    }
-
-    /// A drag whose entity or camera has gone is cancelled.
-    fn follow_pointer(&mut self, modifiers: Modifiers) -> Option<Action> {
-        let press = self.press.as_mut()?;
-        match (&self.stage, &mut press.grab) {
-            (Some(Ok(stage)), Some(grab)) if grab.fits(stage, press.is_on_group) => press
-                .has_moved
-                .then(|| grab.follow(stage, press.pointer, modifiers.into()))?
-                .map(Action::Preview),
-            (_, None) if !self.lenses.is_empty() => None,
-            _ => self.cancel(),
-        }
-    }
-
-    fn release(&mut self, model: &Model, world: &World, modifiers: Modifiers) -> Option<Action> {
-        let Press { at, pointer, has_moved, grab, .. } = self.press.take()?;
-        let last_click = self.last_click.take();
-        match (has_moved, grab.map(|grab| grab.drag.handle)) {
-            (true, Some(_)) => Some(Action::Commit),
-            (true, None) => {
-                let select = if modifiers.shift { Action::SelectMore } else { Action::Select };
-                Some(select(hit::within(world, &self.lenses, at, pointer)))
-            }
-            (false, None | Some(Handle::Body | Handle::Pivot)) if !self.game_ui.covers(at) => {
-                let hits = hit::under(world, &self.lenses, at);
-                if modifiers.shift {
-                    return hits.first().copied().map(Action::ToggleSelected);
-                }
-                self.last_click = Some(at);
-                let is_again = last_click.is_some_and(|last| last.distance(at) <= CLICK_SLACK);
-                let present =
-                    hits.iter().position(|&hit| is_again && Some(hit) == model.selection.primary());
-                let next = present.map_or(0, |present| (present + 1) % hits.len());
-                Some(Action::Select(Vec::from_iter(hits.get(next).copied())))
-            }
-            (false, _) => None,
         }
     }
 }

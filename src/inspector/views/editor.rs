@@ -9,11 +9,12 @@ use bevy::prelude::{Vec2, default};
 use bevy_egui::egui::{self, Response, Ui, Widget};
 
 pub use fields::{Fields, matrix_label};
-pub use number::{Unit, format_number};
+pub use number::{Unit, format_number, name_for_readers};
 pub use presets::presets_menu;
 pub use preview::{X_COLOR, Y_COLOR};
 
-use crate::inspector::model::Typed;
+use crate::inspector::model::MatrixWithParts;
+use crate::inspector::model::numbers::MATRIX_NAMES;
 use crate::math::{AffineParts2d, AffineTransform2d};
 
 /// An egui widget that edits an affine as parts and as a 3×3 matrix, beside a picture of it.
@@ -54,10 +55,10 @@ impl<'a> AffineEditor<'a> {
 impl Widget for AffineEditor<'_> {
     fn ui(self, ui: &mut Ui) -> Response {
         let id = ui.id().with(self.salt).with("affine editor");
-        let remembered: Typed = ui.data(|data| data.get_temp(id)).unwrap_or_default();
+        let remembered: MatrixWithParts = ui.data(|data| data.get_temp(id)).unwrap_or_default();
         let mut typed = remembered.following(*self.affine);
         let edit = |ui: &mut Ui| {
-            let outcome = edit_affine(ui, &mut typed);
+            let outcome = edit_affine(ui, &mut Fields::default(), &mut typed);
             show_last_refusal(ui, &outcome);
             outcome == Ok(true)
         };
@@ -84,29 +85,30 @@ fn show_last_refusal(ui: &mut Ui, outcome: &Result<bool, String>) {
 }
 
 /// Shows the editor, and says whether the user changed anything, or why an entry was refused.
-pub fn edit_affine(ui: &mut Ui, typed: &mut Typed) -> Result<bool, String> {
-    let mut fields = Fields::new("");
+pub fn edit_affine(
+    ui: &mut Ui,
+    fields: &mut Fields,
+    typed: &mut MatrixWithParts,
+) -> Result<bool, String> {
     let mut edited = *typed;
     let mut parts = edited.parts;
-    egui::Grid::new("parts")
-        .min_col_width(0.0)
-        .show(ui, |ui| edit_parts(ui, &mut fields, &mut parts));
+    egui::Grid::new("parts").min_col_width(0.0).show(ui, |ui| edit_parts(ui, fields, &mut parts));
     if parts != edited.parts {
         edited = parts.into();
     }
     ui.add_space(4.0);
     ui.horizontal(|ui| {
-        if let Some(matrix) = edit_matrix(ui, &mut fields, edited.matrix) {
+        if let Some(matrix) = edit_matrix(ui, fields, edited.matrix) {
             edited = edited.following(matrix);
         }
         preview::unit_square(ui, edited.matrix);
     });
     preview::verdict(ui, edited.matrix);
 
-    if fields.changed && !edited.matrix.is_finite() {
+    if edited != *typed && fields.outcome() == Ok(true) && !edited.matrix.is_finite() {
         fields.refuse("the matrix would not be finite");
     }
-    let changed = fields.finish()?;
+    let changed = fields.outcome()?;
     if changed {
         *typed = edited;
     }
@@ -142,8 +144,6 @@ fn edit_matrix(
     fields: &mut Fields,
     matrix: AffineTransform2d,
 ) -> Option<AffineTransform2d> {
-    const NAMES: [&str; 6] =
-        ["Matrix a", "Matrix b", "Matrix c", "Matrix d", "Matrix e", "Matrix f"];
     let mut entries = matrix.to_cols_array();
     let mut changed = false;
     egui::Grid::new("matrix").spacing([4.0, 3.0]).show(ui, |ui| {
@@ -151,7 +151,7 @@ fn edit_matrix(
             for (column, unit) in [Unit::Factor, Unit::Factor, Unit::Length].into_iter().enumerate()
             {
                 let index = 2 * column + row;
-                changed |= fields.number(ui, NAMES[index], &mut entries[index], unit);
+                changed |= fields.number(ui, MATRIX_NAMES[index], &mut entries[index], unit);
             }
             ui.end_row();
         }

@@ -12,6 +12,7 @@ pub enum Command {
     Nudge(Vec2),
     Cancel,
     Deselect,
+    Frame,
     Paste,
     Undo,
     Redo,
@@ -59,6 +60,7 @@ fn table(now: Situation, settings: &AffineInspector) -> impl Iterator<Item = Bin
         bare(on_selection, Key::ArrowUp, Command::Nudge(Vec2::NEG_Y), ""),
         bare(on_selection, Key::ArrowDown, Command::Nudge(Vec2::Y), ""),
         bare(on_selection, Key::Escape, Command::Deselect, "deselect"),
+        bare(on_selection, Key::F, Command::Frame, "frame"),
         ctrl(on_selection, Key::V, Command::Paste, "paste"),
         ctrl(is_free, Key::Z, Command::Undo, "undo"),
         ctrl(is_free, Key::Y, Command::Redo, ""),
@@ -99,7 +101,11 @@ pub fn command(event: &Event, now: Situation, settings: &AffineInspector) -> Opt
     match find(key, modifiers.command, now, settings)? {
         Command::Nudge(points) if modifiers.shift => Some(Command::Nudge(points * 10.0)),
         Command::Undo if modifiers.shift => Some(Command::Redo),
-        Command::TogglePlay | Command::TogglePause | Command::Load if is_repeat => None,
+        Command::TogglePlay | Command::TogglePause | Command::Load | Command::Frame
+            if is_repeat =>
+        {
+            None
+        }
         command => Some(command),
     }
 }

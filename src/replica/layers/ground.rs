@@ -17,14 +17,18 @@ pub(super) struct Ground {
     /// The point of it below the feet.
     pub origin: Vec2,
     pub slope: f32,
+    /// How far the caster's own y axis goes along the world's x, for each unit of height.
+    pub lean: f32,
 }
 
 impl Ground {
     #[inline(always)]
     pub fn under(upright: AffineTransform2d, feet: Vec2, height: f32) -> Self {
-        let slope = upright.x_axis.y / upright.x_axis.x;
+        let usable = |ratio: f32| if ratio.abs() <= STEEPEST { ratio } else { 0.0 };
+        let slope = usable(upright.x_axis.y / upright.x_axis.x);
+        let lean = usable(upright.y_axis.x / (upright.y_axis.y - slope * upright.y_axis.x));
         let origin = upright.transform_point(feet) - Vec2::Y * height;
-        Self { origin, slope: if slope.abs() <= STEEPEST { slope } else { 0.0 } }
+        Self { origin, slope, lean }
     }
 
     /// The height of a point `(x, y)` above the line is the dot product of this and `(x, y, 1)`,
@@ -52,7 +56,11 @@ impl Ground {
     /// the line, so a mirrored twin grows in, and the two trade places unseen.
     #[inline(always)]
     pub fn shadows(self, cast: Vec2, thickness: f32) -> [Option<AffineTransform2d>; 2] {
-        let (Some(along), flat) = (cast.try_normalize(), vec2(1.0, self.slope)) else {
+        let flat = vec2(1.0, self.slope);
+        // The shadow of the caster's own y axis stays where it is, whatever the width.
+        let spine = cast + flat * self.lean;
+        let with_width = |width: Vec2| self.project(width, spine - width * self.lean);
+        let Some(along) = spine.try_normalize().filter(|_| cast != Vec2::ZERO) else {
             return [None; 2];
         };
         let across = along.perp() * along.perp().dot(flat).signum();
@@ -66,10 +74,7 @@ impl Ground {
             / ops::hypot(sine, thickness * cosine);
         let width = round.lerp(flat, (sine / onset) * (sine / onset));
         let growth = 1.0 - sine / TWIN_SINE.min(onset);
-        [
-            Some(self.project(width, cast)),
-            (growth > 0.0).then(|| self.project(-width * growth, cast)),
-        ]
+        [Some(with_width(width)), (growth > 0.0).then(|| with_width(-width * growth))]
     }
 
     /// Moves a shadow or a reflection so that it starts at a corner of the grid. Then it keeps its
@@ -151,7 +156,7 @@ mod tests {
     #[test]
     fn as_the_light_circles_a_shadow_neither_jumps_nor_thins() {
         for (slope, thickness) in [(0.0, 0.4), (0.5, 0.2), (-1.0, 1.0), (0.0, 3.0)] {
-            let ground = Ground { origin: Vec2::ZERO, slope };
+            let ground = Ground { origin: Vec2::ZERO, slope, lean: 0.0 };
             // How far a point one unit to the right reaches to each side of the light's direction.
             let sides = |step: i32| {
                 let cast = Vec2::from_angle((step as f32 / 10.0).to_radians());

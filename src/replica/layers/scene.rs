@@ -190,7 +190,11 @@ impl SceneReader {
             self.pieces.for_each(world, entity, Root::Caster, |piece| {
                 _ = scene.add(world, pictures, &piece)
             });
-            let ground = Ground { origin: global.to_affine_2d().transform_point(feet), slope: 0.0 };
+            let ground = Ground {
+                origin: global.to_affine_2d().transform_point(feet),
+                slope: 0.0,
+                lean: 0.0,
+            };
             scene.casters.push(Caster {
                 entity,
                 shapes: start..scene.shapes.len(),

@@ -40,7 +40,7 @@ pub fn values(text: &str) -> Result<Vec<Range<usize>>, String> {
 }
 
 /// `value` is the rest of `code` from the value's start.
-fn extent(code: &str, value: &str) -> Range<usize> {
+pub fn extent(code: &str, value: &str) -> Range<usize> {
     let start = code.len() - value.len();
     if let Some(quoted) = value.strip_prefix(['"', '\'']) {
         return start + 1..start + 1 + quoted.find(['"', '\'']).unwrap_or(quoted.len());
@@ -53,7 +53,7 @@ fn extent(code: &str, value: &str) -> Range<usize> {
 }
 
 /// Every byte keeps its place.
-fn without_comments(text: &str) -> String {
+pub fn without_comments(text: &str) -> String {
     let mut code = text.to_owned();
     while let Some(start) = code.find("/*") {
         let end = code[start + 2..].find("*/").map_or(code.len(), |length| start + length + 4);

@@ -2,6 +2,7 @@
 
 use bevy::prelude::*;
 
+use super::light_handles::LightHandle;
 use super::mirror::Mirror;
 use crate::math::AffineTransform2d;
 
@@ -20,6 +21,7 @@ pub const EDGES: [Vec2; 4] = [Vec2::NEG_Y, Vec2::X, Vec2::Y, Vec2::NEG_X];
 
 /// A corner or an edge is named by its side of the bounds: −1, 0 or 1 in x and in y.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(not(feature = "replica"), expect(dead_code))]
 pub enum Handle {
     Body,
     Scale(Vec2),
@@ -28,6 +30,9 @@ pub enum Handle {
     Pivot,
     /// A replica's mirror line.
     Mirror,
+    Feet,
+    ShadowTip,
+    Reach,
 }
 
 impl Handle {
@@ -44,6 +49,9 @@ impl Handle {
                 &[("Drag", "shear"), ("Ctrl", "snap to 5°"), ("Alt", "about the pivot")]
             }
             Self::Mirror => &[("Drag", "move the mirror line")],
+            Self::Feet => &[("Drag", "move the feet")],
+            Self::ShadowTip => &[("Drag", "move the sun")],
+            Self::Reach => &[("Drag", "set the lamp's reach")],
             Self::Rotate => &[("Drag", "rotate about the pivot"), ("Ctrl", "snap to 15°")],
             Self::Pivot => &[("Drag", "move the pivot"), ("Ctrl", "snap to the cage")],
         }
@@ -54,12 +62,17 @@ impl Handle {
 pub struct Cage {
     /// From sides of the bounds to the screen.
     pub sides: AffineTransform2d,
+    /// The same, before a narrow cage is widened.
+    pub exact: AffineTransform2d,
     /// `None` where it cannot be grabbed.
     pub pivot: Option<Vec2>,
     /// The entity has no bounds, and the cage stands for its axes.
     pub shows_axes: bool,
     pub viewport: Rect,
+    /// The part of the viewport in which a knob can be grabbed.
+    pub reachable: Rect,
     pub mirror: Option<Mirror>,
+    pub lights: Vec<LightHandle>,
 }
 
 impl Cage {
@@ -85,7 +98,16 @@ impl Cage {
             widen(exact.y_axis, directions.y_axis),
             exact.translation,
         );
-        let mut cage = Self { sides, pivot: None, shows_axes: false, viewport, mirror: None };
+        let mut cage = Self {
+            sides,
+            exact,
+            pivot: None,
+            shows_axes: false,
+            viewport,
+            reachable: viewport,
+            mirror: None,
+            lights: Vec::new(),
+        };
         cage.pivot = pivot
             .map(|pivot| screen_from_local.transform_point(pivot))
             .filter(|&pivot| pivot.is_finite() && (sides == exact || !cage.contains(pivot)));
@@ -113,8 +135,28 @@ impl Cage {
         if normal.dot(self.sides.transform_vector(edge)) < 0.0 { -normal } else { normal }
     }
 
+    /// A knob that would lie just out of reach, as those of a HUD do, comes in.
     pub fn position(&self, handle: Handle) -> Vec2 {
+        let (usual, inside) = (self.usual_position(handle), self.reachable.inflate(-EDGE_REACH));
+        let nearest = |point: Vec2| point.max(inside.min).min(inside.max);
+        if nearest(usual) == usual || nearest(usual).distance(usual) > 1.5 * ROTATE_OFFSET {
+            return usual;
+        }
+        nearest(match handle {
+            Handle::Rotate => self.point(Vec2::NEG_Y) + self.outward(Vec2::NEG_Y) * ROTATE_OFFSET,
+            // Half-way to the corner, to be clear of the square in the middle of the edge.
+            Handle::Shear(edge) => {
+                self.point(edge + edge.perp() / 2.0) - self.outward(edge) * 2.0 * EDGE_REACH
+            }
+            _ => usual,
+        })
+    }
+
+    fn usual_position(&self, handle: Handle) -> Vec2 {
         match handle {
+            Handle::Feet | Handle::ShadowTip | Handle::Reach => {
+                self.light(handle).map_or(self.sides.translation, |light| light.knob)
+            }
             Handle::Body => self.point(Vec2::ZERO),
             Handle::Scale(side) => self.point(side),
             Handle::Shear(edge) => self.point(edge) + self.outward(edge) * SHEAR_OFFSET,
@@ -126,6 +168,10 @@ impl Cage {
         }
     }
 
+    pub fn light(&self, handle: Handle) -> Option<&LightHandle> {
+        self.lights.iter().find(|light| light.handle == handle)
+    }
+
     /// The handles that have a knob. The pivot comes first, to win where it lies on another.
     pub fn knobs(&self) -> impl DoubleEndedIterator<Item = Handle> {
         let scales = CORNERS.into_iter().chain(EDGES).map(Handle::Scale);
@@ -135,6 +181,7 @@ impl Cage {
             .chain([Handle::Rotate])
             .chain(scales)
             .chain(EDGES.map(Handle::Shear))
+            .chain(self.lights.iter().map(|light| light.handle))
     }
 
     pub fn handle_at(&self, point: Vec2) -> Option<Handle> {

@@ -4,12 +4,12 @@ use bevy::prelude::*;
 use bevy_egui::egui;
 
 use super::cage::Handle;
-use crate::inspector::model::{Snapshot, Typed};
+use crate::inspector::model::{MatrixWithParts, Snapshot};
 use crate::inspector::views::editor::format_number;
 use crate::math::AffineTransform2d;
 
 /// The planes that a drag works in. They are looked up afresh in each frame, so the grabbed point
-/// stays under the pointer while the parent or the camera moves.
+/// stays under the pointer while the parent moves. The view itself holds still for a drag.
 #[derive(Clone, Copy, Default)]
 pub struct Frames {
     /// To the plane of `Transform::translation`.
@@ -43,7 +43,7 @@ pub struct Drag {
     pub bounds: Rect,
     before: Snapshot,
     /// The affine at the start.
-    start: Typed,
+    start: MatrixWithParts,
     grabbed_in_parent: Vec2,
     grabbed_in_base: Vec2,
 }
@@ -97,6 +97,7 @@ impl Drag {
             }
             Handle::Scale(side) => self.scale(side, in_base - self.grabbed_in_base, keys),
             Handle::Shear(edge) => self.shear(edge, local_travel()?, keys),
+            Handle::Feet | Handle::ShadowTip | Handle::Reach => None,
             Handle::Rotate => self.rotate(in_base, keys),
             Handle::Pivot => self.move_pivot(local_travel()?, keys),
         }?;
@@ -116,7 +117,7 @@ impl Drag {
     }
 
     /// It works on the parts, so that a scale of zero can grow again.
-    fn scale(&self, side: Vec2, travel_in_base: Vec2, keys: Keys) -> Outcome<Typed> {
+    fn scale(&self, side: Vec2, travel_in_base: Vec2, keys: Keys) -> Outcome<MatrixWithParts> {
         let (anchor, arm) = self.lever(side, keys);
         let arm = arm * side.abs();
         let unscaled = self.start.unscaled();
@@ -139,7 +140,7 @@ impl Drag {
         (arm != Vec2::ZERO).then(|| (parts.into(), format!("scale {}", pair(new, 2))))
     }
 
-    fn shear(&self, edge: Vec2, travel: Vec2, keys: Keys) -> Outcome<Typed> {
+    fn shear(&self, edge: Vec2, travel: Vec2, keys: Keys) -> Outcome<MatrixWithParts> {
         let (anchor, arm) = self.lever(edge, keys);
         let slides_in_x = edge.x == 0.0;
         let (along, across) = if slides_in_x { (0, 1) } else { (1, 0) };
@@ -165,8 +166,8 @@ impl Drag {
 
     /// The turn is rigid outside the `Transform`'s scale, which would otherwise stay in its place
     /// and stretch what is turned.
-    fn rotate(&self, pointer: Vec2, keys: Keys) -> Outcome<Typed> {
-        let Typed { matrix, parts } = self.start;
+    fn rotate(&self, pointer: Vec2, keys: Keys) -> Outcome<MatrixWithParts> {
+        let MatrixWithParts { matrix, parts } = self.start;
         let scale = AffineTransform2d::from_scale(self.before.transform.scale.xy());
         let center = matrix.transform_point(parts.pivot);
         let direction = |point: Vec2| scale.transform_vector(point - center).try_normalize();
@@ -184,7 +185,7 @@ impl Drag {
         ))
     }
 
-    fn move_pivot(&self, travel: Vec2, keys: Keys) -> Outcome<Typed> {
+    fn move_pivot(&self, travel: Vec2, keys: Keys) -> Outcome<MatrixWithParts> {
         let mut pivot = self.start.parts.pivot + travel;
         if keys.snap {
             let side = ((pivot - self.bounds.center()) / self.bounds.half_size()).round();
@@ -204,7 +205,7 @@ impl Drag {
         self.bounds.center() + self.bounds.half_size() * side
     }
 
-    fn preceded_by(&self, local: AffineTransform2d) -> Typed {
+    fn preceded_by(&self, local: AffineTransform2d) -> MatrixWithParts {
         self.start.following(self.start.matrix * local)
     }
 }

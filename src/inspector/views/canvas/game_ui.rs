@@ -4,7 +4,7 @@ use bevy::ecs::observer::ObservedBy;
 use bevy::prelude::*;
 use bevy::ui::UiStack;
 
-use super::lens::Lens;
+use super::camera_view::CameraView;
 use crate::math::AffineTransform2d;
 
 /// The nodes that decide, from the front to the back.
@@ -15,39 +15,39 @@ struct Region {
     box_from_screen: AffineTransform2d,
     clip: Rect,
     /// It shows a camera's image, and so belongs to the canvas.
-    is_portal: bool,
+    is_display: bool,
 }
 
 impl GameUi {
-    pub fn new(world: &World, lenses: &[Lens]) -> Self {
+    pub fn new(world: &World, views: &[CameraView]) -> Self {
         let stack = world.get_resource::<UiStack>().map_or(&[][..], |stack| &stack.uinodes);
-        let region = |lens: &Lens, node: EntityRef| {
-            let is_portal = lenses
+        let region = |view: &CameraView, node: EntityRef| {
+            let is_display = views
                 .iter()
-                .any(|lens| lens.portal.is_some_and(|(portal, _)| portal == node.id()));
-            let screen_from_box = lens.screen_from_box(world, node.id())?;
+                .any(|view| view.display.is_some_and(|(display, _)| display == node.id()));
+            let screen_from_box = view.screen_from_box(world, node.id())?;
             // A backdrop or a vignette would leave nothing to edit.
             let fills_view =
-                screen_from_box.determinant().abs() > 0.9 * lens.area.size().element_product();
+                screen_from_box.determinant().abs() > 0.9 * view.area.size().element_product();
             let clip = node
                 .get::<CalculatedClip>()
                 .map(|clip| clip.clip.intersect(Rect::new(-1e6, -1e6, 1e6, 1e6)));
-            let clip = clip.map_or(lens.area, |clip| {
-                lens.screen_from_pixels().transform_rect(clip).intersect(lens.area)
+            let clip = clip.map_or(view.area, |clip| {
+                view.screen_from_pixels().transform_rect(clip).intersect(view.area)
             });
             let box_from_screen = screen_from_box.try_inverse()?;
-            (is_portal || is_interactive(node) || (is_painted(node) && !fills_view))
-                .then_some(Region { box_from_screen, clip, is_portal })
+            (is_display || is_interactive(node) || (is_painted(node) && !fills_view))
+                .then_some(Region { box_from_screen, clip, is_display })
         };
-        let on_window = lenses.iter().rev().filter(|lens| lens.portal.is_none());
-        let regions = on_window.flat_map(|lens| {
+        let on_window = views.iter().rev().filter(|view| view.display.is_none());
+        let regions = on_window.flat_map(|view| {
             let nodes = stack.iter().rev().filter_map(|&node| world.get_entity(node).ok());
             nodes
                 .filter(|node| {
                     node.get::<InheritedVisibility>().is_some_and(|shown| shown.get())
-                        && lens.sees(world, node.id())
+                        && view.sees(world, node.id())
                 })
-                .filter_map(move |node| region(lens, node))
+                .filter_map(move |node| region(view, node))
         });
         Self(regions.collect())
     }
@@ -57,7 +57,7 @@ impl GameUi {
             let inside = region.box_from_screen.transform_point(point);
             region.clip.contains(point) && Rect::new(0.0, 0.0, 1.0, 1.0).contains(inside)
         };
-        self.0.iter().find(is_under).is_some_and(|region| !region.is_portal)
+        self.0.iter().find(is_under).is_some_and(|region| !region.is_display)
     }
 }
 

@@ -6,11 +6,12 @@ use bevy::prelude::{Rect, Vec2};
 use bevy_egui::egui::{self, Color32, CursorIcon, Painter, Pos2, Shape, Stroke};
 
 use super::cage::{CORNERS, Cage, EDGES, Handle};
-use super::stage::Stage;
+use super::gizmo::SelectionGizmo;
 use crate::inspector::views::editor::{X_COLOR, Y_COLOR};
 
 pub const ACCENT: Color32 = Color32::from_rgb(80, 190, 255);
 const ACTIVE: Color32 = Color32::from_rgb(255, 200, 60);
+const LIGHT: Color32 = Color32::from_rgb(255, 235, 150);
 /// Under every line, so that it shows on light and dark art alike.
 const HALO: Color32 = Color32::from_black_alpha(170);
 
@@ -30,14 +31,14 @@ pub fn band(context: &egui::Context, band: Rect) {
 /// `readout` is the pointer and the value of the drag, if there is one.
 pub fn cage(
     context: &egui::Context,
-    stage: &Stage,
+    gizmo: &SelectionGizmo,
     active: Option<Handle>,
     readout: Option<(Vec2, &str)>,
 ) {
-    let cage = &stage.cage;
+    let cage = &gizmo.cage;
     let painter =
         painter(context, egui::Rect { min: pos(cage.viewport.min), max: pos(cage.viewport.max) });
-    for outline in stage.outlines.iter().take(MOST_OUTLINES) {
+    for outline in gizmo.outlines.iter().take(MOST_OUTLINES) {
         for side in 0..4 {
             let ends =
                 [side, (side + 1) % 4].map(|corner| pos(outline.transform_point(CORNERS[corner])));
@@ -50,7 +51,24 @@ pub fn cage(
         let (from, to) = (cage.point(CORNERS[index]), cage.point(CORNERS[(index + 1) % 4]));
         line(&painter, from, to, color(Handle::Shear(edge), color(Handle::Body, ACCENT)));
     }
-    line(&painter, cage.point(Vec2::Y), cage.position(Handle::Rotate), ACCENT);
+    let rotator = cage.position(Handle::Rotate);
+    let stem = [Vec2::Y, Vec2::NEG_Y].map(|edge| cage.point(edge));
+    line(
+        &painter,
+        stem[usize::from(stem[1].distance(rotator) < stem[0].distance(rotator))],
+        rotator,
+        ACCENT,
+    );
+    for light in &cage.lights {
+        let stroke = Stroke::new(1.5, color(light.handle, LIGHT));
+        painter.line_segment([pos(light.anchor), pos(cage.position(light.handle))], stroke);
+        painter.circle(pos(light.anchor), 2.5, stroke.color, Stroke::new(1.0, HALO));
+        if let Some(circle) = light.circle {
+            let outline = (0..96)
+                .map(|step| pos(circle.transform_point(Vec2::from_angle(step as f32 * PI / 48.0))));
+            painter.add(Shape::closed_line(outline.collect(), stroke));
+        }
+    }
     if let Some(mirror) = cage.mirror {
         let (middle, reach) =
             (mirror.nearest(cage.viewport.center()), mirror.along * cage.viewport.size().length());
@@ -115,6 +133,21 @@ fn knob(painter: &Painter, cage: &Cage, handle: Handle, fill: Color32) {
             }
             painter.circle_stroke(pos(center), 5.0, Stroke::new(1.5, fill));
         }
+        Handle::Feet | Handle::ShadowTip | Handle::Reach => {
+            let sign = match handle {
+                Handle::Feet => "👣",
+                Handle::ShadowTip => "☀",
+                _ => "💡",
+            };
+            painter.circle(pos(center), 9.0, if fill == ACTIVE { ACTIVE } else { LIGHT }, outline);
+            painter.text(
+                pos(center),
+                egui::Align2::CENTER_CENTER,
+                sign,
+                egui::FontId::proportional(12.0),
+                Color32::BLACK,
+            );
+        }
         Handle::Body | Handle::Mirror => {}
     }
 }
@@ -129,7 +162,9 @@ fn line(painter: &Painter, from: Vec2, to: Vec2, color: Color32) {
 fn cursor(cage: &Cage, handle: Handle, is_dragging: bool) -> CursorIcon {
     let direction = match handle {
         Handle::Body | Handle::Mirror => return CursorIcon::Move,
-        Handle::Pivot => return CursorIcon::Crosshair,
+        Handle::Pivot | Handle::Feet | Handle::ShadowTip | Handle::Reach => {
+            return CursorIcon::Crosshair;
+        }
         Handle::Rotate if is_dragging => return CursorIcon::Grabbing,
         Handle::Rotate => return CursorIcon::Grab,
         Handle::Scale(side) => cage.point(side) - cage.point(Vec2::ZERO),

@@ -3,8 +3,8 @@
 use bevy::math::Affine3A;
 use bevy::prelude::*;
 
+use super::camera_view::CameraView;
 use super::drag::Frames;
-use super::lens::Lens;
 use crate::compose::Link;
 use crate::entity_label::entity_label;
 use crate::math::AffineTransform2d;
@@ -24,19 +24,17 @@ pub struct Placement {
 
 impl Placement {
     /// The error says why there can be no handles.
-    pub fn new(world: &World, entity: Entity, lens: &Lens) -> Result<Self, String> {
+    pub fn new(world: &World, entity: Entity, view: &CameraView) -> Result<Self, String> {
         if is_node(world, entity) {
-            return Self::of_node(world, entity, lens);
+            return Self::of_node(world, entity, view);
         }
         let mut chain = Chain::in_world(world, entity).map_err(|error| error.to_string())?;
-        if Chain::in_world(world, lens.camera)
-            .is_ok_and(|camera| camera.links().any(|(link, _)| link == entity))
-        {
+        if entity == view.camera {
             return Err("the view itself would move with them".into());
         }
         let parent = chain.parent_world();
         let world_from_local = chain.link.world(parent.as_ref());
-        let screen_from_world = lens
+        let screen_from_world = view
             .screen_from_world(world_from_local.translation.z)
             .ok_or("the camera does not look straight at the xy plane")?;
         let to_screen = |matrix| screen_from_world * AffineTransform2d::from_xy_of(matrix);
@@ -64,9 +62,9 @@ impl Placement {
         })
     }
 
-    fn of_node(world: &World, entity: Entity, lens: &Lens) -> Result<Self, String> {
-        let plane = affine_plane(world, entity).filter(|_| lens.sees(world, entity));
-        let screen_from_base = lens.screen_from_pixels() * plane.ok_or("no camera shows it")?;
+    fn of_node(world: &World, entity: Entity, view: &CameraView) -> Result<Self, String> {
+        let plane = affine_plane(world, entity).filter(|_| view.sees(world, entity));
+        let screen_from_base = view.screen_from_pixels() * plane.ok_or("no camera shows it")?;
         let base_from_screen =
             screen_from_base.try_inverse().ok_or("a parent or its UiTransform is collapsed")?;
         let affine = world.get::<UiAffine>(entity).filter(|affine| affine.is_finite());

@@ -13,25 +13,25 @@ pub fn matrix_label(ui: &mut Ui, matrix: AffineTransform2d) {
 }
 
 /// A group of fields.
+#[derive(Default)]
 pub struct Fields {
-    pub changed: bool,
-    /// Goes before each field's name, for screen readers.
-    prefix: &'static str,
+    /// What the user has entered, by the field's name.
+    pub entered: Vec<(String, f32)>,
+    /// The names of the fields whose values differ among the selection.
+    pub mixed: Vec<String>,
+    /// Goes before each field's name.
+    pub prefix: &'static str,
     refusal: Option<String>,
 }
 
 impl Fields {
-    pub fn new(prefix: &'static str) -> Self {
-        Self { changed: false, prefix, refusal: None }
-    }
-
     pub fn refuse(&mut self, reason: &str) {
         self.refusal = Some(format!("Refused: {reason}."));
     }
 
     /// Whether the user changed anything, or why an entry was refused.
-    pub fn finish(self) -> Result<bool, String> {
-        self.refusal.map_or(Ok(self.changed), Err)
+    pub fn outcome(&self) -> Result<bool, String> {
+        self.refusal.clone().map_or(Ok(!self.entered.is_empty()), Err)
     }
 
     /// Three cells of a grid: a label, and x and y with a reset each.
@@ -53,24 +53,37 @@ impl Fields {
         self.resettable(ui, label, radians, 0.0, Unit::Angle);
     }
 
-    fn resettable(&mut self, ui: &mut Ui, name: &str, value: &mut f32, initial: f32, unit: Unit) {
+    pub fn resettable(
+        &mut self,
+        ui: &mut Ui,
+        name: &str,
+        value: &mut f32,
+        initial: f32,
+        unit: Unit,
+    ) {
         ui.horizontal(|ui| {
             ui.spacing_mut().item_spacing.x = 2.0;
             self.number(ui, name, value, unit);
-            let reset = ui.add_enabled(*value != initial, egui::Button::new("⟲").frame(false));
-            name_for_readers(&reset, &format!("Reset {}{name}", self.prefix));
+            let name = format!("{}{name}", self.prefix);
+            let reset = ui.add_enabled(
+                *value != initial || self.mixed.contains(&name),
+                egui::Button::new("⟲").frame(false),
+            );
+            name_for_readers(&reset, &format!("Reset {name}"));
             if reset.on_hover_text("Reset").clicked() {
                 *value = initial;
-                self.changed = true;
+                self.entered.push((name, initial));
             }
         });
     }
 
     pub fn number(&mut self, ui: &mut Ui, name: &str, value: &mut f32, unit: Unit) -> bool {
-        match number::field(ui, &format!("{}{name}", self.prefix), *value, unit) {
-            Some(Ok(new)) if new != *value => {
+        let name = format!("{}{name}", self.prefix);
+        let is_mixed = self.mixed.contains(&name);
+        match number::field(ui, &name, *value, unit, is_mixed) {
+            Some(Ok(new)) if new != *value || is_mixed => {
                 *value = new;
-                self.changed = true;
+                self.entered.push((name, new));
                 return true;
             }
             Some(Err(reason)) => self.refuse(reason),

@@ -3,7 +3,7 @@
 use bevy_egui::egui::text::{CCursor, CCursorRange};
 use bevy_egui::egui::{self, Key, Response, Ui};
 
-pub const SIZE: egui::Vec2 = egui::vec2(60.0, 18.0);
+pub const SIZE: egui::Vec2 = egui::vec2(56.0, 18.0);
 
 /// How a stored number is shown.
 #[derive(Clone, Copy, PartialEq)]
@@ -52,7 +52,8 @@ struct Draft(String, u64);
 /// The value that the user has just entered, or why it was refused.
 pub type Entry = Option<Result<f32, &'static str>>;
 
-pub fn field(ui: &mut Ui, name: &str, value: f32, unit: Unit) -> Entry {
+/// A mixed one stands for several values that differ.
+pub fn field(ui: &mut Ui, name: &str, value: f32, unit: Unit, is_mixed: bool) -> Entry {
     let (speed, decimals, suffix) = match unit {
         Unit::Length => (0.5, 3, ""),
         Unit::Factor => (0.01, 5, ""),
@@ -73,7 +74,8 @@ pub fn field(ui: &mut Ui, name: &str, value: f32, unit: Unit) -> Entry {
         }
         text_box(ui, id, &text, &mut typed)
     } else {
-        let response = slider(ui, id, format!("{text}{suffix}"));
+        let response =
+            slider(ui, id, if is_mixed { "mixed".into() } else { format!("{text}{suffix}") });
         if response.clicked() {
             start_typing(ui, id);
         } else if response.drag_delta().x != 0.0 {

@@ -4,13 +4,13 @@ use bevy::prelude::*;
 use bevy_egui::egui::{self, RichText, Ui};
 
 use crate::inspector::actions::{Action, line_that_applies};
-use crate::inspector::model::{AffineInspector, Model, Notice, field_names, is_position, unshared};
+use crate::inspector::model::{
+    AffineInspector, FreeViews, Model, Notice, field_names, is_position, unshared,
+};
 use crate::inspector::views::canvas::Canvas;
 use crate::inspector::views::keys::{self, Situation};
 use crate::pose::{NamePath, has_pose};
 
-const KEYS_HEIGHT: f32 = 27.0;
-const MESSAGES_HEIGHT: f32 = 52.0;
 const TEXT_SIZE: f32 = 11.0;
 
 /// What the status area says, and the buttons that answer it.
@@ -33,8 +33,8 @@ pub fn show(
     now: Situation,
 ) -> Vec<Action> {
     let mut actions = Vec::new();
-    fixed(ui, "keys", KEYS_HEIGHT, |ui| list_keys(ui, world, canvas, now));
-    fixed(ui, "messages", MESSAGES_HEIGHT, |ui| {
+    ui.separator();
+    ui.scope(|ui| {
         ui.style_mut().override_font_id = Some(egui::FontId::proportional(TEXT_SIZE));
         ui.spacing_mut().item_spacing.y = 1.0;
         let message = most_pressing(model, world, canvas);
@@ -43,9 +43,24 @@ pub fn show(
         if is_about_the_file && !model.history.edits.documents.is_applied {
             show_missing_line(ui, model, world);
         }
-        actions
-            .extend(model.selection.primary().and_then(|entity| sharing(ui, model, world, entity)));
+        actions.extend(
+            model
+                .selection
+                .primary()
+                .filter(|_| model.can_share)
+                .and_then(|entity| sharing(ui, model, world, entity)),
+        );
         actions.extend(list_unsaveable(ui, model, world));
+        if world.get_resource::<FreeViews>().is_some_and(FreeViews::has_moved) {
+            actions.extend(
+                ui.small_button("Back to the game's view").clicked().then_some(Action::ResetView),
+            );
+        }
+    });
+    // Always two lines, so that the buttons above stay put as the pointer crosses the handles.
+    ui.vertical(|ui| {
+        ui.set_min_height(2.5 * TEXT_SIZE);
+        list_keys(ui, world, canvas, now);
     });
     actions
 }
@@ -158,11 +173,6 @@ fn list_unsaveable(ui: &mut Ui, model: &Model, world: &World) -> Option<Action> 
         });
     }
     action
-}
-
-fn fixed(ui: &mut Ui, salt: &str, height: f32, contents: impl FnOnce(&mut Ui)) {
-    let area = egui::ScrollArea::vertical().id_salt(salt).auto_shrink(false);
-    area.min_scrolled_height(height).max_height(height).show(ui, contents);
 }
 
 fn list_keys(ui: &mut Ui, world: &World, canvas: &Canvas, now: Situation) {

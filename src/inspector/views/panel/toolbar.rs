@@ -6,13 +6,25 @@ use bevy_egui::egui::{self, Ui};
 use super::Shown;
 use crate::inspector::actions::{Action, full_path};
 use crate::inspector::model::{AffineInspector, Model};
+use crate::inspector::views::editor::name_for_readers;
 
 const SPEEDS: [(f64, &str); 3] = [(0.1, "0.1×"), (0.25, "¼×"), (1.0, "1×")];
 
-pub fn show(ui: &mut Ui, model: &Model, world: &World, shown: &mut Shown) {
+pub fn show(
+    ui: &mut Ui,
+    model: &Model,
+    world: &World,
+    is_on_the_left: &mut bool,
+    shown: &mut Shown,
+) {
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 3.0;
         time(ui, model, world, &mut shown.clicks);
+        let dock = ui
+            .button(if *is_on_the_left { "⏵" } else { "⏴" })
+            .on_hover_text("Dock to the other side");
+        name_for_readers(&dock, "Dock to the other side");
+        *is_on_the_left ^= dock.clicked();
     });
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 3.0;

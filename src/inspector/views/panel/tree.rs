@@ -8,22 +8,32 @@ use crate::inspector::model::Model;
 use crate::inspector::views::canvas::ACCENT;
 
 const ROW_HEIGHT: f32 = 18.0;
-const VISIBLE_ROWS: f32 = 6.0;
+const LEAST_ROWS: f32 = 6.0;
 const INDENT: f32 = 12.0;
 
 #[derive(Default)]
 pub struct Tree {
     /// The selection whose row has been scrolled into view.
     revealed: Option<Entity>,
+    /// Of the list, when it was last shown.
+    height: f32,
+    offset: f32,
 }
 
 enum Click {
     Arrow,
     Label,
+    Lock,
 }
 
 impl Tree {
-    pub fn show(&mut self, ui: &mut Ui, model: &Model, world: &World) -> Option<Action> {
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        model: &Model,
+        world: &World,
+        height: f32,
+    ) -> Option<Action> {
         let mut action = None;
         let mut filter = model.outline.filter.clone();
         let field = egui::TextEdit::singleline(&mut filter).hint_text("Filter by name");
@@ -32,21 +42,29 @@ impl Tree {
         }
         let rows = model.outline.rows(world)?;
         let primary = model.selection.primary();
-        let height = VISIBLE_ROWS * ROW_HEIGHT;
-        let mut area =
-            egui::ScrollArea::vertical().id_salt("tree").max_height(height).auto_shrink(false);
-        if primary != self.revealed
-            && let Some(row) = primary.and_then(|entity| rows.row_of(entity))
+        let visible_rows = (height / ROW_HEIGHT).floor().max(LEAST_ROWS);
+        let height = visible_rows * ROW_HEIGHT;
+        let mut area = egui::ScrollArea::vertical()
+            .id_salt("tree")
+            .min_scrolled_height(height)
+            .max_height(height)
+            .auto_shrink(false);
+        // The list is shorter with a selection, which may leave the clicked row out of view.
+        let is_cut_off = |row: usize| (row + 1) as f32 * ROW_HEIGHT > self.offset + height;
+        let may_be_hidden = primary.filter(|_| primary != self.revealed || self.height > height);
+        if let Some(row) = may_be_hidden
+            .and_then(|entity| rows.row_of(entity))
+            .filter(|&row| primary != self.revealed || is_cut_off(row))
         {
-            let first = (row as f32 + 0.5 - VISIBLE_ROWS / 2.0).floor().max(0.0);
+            let first = (row as f32 + 0.5 - visible_rows / 2.0).floor().max(0.0);
             area = area.vertical_scroll_offset(first * ROW_HEIGHT);
         }
-        self.revealed = primary;
+        (self.revealed, self.height) = (primary, height);
 
         let mut clicked = None;
         ui.scope(|ui| {
             ui.spacing_mut().item_spacing = egui::vec2(2.0, 0.0);
-            area.show_rows(ui, ROW_HEIGHT, rows.count(), |ui, visible| {
+            let list = area.show_rows(ui, ROW_HEIGHT, rows.count(), |ui, visible| {
                 for (place, (entity, depth)) in rows.slice(visible).enumerate() {
                     // By place, or egui's debug build would log each jump of the list.
                     let scope = egui::UiBuilder::new().id(ui.id().with(place));
@@ -58,11 +76,13 @@ impl Tree {
                     }
                 }
             });
+            self.offset = list.state.offset.y;
         });
         let keys = ui.input(|input| input.modifiers);
         let entity = match clicked {
             Some((entity, Click::Label)) => entity,
             Some((entity, Click::Arrow)) => return Some(Action::ToggleBranch(entity)),
+            Some((entity, Click::Lock)) => return Some(Action::ToggleLocked(entity)),
             None => return action,
         };
         // The row is in view already, and must stay under the pointer.
@@ -87,9 +107,46 @@ fn show_row(
     depth: usize,
 ) -> Option<Click> {
     ui.set_height(ROW_HEIGHT);
-    ui.add_space((depth as f32 * INDENT).min(ui.available_width() / 2.0));
     let title = model.labels.of(world, entity);
     let snapshot = model.history.snapshot(world, entity);
+
+    let is_locked = model.locked.contains(&entity);
+    let row = ui.max_rect().with_max_y(ui.max_rect().top() + ROW_HEIGHT);
+    let lock = ui.interact(
+        row.with_min_x(row.right() - 32.0).with_max_x(row.right() - 14.0),
+        ui.id().with("lock"),
+        egui::Sense::click(),
+    );
+    if is_locked || ui.rect_contains_pointer(row) {
+        let color = if is_locked {
+            ui.visuals().warn_fg_color
+        } else {
+            ui.style().interact(&lock).text_color()
+        };
+        ui.painter().text(
+            lock.rect.center(),
+            egui::Align2::CENTER_CENTER,
+            if is_locked { "🔒" } else { "🔓" },
+            egui::FontId::proportional(12.0),
+            color,
+        );
+    }
+    lock.widget_info(|| {
+        egui::WidgetInfo::selected(
+            egui::WidgetType::Checkbox,
+            true,
+            is_locked,
+            format!("Lock {title}"),
+        )
+    });
+    if lock
+        .on_hover_text("A locked entity and its descendants catch no clicks on the canvas")
+        .clicked()
+    {
+        return Some(Click::Lock);
+    }
+    ui.set_max_width(ui.available_width() - 32.0);
+    ui.add_space((depth as f32 * INDENT).min(ui.available_width() / 2.0));
 
     let (_, arrow) = ui.allocate_exact_size(egui::Vec2::splat(INDENT), egui::Sense::click());
     let is_branch = model.outline.filter.is_empty()

@@ -5,7 +5,9 @@ use bevy::camera::{NormalizedRenderTarget, RenderTarget};
 use bevy::prelude::*;
 use bevy::window::PrimaryWindow;
 
-use super::portals::Portals;
+use super::displays::RenderTargetDisplays;
+use crate::inspector::actions::Action;
+use crate::inspector::model::FreeViews;
 use crate::inspector::model::bounds::own_bounds;
 use crate::math::AffineTransform2d;
 use crate::sprites::flip_signs;
@@ -16,10 +18,10 @@ const DEEPEST: usize = 3;
 const UNIT: Rect = Rect { min: Vec2::ZERO, max: Vec2::ONE };
 
 #[derive(Clone)]
-pub struct Lens {
+pub struct CameraView {
     pub camera: Entity,
-    /// The entity that shows this camera's image, and the index of the lens that shows that.
-    pub portal: Option<(Entity, usize)>,
+    /// The entity that shows this camera's image, and the index of the view that shows that.
+    pub display: Option<(Entity, usize)>,
     /// The part of the window that it covers, in egui points.
     pub area: Rect,
     /// From the viewport, as a unit square with y down.
@@ -27,11 +29,13 @@ pub struct Lens {
     pixels: Vec2,
     layers: RenderLayers,
     clip_from_world: Mat4,
+    /// The same, without what the user has zoomed and panned.
+    pub games_clip_from_world: Mat4,
 }
 
-impl Lens {
-    /// Those on the window come first, from the back to the front, and so do those of each portal.
-    pub fn all(world: &World, portals: &mut Portals, zoom: f32) -> Vec<Self> {
+impl CameraView {
+    /// Those on the window come first, from the back to the front, and so do those of each display.
+    pub fn all(world: &World, displays: &mut RenderTargetDisplays, zoom: f32) -> Vec<Self> {
         let window = world
             .try_query_filtered::<Entity, With<PrimaryWindow>>()
             .and_then(|mut query| query.single(world).ok());
@@ -41,13 +45,13 @@ impl Lens {
         }
         cameras.sort_by_key(|(_, camera, _)| camera.order);
 
-        let mut lenses = Vec::new();
+        let mut views = Vec::new();
         let mut offscreen = Vec::new();
         for (entity, camera, target) in cameras {
             match target.normalize(window) {
                 Some(NormalizedRenderTarget::Window(target)) if Some(target.entity()) == window => {
                     let size = camera.logical_target_size().unwrap_or_default() / zoom;
-                    lenses.extend(Self::new(world, entity, AffineTransform2d::from_scale(size)));
+                    views.extend(Self::new(world, entity, AffineTransform2d::from_scale(size)));
                 }
                 Some(NormalizedRenderTarget::Image(target)) => {
                     offscreen.push((entity, target.handle.id()))
@@ -55,18 +59,19 @@ impl Lens {
                 _ => {}
             }
         }
-        let portals = portals.showing(world, &offscreen);
-        let mut level = 0..lenses.len();
+        let displays = displays.showing(world, &offscreen);
+        let mut level = 0..views.len();
         for _ in 0..DEEPEST {
             for outer in level.clone() {
-                for &(portal, camera) in portals {
-                    let inner = lenses[outer].through(world, portal, camera);
-                    lenses.extend(inner.map(|lens| Self { portal: Some((portal, outer)), ..lens }));
+                for &(display, camera) in displays {
+                    let inner = views[outer].through(world, display, camera);
+                    views
+                        .extend(inner.map(|view| Self { display: Some((display, outer)), ..view }));
                 }
             }
-            level = level.end..lenses.len();
+            level = level.end..views.len();
         }
-        lenses
+        views
     }
 
     /// `screen_from_target` maps the whole window or image, as a unit square.
@@ -80,29 +85,37 @@ impl Lens {
         // As of now, like the selection, whether or not propagation has run in this frame.
         let pose = Chain::in_world(world, entity).ok().map(|chain| chain.world());
         let pose = pose.or(world.get(entity).map(GlobalTransform::affine))?;
+        let free = world.get_resource::<FreeViews>();
+        let projection =
+            free.map_or(camera.clip_from_view(), |free| free.games_clip_from_view(entity, camera));
+        let games_clip_from_world = projection * pose.inverse();
         Some(Self {
             camera: entity,
-            portal: None,
+            display: None,
             area: screen_from_unit.transform_rect(UNIT),
             screen_from_unit,
             pixels: viewport.size(),
             layers: world.get(entity).cloned().unwrap_or_default(),
-            clip_from_world: camera.clip_from_view() * pose.inverse(),
+            clip_from_world: free
+                .and_then(|free| free.clip_from_world(entity, camera))
+                .unwrap_or(games_clip_from_world),
+            games_clip_from_world,
         })
     }
 
-    /// The lens of `camera`, whose image `portal` shows in this one.
-    fn through(&self, world: &World, portal: Entity, camera: Entity) -> Option<Self> {
-        let is_shown = world.get::<InheritedVisibility>(portal)?.get();
-        if camera == self.camera || !is_shown || !self.sees(world, portal) {
+    /// The view of `camera`, whose image `display` shows in this one.
+    fn through(&self, world: &World, display: Entity, camera: Entity) -> Option<Self> {
+        let is_shown = world.get::<InheritedVisibility>(display)?.get();
+        if camera == self.camera || !is_shown || !self.sees(world, display) {
             return None;
         }
-        let screen_from_box = self.screen_from_box(world, portal)?;
+        let screen_from_box = self.screen_from_box(world, display)?;
         let size = world.get::<Camera>(camera)?.physical_target_size()?.as_vec2();
-        let lens = Self::new(world, camera, screen_from_box * box_from_image(world, portal, size))?;
+        let view =
+            Self::new(world, camera, screen_from_box * box_from_image(world, display, size))?;
         Some(Self {
-            area: lens.area.intersect(screen_from_box.transform_rect(UNIT)).intersect(self.area),
-            ..lens
+            area: view.area.intersect(screen_from_box.transform_rect(UNIT)).intersect(self.area),
+            ..view
         })
     }
 
@@ -123,6 +136,15 @@ impl Lens {
                 * global.to_affine_2d()
                 * local_from_box,
         )
+    }
+
+    /// Moves the picture by a change on the screen. With none, holds it still for a drag.
+    pub fn moved(&self, change: Option<AffineTransform2d>) -> Action {
+        let screen_from_clip = self.screen_from_unit
+            * AffineTransform2d::from_scale(vec2(0.5, -0.5)).with_translation(Vec2::splat(0.5));
+        let change = change
+            .and_then(|change| Some(screen_from_clip.try_inverse()? * change * screen_from_clip));
+        Action::MoveView { camera: self.camera, clip_from_world: self.clip_from_world, change }
     }
 
     pub fn covers(&self, point: Vec2) -> bool {
@@ -163,11 +185,11 @@ impl Lens {
     }
 }
 
-/// Where a whole image of `size` pixels lies, when a portal shows a part of it or flips it.
-fn box_from_image(world: &World, portal: Entity, size: Vec2) -> AffineTransform2d {
+/// Where a whole image of `size` pixels lies, when a display shows a part of it or flips it.
+fn box_from_image(world: &World, display: Entity, size: Vec2) -> AffineTransform2d {
     let sprite =
-        world.get::<Sprite>(portal).map(|sprite| (sprite.rect, sprite.flip_x, sprite.flip_y));
-    let node = world.get::<ImageNode>(portal).map(|node| (node.rect, node.flip_x, node.flip_y));
+        world.get::<Sprite>(display).map(|sprite| (sprite.rect, sprite.flip_x, sprite.flip_y));
+    let node = world.get::<ImageNode>(display).map(|node| (node.rect, node.flip_x, node.flip_y));
     let (part, flip_x, flip_y) = sprite.or(node).unwrap_or_default();
     let part = part.unwrap_or(Rect::from_corners(Vec2::ZERO, size));
     AffineTransform2d::from_scale(flip_signs(flip_x, flip_y)).about(Vec2::splat(0.5))

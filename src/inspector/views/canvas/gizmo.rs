@@ -4,18 +4,18 @@ use bevy::math::FloatOrd;
 use bevy::prelude::*;
 
 use super::cage::Cage;
+use super::camera_view::CameraView;
 use super::drag::Frames;
-use super::lens::Lens;
 use super::mirror::Mirror;
 use super::placement::Placement;
 use crate::inspector::model::bounds::BoundsCache;
-use crate::inspector::model::{Model, Snapshot, Typed, copies};
+use crate::inspector::model::{MatrixWithParts, Model, Snapshot, copies};
 use crate::math::AffineTransform2d;
 
 /// Half the size, in points, of the cage around an entity that has no bounds.
 const AXES_REACH: f32 = 48.0;
 
-pub struct Stage {
+pub struct SelectionGizmo {
     /// The entities that a drag moves.
     pub members: Vec<Placement>,
     /// What the handles act on: the one entity, or for several, their plane.
@@ -28,20 +28,31 @@ pub struct Stage {
     pub outlines: Vec<AffineTransform2d>,
 }
 
-impl Stage {
+impl SelectionGizmo {
     /// `held` is the subject and the bounds of a drag that is under way.
     pub fn new(
         model: &Model,
         world: &World,
-        lens: &Lens,
+        view: &CameraView,
         cache: &mut BoundsCache,
         held: Option<(Snapshot, Rect)>,
     ) -> Result<Self, String> {
         if model.selection.count() > 1 {
-            return Self::of_several(model, world, lens, cache, held);
+            return Self::of_several(model, world, view, cache, held);
         }
         let entity = model.selection.primary().ok_or("nothing is selected")?;
-        let placement = Placement::new(world, entity, lens)?;
+        Self::of_one(model, world, entity, view, cache, held)
+    }
+
+    pub fn of_one(
+        model: &Model,
+        world: &World,
+        entity: Entity,
+        view: &CameraView,
+        cache: &mut BoundsCache,
+        held: Option<(Snapshot, Rect)>,
+    ) -> Result<Self, String> {
+        let placement = Placement::new(world, entity, view)?;
         let subject = model.history.snapshot(world, entity).unwrap_or_default();
         let own = cache.of(world, entity);
         let reach = AXES_REACH * placement.frames.base_from_screen.determinant().abs().sqrt();
@@ -54,7 +65,7 @@ impl Stage {
             directions,
             bounds,
             Some(subject.typed().parts.pivot),
-            lens.area,
+            view.area,
         );
         let mirror =
             copies::source(world, entity).and(placement.screen_from_world.try_inverse()).and_then(
@@ -78,11 +89,11 @@ impl Stage {
     fn of_several(
         model: &Model,
         world: &World,
-        lens: &Lens,
+        view: &CameraView,
         cache: &mut BoundsCache,
         held: Option<(Snapshot, Rect)>,
     ) -> Result<Self, String> {
-        let place = |entity| Placement::new(world, entity, lens);
+        let place = |entity| Placement::new(world, entity, view);
         let primary = place(model.selection.primary().ok_or("nothing is selected")?);
         let members: Vec<_> =
             model.selection.topmost(world).filter_map(|entity| place(entity).ok()).collect();
@@ -105,7 +116,7 @@ impl Stage {
             let bounds = each.fold(Rect::EMPTY, |all, one| all.union(one));
             (
                 Snapshot {
-                    affine: Some(Typed::default().with_pivot(bounds.center())),
+                    affine: Some(MatrixWithParts::default().with_pivot(bounds.center())),
                     ..default()
                 },
                 bounds,
@@ -114,7 +125,7 @@ impl Stage {
         let screen_from_local = screen_from_world
             * AffineTransform2d::from_translation(subject.transform.translation.xy())
             * subject.typed().matrix;
-        let cage = Cage::new(screen_from_local, screen_from_world, bounds, None, lens.area);
+        let cage = Cage::new(screen_from_local, screen_from_world, bounds, None, view.area);
         let frames =
             Frames { parent_from_screen: world_from_screen, base_from_screen: world_from_screen };
         Ok(Self {
@@ -132,26 +143,38 @@ impl Stage {
         self.members.iter().any(|member| member.is_node)
     }
 
+    /// Keeps the knobs clear of the panel, and adds those of shadows and lamps.
+    #[cfg_attr(not(feature = "replica"), expect(unused_variables))]
+    pub fn beside_panel(mut self, world: &World, canvas: Rect) -> Self {
+        let visible = self.cage.viewport.intersect(canvas);
+        self.cage.reachable = if visible.is_empty() { self.cage.viewport } else { visible };
+        #[cfg(feature = "replica")]
+        if let ([placement], false) = (&self.members[..], self.is_group()) {
+            self.cage.lights = super::light_handles::of(world, placement, &self.cage);
+        }
+        self
+    }
+
     pub fn is_group(&self) -> bool {
         !self.outlines.is_empty()
     }
 }
 
-/// The lens that shows an entity: that under the pointer, or else the last one, or else the largest.
-pub fn lens_for<'a>(
+/// The view that shows an entity: that under the pointer, or else the last one, or else the largest.
+pub fn view_for<'a>(
     world: &World,
     entity: Entity,
-    lenses: &'a [Lens],
+    views: &'a [CameraView],
     pointer: Option<Vec2>,
     last: Option<Entity>,
-) -> Option<&'a Lens> {
-    lenses.iter().max_by_key(|lens| {
-        let sees = lens.sees(world, entity);
-        let origin = Placement::new(world, entity, lens)
+) -> Option<&'a CameraView> {
+    views.iter().max_by_key(|view| {
+        let sees = view.sees(world, entity);
+        let origin = Placement::new(world, entity, view)
             .map(|placement| placement.screen_from_local.translation);
-        let shows = sees && origin.is_ok_and(|origin| lens.area.contains(origin));
-        let is_pointed_at = shows && pointer.is_some_and(|pointer| lens.covers(pointer));
-        let area = if is_pointed_at { 0.0 } else { lens.area.size().element_product() };
-        (sees, is_pointed_at, !is_pointed_at && Some(lens.camera) == last, shows, FloatOrd(area))
+        let shows = sees && origin.is_ok_and(|origin| view.area.contains(origin));
+        let is_pointed_at = shows && pointer.is_some_and(|pointer| view.covers(pointer));
+        let area = if is_pointed_at { 0.0 } else { view.area.size().element_product() };
+        (sees, is_pointed_at, !is_pointed_at && Some(view.camera) == last, shows, FloatOrd(area))
     })
 }

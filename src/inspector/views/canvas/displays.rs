@@ -6,21 +6,21 @@ use bevy::prelude::*;
 const PATIENCE: u32 = 30;
 
 #[derive(Default)]
-pub struct Portals {
+pub struct RenderTargetDisplays {
     cameras: Vec<(Entity, AssetId<Image>)>,
     found: Vec<(Entity, Entity)>,
     age: u32,
 }
 
-impl Portals {
-    /// Each portal with its camera, in the order of the cameras.
+impl RenderTargetDisplays {
+    /// Each display with its camera, in the order of the cameras.
     pub fn showing(
         &mut self,
         world: &World,
         cameras: &[(Entity, AssetId<Image>)],
     ) -> &[(Entity, Entity)] {
         self.age += 1;
-        let is_gone = |&(portal, _): &(Entity, Entity)| world.get_entity(portal).is_err();
+        let is_gone = |&(display, _): &(Entity, Entity)| world.get_entity(display).is_err();
         if self.age >= PATIENCE || self.cameras != cameras || self.found.iter().any(is_gone) {
             *self = Self { cameras: cameras.to_vec(), ..default() };
             for &(camera, image) in cameras {
@@ -40,8 +40,8 @@ impl Portals {
 
     fn find<C: Component>(&mut self, world: &World, camera: Entity, shows: impl Fn(&C) -> bool) {
         if let Some(mut query) = world.try_query::<(Entity, &C)>() {
-            let portals = query.iter(world).filter(|(_, component)| shows(component));
-            self.found.extend(portals.map(|(portal, _)| (portal, camera)));
+            let displays = query.iter(world).filter(|(_, component)| shows(component));
+            self.found.extend(displays.map(|(display, _)| (display, camera)));
         }
     }
 }

@@ -8,19 +8,19 @@ use bevy::prelude::*;
 use crate::math::{AffineParts2d, AffineTransform2d};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Typed {
+pub struct MatrixWithParts {
     pub matrix: AffineTransform2d,
     /// Always finite. They multiply to `matrix`, if any parts can.
     pub parts: AffineParts2d,
 }
 
-impl From<AffineParts2d> for Typed {
+impl From<AffineParts2d> for MatrixWithParts {
     fn from(parts: AffineParts2d) -> Self {
         Self { matrix: parts.to_affine(), parts }
     }
 }
 
-impl Typed {
+impl MatrixWithParts {
     /// `matrix`, with the parts that are nearest to these. The pivot stays.
     pub fn following(self, matrix: AffineTransform2d) -> Self {
         if matrix == self.matrix {

@@ -1,0 +1,167 @@
+//! Turns the primary button's presses into clicks, drags and rubber bands.
+
+use bevy::prelude::*;
+use bevy_egui::egui::{self, Modifiers};
+
+use super::gizmo::{self, SelectionGizmo};
+use super::grab::Grab;
+use super::{Canvas, Handle, choosing, hit};
+use crate::inspector::actions::Action;
+use crate::inspector::model::Model;
+use crate::math::AffineTransform2d;
+
+/// A press that moves less than this many points is a click.
+const CLICK_SLACK: f32 = 3.0;
+/// A double click takes at most this long, or in a slow game this many passes.
+const DOUBLE_CLICK: (f64, u64) = (0.4, 4);
+
+/// With no grab and no target, a press that moves draws a rubber band.
+pub struct Press {
+    pub at: Vec2,
+    pub pointer: Vec2,
+    pub has_moved: bool,
+    pub grab: Option<Grab>,
+    is_on_group: bool,
+    /// It is not selected yet, and will be dragged if the press moves.
+    target: Option<Entity>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Click {
+    pub at: Vec2,
+    time: f64,
+    pass: u64,
+}
+
+impl Canvas {
+    pub(super) fn press_at(
+        &mut self,
+        at: Vec2,
+        model: &Model,
+        world: &World,
+        modifiers: Modifiers,
+    ) {
+        let handle = self.handle_at(at);
+        if handle.is_none() && (self.views.is_empty() || self.game_ui.covers(at)) {
+            return;
+        }
+        // Clicks on this very spot may have gone down to the selection.
+        let is_again = self.last_click.is_some_and(|last| last.at.distance(at) <= CLICK_SLACK);
+        let is_open = match (handle, self.gizmo()) {
+            (Some(Handle::Body), Some(gizmo)) => !is_again && !gizmo.is_on_ui(),
+            _ => handle.is_none() && !modifiers.shift,
+        };
+        let front = is_open
+            .then(|| choosing::at(model, world, &self.views, at).into_iter().next())
+            .flatten();
+        let caged = self
+            .gizmo()
+            .zip(self.camera.and_then(|camera| self.view_of(camera)))
+            .filter(|_| handle.is_some());
+        let target = front
+            .filter(|front| {
+                !caged.is_some_and(|(gizmo, view)| {
+                    front.yields_to_selection(model, world, view, &gizmo.cage)
+                })
+            })
+            .map(|front| front.entity);
+        let grab = self
+            .gizmo()
+            .zip(handle)
+            .filter(|_| target.is_none())
+            .map(|(gizmo, handle)| Grab::new(model, world, gizmo, handle, at));
+        let is_on_group = grab.is_some() && self.gizmo().is_some_and(SelectionGizmo::is_group);
+        self.press = Some(Press { at, pointer: at, has_moved: false, grab, is_on_group, target });
+    }
+
+    pub(super) fn move_to(
+        &mut self,
+        pointer: Vec2,
+        model: &Model,
+        world: &World,
+        actions: &mut Vec<Action>,
+    ) {
+        self.pointer = pointer;
+        if let Some((camera, from)) = self.pan {
+            let shift = AffineTransform2d::from_translation(pointer - from);
+            actions.extend(self.view_of(camera).map(|view| view.moved(Some(shift))));
+            self.pan = Some((camera, pointer));
+        }
+        let Some(press) = &mut self.press else {
+            return;
+        };
+        press.pointer = pointer;
+        press.has_moved |= pointer.distance(press.at) > CLICK_SLACK;
+        if press.has_moved
+            && let Some(target) = press.target.take()
+            && let Some(view) = gizmo::view_for(world, target, &self.views, Some(press.at), None)
+        {
+            let gizmo = SelectionGizmo::of_one(model, world, target, view, &mut self.bounds, None);
+            let gizmo = gizmo.map(|gizmo| gizmo.beside_panel(world, self.area));
+            press.grab = gizmo
+                .as_ref()
+                .ok()
+                .map(|gizmo| Grab::new(model, world, gizmo, Handle::Body, press.at));
+            (self.gizmo, self.camera) = (Some(gizmo), Some(view.camera));
+            actions.push(Action::Select(vec![target]));
+        }
+    }
+
+    /// A drag whose entity or camera has gone is cancelled.
+    pub(super) fn follow_pointer(&mut self, modifiers: Modifiers) -> Option<Action> {
+        let press = self.press.as_mut()?;
+        match (&self.gizmo, &mut press.grab) {
+            (Some(Ok(gizmo)), Some(grab)) if grab.fits(gizmo, press.is_on_group) => press
+                .has_moved
+                .then(|| grab.follow(gizmo, press.pointer, modifiers.into()))?
+                .map(Action::Preview),
+            (_, None) if !self.views.is_empty() => None,
+            _ => self.cancel(),
+        }
+    }
+
+    pub(super) fn release(
+        &mut self,
+        context: &egui::Context,
+        model: &Model,
+        world: &World,
+        modifiers: Modifiers,
+    ) -> Option<Action> {
+        let Press { at, pointer, has_moved, grab, .. } = self.press.take()?;
+        let last_click = self.last_click.take();
+        match (has_moved, grab.map(|grab| grab.drag.handle)) {
+            (true, Some(_)) => Some(Action::Commit),
+            (true, None) => {
+                let select = if modifiers.shift { Action::SelectMore } else { Action::Select };
+                let mut within = hit::within(world, &self.views, at, pointer);
+                within.retain(|&entity| !model.is_locked(world, entity));
+                Some(select(within))
+            }
+            (false, None | Some(Handle::Body | Handle::Pivot)) if !self.game_ui.covers(at) => {
+                let choices = choosing::at(model, world, &self.views, at);
+                if modifiers.shift {
+                    return choices.first().map(|choice| Action::ToggleSelected(choice.entity));
+                }
+                let (time, pass) =
+                    (context.input(|input| input.time), context.cumulative_pass_nr());
+                self.last_click = Some(Click { at, time, pass });
+                let last = last_click.filter(|last| last.at.distance(at) <= CLICK_SLACK);
+                let present = last.and(
+                    choices
+                        .iter()
+                        .position(|choice| Some(choice.entity) == model.selection.primary()),
+                );
+                let is_double = last.is_some_and(|last| {
+                    time - last.time <= DOUBLE_CLICK.0 || pass - last.pass <= DOUBLE_CLICK.1
+                });
+                let chosen = match present.map(|present| (present, &choices[present])) {
+                    Some((_, rig)) if is_double && rig.piece != rig.entity => Some(rig.piece),
+                    Some((present, _)) => Some(choices[(present + 1) % choices.len()].entity),
+                    None => choices.first().map(|choice| choice.entity),
+                };
+                Some(Action::Select(Vec::from_iter(chosen)))
+            }
+            (false, _) => None,
+        }
+    }
+}
