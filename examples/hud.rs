@@ -1,7 +1,10 @@
 //! A fighting game's HUD in Bevy UI: slanted bars, a panel that is mirrored for the second player,
 //! and a menu whose buttons lean on hover.
 
+use bevy::picking::hover::Hovered;
 use bevy::prelude::*;
+use bevy::ui::Pressed;
+use bevy::ui_widgets::Button;
 use bevy_affine2d::prelude::*;
 
 const SLANT: f32 = 0.35;
@@ -115,7 +118,7 @@ fn menu() -> impl Bundle {
 
 fn button(text: &'static str) -> impl Bundle {
     (
-        (Name::new(text), Button, UiAffine::default()),
+        (Name::new(text), Button, Hovered::default(), UiAffine::default()),
         Node {
             width: px(300),
             padding: px(14).all(),
@@ -132,14 +135,14 @@ fn button(text: &'static str) -> impl Bundle {
 
 fn lean_on_hover(
     time: Res<Time<Real>>,
-    buttons: Query<(&Interaction, &mut UiAffine, &mut BackgroundColor)>,
+    buttons: Query<(&Hovered, Has<Pressed>, &mut UiAffine, &mut BackgroundColor)>,
 ) {
     let step = 1.0 - ops::exp(-14.0 * time.delta_secs());
-    for (interaction, mut affine, mut background) in buttons {
-        let (goal, color) = match interaction {
-            Interaction::None => (slant(0.0), SLATE),
-            Interaction::Hovered => (slant(SLANT), ORANGE.darker(0.08)),
-            Interaction::Pressed => (slant(1.6 * SLANT), ORANGE),
+    for (hovered, is_pressed, mut affine, mut background) in buttons {
+        let (goal, color) = match (hovered.get(), is_pressed) {
+            (false, _) => (slant(0.0), SLATE),
+            (true, false) => (slant(SLANT), ORANGE.darker(0.08)),
+            (true, true) => (slant(1.6 * SLANT), ORANGE),
         };
         affine.0 = affine.lerp(goal.0, step);
         background.0 = background.0.mix(&color, step);

@@ -10,7 +10,7 @@ fn main() {
         .add_plugins((DefaultPlugins, AffineTransform2dPlugin::default()))
         .insert_resource(ClearColor(Color::srgb(0.16, 0.19, 0.33)))
         .add_systems(Startup, setup)
-        .add_observer(dress)
+        .add_systems(Update, add_pictures)
         .run();
 }
 
@@ -21,12 +21,11 @@ fn setup(mut commands: Commands, assets: Res<AssetServer>) {
 }
 
 /// The scene holds names and matrices. The pictures are chosen here.
-fn dress(
-    added: On<Add, Name>,
-    names: Query<&Name>,
+fn add_pictures(
+    added: Query<(Entity, &Name), Added<Name>>,
     assets: Res<AssetServer>,
     mut commands: Commands,
-) -> Result {
+) {
     let face = |brightness: f32| Sprite {
         image: assets.load("card_back.png"),
         rect: Some(Rect::new(12.0, 52.0, 188.0, 228.0)),
@@ -34,13 +33,14 @@ fn dress(
         color: Color::srgb(brightness, brightness, brightness),
         ..default()
     };
-    let mut entity = commands.entity(added.entity);
-    match names.get(added.entity)?.as_str() {
-        "Top" => entity.insert(face(1.5)),
-        "Left" => entity.insert(face(1.15)),
-        "Right" => entity.insert(face(0.8)),
-        "Fox" => entity.insert(Sprite::from_image(assets.load("fox.png"))),
-        _ => entity.insert(Visibility::default()),
-    };
-    Ok(())
+    for (entity, name) in &added {
+        let mut entity = commands.entity(entity);
+        match name.as_str() {
+            "Top" => entity.insert(face(1.5)),
+            "Left" => entity.insert(face(1.15)),
+            "Right" => entity.insert(face(0.8)),
+            "Fox" => entity.insert(Sprite::from_image(assets.load("fox.png"))),
+            _ => entity.insert(Visibility::default()),
+        };
+    }
 }

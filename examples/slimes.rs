@@ -2,6 +2,7 @@
 //! inspector in. Pause with F4, lean a slime, choose "Apply to all" and save: they lean from then on.
 
 use bevy::prelude::*;
+use bevy::ui_widgets::{Activate, Button};
 use bevy_affine2d::prelude::*;
 
 const SLIMES: usize = 6;
@@ -58,9 +59,7 @@ fn show_title(mut commands: Commands, assets: Res<AssetServer>) {
             children![Text::new("Play")],
             DespawnOnExit(Screen::Title),
         ))
-        .observe(|_: On<Pointer<Click>>, mut next: ResMut<NextState<Screen>>| {
-            next.set(Screen::Playing)
-        });
+        .observe(|_: On<Activate>, mut next: ResMut<NextState<Screen>>| next.set(Screen::Playing));
 }
 
 fn start(mut commands: Commands, assets: Res<AssetServer>) {

@@ -89,77 +89,49 @@
 #![cfg_attr(test, allow(clippy::unwrap_used, clippy::expect_used))]
 #![deny(unsafe_code)]
 
-#[cfg(feature = "serde")]
-mod affine_serde;
-#[cfg(feature = "animation")]
-mod animation;
-mod compose;
-mod culling;
-#[cfg(any(feature = "replica", feature = "serde"))]
-mod disabled;
-mod entity_label;
+mod adapters;
+mod compat;
+mod engine;
 #[cfg(feature = "inspector")]
 mod inspector;
 mod math;
-mod mesh;
-mod other_crates;
-#[cfg(feature = "serde")]
-mod overridden;
-#[cfg(any(feature = "avian2d", feature = "rapier2d"))]
-mod physics;
 mod plugin;
-#[cfg(feature = "serde")]
-mod pose;
-mod propagation;
-#[cfg(feature = "replica")]
-mod replica;
-mod sets;
-mod setup;
-#[cfg(any(feature = "inspector", feature = "replica"))]
-mod sprites;
-#[cfg(feature = "text")]
-mod text;
-#[cfg(any(feature = "serde", feature = "text"))]
-mod text_position;
-#[cfg(feature = "ui")]
-mod ui;
-mod world_space;
 
 #[cfg(feature = "animation")]
-pub use animation::{AffineLerp, AffineLerpProperty, AffineProperty};
+pub use adapters::animation::{AffineLerp, AffineLerpProperty, AffineProperty};
+#[cfg(any(feature = "avian2d", feature = "rapier2d"))]
+pub use adapters::physics::ColliderFollowsAffine;
+#[cfg(feature = "serde")]
+pub use adapters::pose::{
+    AffinePose, ApplyAffinePose, ApplyPoseFile, EntityPose, NamePath, PoseError, PoseFields,
+    PoseReport,
+};
+#[cfg(feature = "replica")]
+pub use adapters::replica::{
+    Caster2d, CopyOf, Lamp2d, NoCast2d, Replica2d, ReplicaAppExt, Shadow2d, ShadowStyle2d, Sun2d,
+    Water2d,
+};
+#[cfg(feature = "text")]
+pub use adapters::text::{ParseAffineError, ParseAffineErrorKind};
+#[cfg(feature = "ui")]
+pub use adapters::ui::UiAffine;
 /// The version of egui that [`AffineEditor`] is a widget of.
 #[cfg(feature = "inspector")]
 pub use bevy_egui::egui;
-pub use compose::Inherit2d;
+pub use engine::compose::Inherit2d;
+pub use engine::mesh::{BakeError, MeshAffineExt};
+pub use engine::sets::AffineSystems;
+pub use engine::world_space::{
+    AffineCommandsExt, AffineHelper, AffineWorldExt, GlobalTransformExt, WorldSpaceError,
+    WorldSpaceErrorKind,
+};
 #[cfg(feature = "inspector")]
 pub use inspector::{
     AffineEditor, AffineInspector, AffineInspectorPlugin, inspector_wants_keyboard,
     inspector_wants_pointer,
 };
 pub use math::{AffineParts2d, AffineTransform2d, CubeFace, GeometryError};
-pub use mesh::{BakeError, MeshAffineExt};
-#[cfg(any(feature = "avian2d", feature = "rapier2d"))]
-pub use physics::ColliderFollowsAffine;
 pub use plugin::AffineTransform2dPlugin;
-#[cfg(feature = "serde")]
-pub use pose::{
-    AffinePose, ApplyAffinePose, ApplyPoseFile, EntityPose, NamePath, PoseError, PoseFields,
-    PoseReport,
-};
-#[cfg(feature = "replica")]
-pub use replica::{
-    Caster2d, CopyOf, Lamp2d, NoCast2d, Replica2d, ReplicaAppExt, Shadow2d, ShadowStyle2d, Sun2d,
-    Water2d,
-};
-pub use sets::AffineSystems;
-#[cfg(feature = "text")]
-pub use text::{ParseAffineError, ParseAffineErrorKind};
-#[cfg(feature = "ui")]
-pub use ui::UiAffine;
-pub use world_space::{
-    AffineCommandsExt, AffineHelper, AffineWorldExt, GlobalTransformExt, WorldSpaceError,
-    WorldSpaceErrorKind,
-};
 
 /// What a game needs: `use bevy_affine2d::prelude::*;`.
 pub mod prelude {

@@ -12,9 +12,9 @@ use super::model::bounds::BoundsCache;
 use super::model::{
     AffineInspector, DocumentId, Edit, FreeViews, Model, Notice, Snapshot, clipboard, storing,
 };
+use crate::adapters::pose::access::{self, Owner};
+use crate::adapters::pose::field::{Field, Part, Value};
 use crate::math::AffineTransform2d;
-use crate::pose::access::{self, Owner};
-use crate::pose::field::{Field, Part, Value};
 pub use files::{AssetFolder, follow_path, full_path, line_that_applies};
 
 #[derive(Clone, Debug)]

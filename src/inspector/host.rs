@@ -19,7 +19,7 @@ use bevy::ui::UiSystems;
 use bevy_egui::{EguiPreUpdateSet, EguiPrimaryContextPass};
 
 use super::model::{AffineInspector, FreeViews, Model, show_free_views};
-use crate::pose::{ApplyPoses, apply_poses};
+use crate::adapters::pose::{ApplyPoses, apply_poses};
 use session::Session;
 
 pub struct HostPlugin;

@@ -2,10 +2,10 @@
 
 use core::f32::consts::{PI, TAU};
 
-use bevy::math::curve::{Ease, FunctionCurve, Interval};
 use bevy::prelude::*;
 
 use super::{AffineParts2d, AffineTransform2d};
+use crate::compat::curve::{Ease, FunctionCurve, Interval};
 
 impl AffineParts2d {
     /// Blends each part linearly. The rotation is taken as written, so a spin may pass 180°, and

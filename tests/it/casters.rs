@@ -57,7 +57,7 @@ fn they_can_be_written_in_bsn() {
         #Candle
         Caster2d { height: 2.0 }
         Lamp2d { reach: 50.0 }
-        Children [(Replica2d { source: #Candle } NoCast2d Water2d { ripple: 1.0 })]
+        Children [Replica2d { source: #Candle } NoCast2d Water2d { ripple: 1.0 }]
     };
     let candle = app.world_mut().spawn_scene(scene).unwrap().id();
     let child = app.world().get::<Children>(candle).unwrap()[0];

@@ -143,3 +143,18 @@ fn each_row_of_a_text_slides_by_its_height() {
     let slides = Vec2::from(leaning) - Vec2::from(upright);
     assert!(slides.abs_diff_eq(vec2(29.5, -20.5), 1.5), "{slides}");
 }
+
+#[test]
+#[ignore = "needs a Vulkan driver: run scripts/test"]
+fn a_sprite_that_was_collapsed_is_drawn_again() {
+    let mut studio = Studio::new();
+    studio.app.spawn((patch(RED, 40.0, 40.0), at(200.0, 0.0)));
+    let card = studio.app.spawn(patch(WHITE, 100.0, 100.0));
+    let marker = |x, y| only(is_in(x, y, [180.0, -20.0, 220.0, 20.0]), RED);
+    for _ in 0..2 {
+        studio.app.entity(card).insert(scale(0.0, 1.0));
+        studio.assert_shows(marker);
+        studio.app.entity(card).insert(kx(0.5));
+        assert_picture(&studio.snap(), |x, y| square(x - 0.5 * y, y).max(marker(x, y)));
+    }
+}

@@ -4,14 +4,15 @@ use std::collections::HashSet;
 use std::process::Command;
 use std::time::Duration;
 
+use crate::support::compat;
 use crate::support::desktop::Desktop;
 
 #[test]
 #[ignore = "needs Xvfb, a Vulkan driver and the built examples: run scripts/test"]
 fn every_example_draws() {
-    let root = env!("CARGO_MANIFEST_DIR");
+    let root = compat::root();
     let built = std::env::current_exe().unwrap().parent().unwrap().with_file_name("examples");
-    let sources = std::fs::read_dir(format!("{root}/examples")).unwrap();
+    let sources = std::fs::read_dir(root.join("examples")).unwrap();
     let sources: Vec<_> =
         sources.map(|entry| entry.unwrap().path()).filter(|path| path.is_file()).collect();
     assert!(!sources.is_empty());

@@ -148,7 +148,8 @@ fn a_steady_frame_on_one_thread_allocates_nothing() {
     app.in_series();
     plant_forest(&mut app, 10_000);
     // Bevy's culling is left out, so that only ours is counted. The sprite is one that it drops.
-    let lens = Mat4::orthographic_rh(-400.0, 400.0, -9000.0, 9000.0, 1.0, -1.0);
+    let lens =
+        Mat4::from_translation(Vec3::Z / 2.0) * Mat4::from_scale(vec3(400.0, 9000.0, 2.0).recip());
     let frustum = Frustum(ViewFrustum::from_clip_from_world(&lens));
     let camera = app.spawn((Camera::default(), frustum));
     let bounds = Aabb::from_min_max(vec3(-50.0, -50.0, 0.0), vec3(50.0, 50.0, 0.0));

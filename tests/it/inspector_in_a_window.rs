@@ -146,7 +146,7 @@ fn the_games_buttons_keys_and_cursor_stay_its_own() {
                 position_type: PositionType::Absolute,
                 ..default()
             };
-            app.spawn((Button, node, BackgroundColor(Color::srgb(0.0, 0.0, 1.0))));
+            app.spawn((compat::button(), node, BackgroundColor(Color::srgb(0.0, 0.0, 1.0))));
         }
         app.add_systems(Startup, |window: Single<Entity, With<Window>>, mut commands: Commands| {
             commands.entity(*window).insert(CursorIcon::System(SystemCursorIcon::Wait));
@@ -186,7 +186,8 @@ fn a_ui_node_is_sheared_and_moved_by_its_handles_and_found_so_after_a_restart() 
         let mut app = game(default(), |_| ());
         app.add_plugins(AffineInspectorPlugin::default()).insert_resource(UiScale(2.0));
         let node = Node { left: px(100), top: px(100), width: px(50), height: px(50), ..default() };
-        let button = app.spawn((Name::new("Play"), Button, node, BackgroundColor(Color::BLACK)));
+        let button =
+            app.spawn((Name::new("Play"), compat::button(), node, BackgroundColor(Color::BLACK)));
         if role == "editor" {
             app.world_mut().resource_mut::<AffineInspector>().selection = Some(button);
         } else {

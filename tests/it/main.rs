@@ -2,6 +2,8 @@
 
 #[cfg(feature = "animation")]
 mod animation;
+#[cfg(all(bevy_0_20, feature = "replica", feature = "ui"))]
+mod bevy_0_20;
 mod blending;
 #[cfg(feature = "replica")]
 mod casters;
@@ -29,8 +31,8 @@ mod reference;
 mod replica_pixels;
 #[cfg(feature = "replica")]
 mod replicas;
-#[cfg(feature = "serde")]
 mod reruns;
+#[cfg(feature = "serde")]
 mod scenes;
 mod scheduling;
 #[cfg(feature = "replica")]

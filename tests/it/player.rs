@@ -45,7 +45,7 @@ pub fn game(window: Window, first: impl FnOnce(&mut App)) -> App {
         app.spawn((Card, Name::new("Card"), card)),
         app.spawn((backdrop, Transform::from_xyz(0.0, 0.0, -1.0))),
     ] {
-        let count = |_: On<Pointer<Press>>, mut report: ResMut<Report>| report.presses += 1;
+        let count = |_: compat::OnPress, mut report: ResMut<Report>| report.presses += 1;
         app.entity(entity).insert(Pickable::default()).observe(count);
     }
     app
@@ -53,7 +53,7 @@ pub fn game(window: Window, first: impl FnOnce(&mut App)) -> App {
 
 fn print_report(
     cursor: Single<Option<&CursorIcon>, With<Window>>,
-    buttons: Query<&Interaction, Changed<Interaction>>,
+    buttons: Query<&compat::Interaction, Changed<compat::Interaction>>,
     mut report: ResMut<Report>,
     frame: Res<FrameCount>,
     inspector: Option<Res<AffineInspector>>,
@@ -65,7 +65,7 @@ fn print_report(
             .as_ref()
             .is_some_and(|inspector| inspector.selection == Some(card.0)),
         buttons: report.buttons
-            + buttons.iter().filter(|&&state| state == Interaction::Pressed).count() as u32,
+            + buttons.iter().filter(|state| compat::is_pressed(state)).count() as u32,
         cursor: format!("{:?}", *cursor),
         wants_keyboard: inspector.as_ref().is_some_and(|inspector| inspector.wants_keyboard()),
         wants_pointer: inspector_wants_pointer(inspector),

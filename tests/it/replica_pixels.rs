@@ -143,7 +143,7 @@ pub fn each_kind_of_piece(
         });
     }
     try_out("SpriteMesh", &|piece| {
-        _ = piece.insert(SpriteMesh {
+        _ = piece.insert(compat::MeshSprite {
             image: image.clone(),
             custom_size: sized.custom_size,
             ..default()
@@ -383,4 +383,43 @@ fn blended_copies_of_meshes_follow_a_swap_of_depths() {
     assert_next_frame(&mut studio, |x, y| if square(x, y) == WHITE { GREEN } else { BLACK });
     studio.app.entity(red).insert(Transform::from_xyz(0.0, 5000.0, 3.0));
     assert_next_frame(&mut studio, |x, y| if square(x, y) == WHITE { RED } else { BLACK });
+}
+
+#[test]
+#[ignore = "needs a Vulkan driver: run scripts/test"]
+fn text_is_copied_and_casts_in_place_at_a_scale_factor_of_2() {
+    let mut studio = crate::shadow_pixels::lit_by(Vec2::NEG_Y);
+    let target =
+        bevy::camera::ImageRenderTarget { handle: studio.target.clone(), scale_factor: 2.0 };
+    studio.app.entity(studio.camera).insert(bevy::camera::RenderTarget::Image(target));
+    let text =
+        (Text2d::new("Hill"), TextFont::from_font_size(40.0), TextColor(Color::srgb_u8(255, 0, 0)));
+    let label = studio.app.spawn((text, at(30.0, 70.0)));
+    // The corners of what has a channel, in the rows from `top` on, mirrored into the upper half.
+    let extent = |picture: &RgbImage, channel: usize, top: u32| {
+        let lit = picture
+            .enumerate_pixels()
+            .filter(|(_, row, pixel)| (top..top + 300).contains(row) && pixel[channel] > 180);
+        lit.fold(IRect::EMPTY, |extent, (x, y, _)| {
+            extent.union_point(uvec2(x, y.min(599 - y)).as_ivec2())
+        })
+    };
+    studio.app.spawn((Replica2d::of(label), Affine::from_reflection(Dir2::X)));
+    studio.app.entity(label).insert(Caster2d::default().with_feet(vec2(0.0, -70.0)));
+    studio.app.world_mut().resource_mut::<Sun2d>().color = Color::NONE;
+    let copied = studio.photograph();
+    let original = extent(&copied, 0, 0);
+    assert!(original.width() > 150, "{original:?}");
+    let replica = studio
+        .app
+        .world_mut()
+        .query_filtered::<Entity, With<Replica2d>>()
+        .single(studio.app.world())
+        .unwrap();
+    studio.app.entity(replica).despawn();
+    studio.app.world_mut().resource_mut::<Sun2d>().color = Color::srgb(0.0, 0.0, 1.0);
+    for other in [extent(&copied, 0, 300), extent(&studio.photograph(), 2, 300)] {
+        let off = (other.min - original.min).abs().max((other.max - original.max).abs());
+        assert!(off.max_element() <= 2, "{other:?} should be {original:?}");
+    }
 }

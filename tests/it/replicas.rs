@@ -201,15 +201,12 @@ fn a_walk_cycle_shares_one_mesh_and_a_still_scene_is_not_flagged() {
     let flags = |app: &mut App, names: &[&str]| {
         let mut flags = Vec::new();
         for (copy, _) in copies(app) {
-            for info in app
-                .world()
-                .inspect_entity(copy)
-                .unwrap()
-                .filter(|info| names.iter().any(|name| info.name().to_string().contains(name)))
-            {
-                flags.push(
-                    app.world().entity(copy).get_change_ticks_by_id(info.id()).unwrap().changed,
-                );
+            let copy = app.world().entity(copy);
+            for &id in copy.archetype().components() {
+                let component = app.world().components().get_name(id).unwrap().to_string();
+                if names.iter().any(|name| component.contains(name)) {
+                    flags.push(copy.get_change_ticks_by_id(id).unwrap().changed);
+                }
             }
         }
         flags
@@ -263,8 +260,11 @@ fn the_copy_of_a_text_has_its_letters_in_front_and_follows_its_underline() {
     app.update();
     let depths = [back, shade, ink, line].map(|color| {
         let all = copies(&mut app).into_iter();
-        let copy =
-            all.into_iter().find(|&(copy, _)| app.read::<Sprite>(copy).color == color).unwrap().0;
+        let copy = all
+            .into_iter()
+            .find(|&(copy, _)| compat::color_of_copy(app.world(), copy) == color)
+            .unwrap()
+            .0;
         app.read::<GlobalTransform>(copy).translation().z
     });
     assert!(depths[0] < depths[1] && depths[1] < depths[2] && depths[2] == depths[3], "{depths:?}");

@@ -55,7 +55,11 @@ fn meddle(
     mut nodes: Query<(&mut Transform, &GlobalTransform, Ref<TransformTreeChanged>)>,
 ) {
     let Meddler { random, nodes: all, seen } = &mut *meddler;
-    seen.extend(nodes.iter_many(&*all).map(|(_, global, flag)| (*global, flag.is_changed())));
+    seen.extend(
+        all.iter()
+            .flat_map(|&node| nodes.get(node))
+            .map(|(_, global, flag)| (*global, flag.is_changed())),
+    );
     if random.bool() {
         nodes.get_mut(*random.choice(&*all).unwrap()).unwrap().0.translation.x += random.f32();
     }

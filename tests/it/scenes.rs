@@ -30,7 +30,7 @@ fn load_scene(app: &mut App, file: &'static str, name: &str) -> Entity {
 
 #[test]
 fn the_kept_scene_and_pose_still_open() {
-    let mut app = game_in("assets".as_ref(), false);
+    let mut app = game_in(&compat::root().join("assets"), false);
     let fox = load_scene(&mut app, "cube.scn.ron", "Fox");
     let left = named(app.world_mut(), "Left").unwrap();
     assert_matrix(app.world_of(left), [0.866, -0.5, 0.0, 1.0, -86.6025, -110.0]);
@@ -44,7 +44,7 @@ fn the_kept_scene_and_pose_still_open() {
 
 #[test]
 fn a_scene_of_format_1_still_opens() {
-    let mut app = game_in("tests/data".as_ref(), false);
+    let mut app = game_in(&compat::root().join("tests/data"), false);
     let hero = load_scene(&mut app, "format1.scn.ron", "Hero");
     assert_eq!(
         (app.read::<Affine>(hero), app.read::<Inherit2d>(hero)),
@@ -82,11 +82,11 @@ fn they_can_be_written_in_bsn() {
     let mut app = headless_game();
     let scene = bsn! {
         AffineTransform2d { y_axis: Vec2::ONE }
-        Children [(
+        Children [
             Transform::from_xyz(0.0, 10.0, 0.0)
             Inherit2d::Position
             AffineTransform2d::from_shear_y(2.0)
-        )]
+        ]
     };
     let parent = app.start().world_mut().spawn_scene(scene).unwrap().id();
     app.update();

@@ -21,8 +21,8 @@ fn matrix(app: &App, node: Entity) -> Affine {
 }
 
 /// What can be seen of a node: its matrix and its clip, and whether each was flagged in this frame.
-fn observe(app: &mut App, node: Entity, since: u32) -> (Affine, bool, Option<(Rect, bool)>) {
-    let clip = app.world().get::<CalculatedClip>(node).map(|clip| clip.clip);
+fn observe(app: &mut App, node: Entity, since: u32) -> (Affine, bool, Option<(String, bool)>) {
+    let clip = app.world().get::<CalculatedClip>(node).map(|clip| format!("{clip:?}"));
     let clip = clip.map(|clip| (clip, last_change::<CalculatedClip>(app, node) >= since));
     (matrix(app, node), last_change::<UiGlobalTransform>(app, node) >= since, clip)
 }
@@ -77,7 +77,7 @@ fn a_changing_ui_has_bevys_layout_and_is_flagged_only_where_it_changes() {
             let is_shaped = chain.any(|node| world.get::<UiAffine>(node).is_some());
             let (bevys, seen) =
                 (observe(&mut apps[0], plain, since[0]), observe(&mut apps[1], ours, since[1]));
-            let clip = |clip: Option<(Rect, bool)>| clip.map(|clip| clip.0);
+            let clip = |clip: Option<(String, bool)>| clip.map(|clip| clip.0);
             if !is_shaped {
                 assert_eq!((seen.0, clip(seen.2)), (bevys.0, clip(bevys.2)));
             }
@@ -204,8 +204,8 @@ fn a_real_click_counts_inside_a_slanted_button_and_not_just_outside() {
             .spawn(Camera2d);
         let node = Node { left: px(100), top: px(60), ..sized(100.0, 60.0) };
         let affine = UiAffine(kx(1.0).with_translation(vec2(20.0, 0.0)));
-        let button = app.spawn((Button, node, BackgroundColor(Color::BLACK), affine));
-        let count = |_: On<Pointer<Press>>, mut report: ResMut<Report>| report.presses += 100;
+        let button = app.spawn((compat::button(), node, BackgroundColor(Color::BLACK), affine));
+        let count = |_: compat::OnPress, mut report: ResMut<Report>| report.presses += 100;
         app.entity(button).observe(count);
         return assert!(app.run().is_success());
     }

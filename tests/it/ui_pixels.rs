@@ -10,13 +10,13 @@ fn color([r, g, b]: [u8; 3]) -> Color {
     Color::srgb_u8(r, g, b)
 }
 
-fn studio() -> Studio {
+pub fn studio() -> Studio {
     let mut studio = Studio::new();
     studio.app.entity(studio.camera).insert((IsDefaultUiCamera, UiAntiAlias::Off));
     studio
 }
 
-fn centred(width: f32, height: f32) -> Node {
+pub fn centred(width: f32, height: f32) -> Node {
     Node {
         width: px(width),
         height: px(height),
@@ -148,7 +148,7 @@ fn every_row_of_text_slides_by_its_height_and_the_inverse_keeps_it_upright() {
 }
 
 /// A list of 200 by 200, with items of 200 by 50 that are red and green in turn.
-fn list(studio: &mut Studio, overflow: Overflow, scroll: f32) -> (Entity, Vec<Entity>) {
+pub fn list(studio: &mut Studio, overflow: Overflow, scroll: f32) -> (Entity, Vec<Entity>) {
     let node = Node { overflow, flex_direction: FlexDirection::Column, ..centred(200.0, 200.0) };
     let list = studio.app.spawn((node, ScrollPosition(vec2(0.0, scroll))));
     let item = |index: usize| {
@@ -158,7 +158,7 @@ fn list(studio: &mut Studio, overflow: Overflow, scroll: f32) -> (Entity, Vec<En
     (list, (0..10).map(|index| studio.app.spawn(item(index))).collect())
 }
 
-fn stripes(y: f32, scroll: f32) -> [u8; 3] {
+pub fn stripes(y: f32, scroll: f32) -> [u8; 3] {
     [RED, GREEN][((100.0 - y + scroll) / 50.0).rem_euclid(2.0) as usize]
 }
 
@@ -183,12 +183,12 @@ fn a_scrolled_list_keeps_its_corners_and_hides_its_other_items_in_any_panel() {
                 only(inside(x, y, 100.0, 100.0), stripes(y, 100.0))
             });
         }
-        // Bevy moves a cut item's corners straight down, so its edge is off by shear times cut.
+        // Bevy 0.19 moves a cut item's corners straight down, so its edge is off by shear times cut.
         studio.app.entity(list).insert((UiAffine(kx(0.5)), ScrollPosition(vec2(0.0, 120.0))));
         for (column, row, pixel) in studio.photograph().enumerate_pixels() {
             let (x, y) = (column as f32 - 399.5, 299.5 - row as f32);
             let x = x - 0.5 * y;
-            let slack = if (-80.0..70.0).contains(&y) { 1.0 } else { 16.0 };
+            let slack = if cfg!(bevy_0_20) || (-80.0..70.0).contains(&y) { 1.0 } else { 16.0 };
             if (x.abs() - 100.0).abs() > slack {
                 assert_eq!(
                     pixel.0,
@@ -203,6 +203,7 @@ fn a_scrolled_list_keeps_its_corners_and_hides_its_other_items_in_any_panel() {
 
 #[test]
 #[ignore = "needs a Vulkan driver: run scripts/test"]
+#[cfg(not(bevy_0_20))]
 fn a_sheared_item_in_an_upright_list_is_seen_inside_it_and_only_there() {
     let mut studio = studio();
     let (_, items) = list(&mut studio, Overflow::scroll_y(), 100.0);

@@ -10,7 +10,8 @@ fn launch(example: &str) -> Desktop {
     let built = std::env::current_exe().unwrap().parent().unwrap().with_file_name("examples");
     let mut desktop = Desktop::new();
     desktop.launch(
-        Command::new(built.join(example)).env("BEVY_ASSET_ROOT", env!("CARGO_MANIFEST_DIR")),
+        Command::new(built.join(example))
+            .env("BEVY_ASSET_ROOT", crate::support::compat::root().join("neighbours")),
     );
     desktop
 }

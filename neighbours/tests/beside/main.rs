@@ -9,8 +9,12 @@ mod no_affine;
 mod physics;
 mod physics_tools;
 mod pixels;
+#[cfg(bevy_0_20)]
+mod rapier_0_37;
 mod schedule_edits;
 mod seeded_physics;
 #[path = "../../../tests/it/support/mod.rs"]
 #[allow(dead_code, reason = "shared with the crate's own tests")]
 mod support;
+#[cfg(not(bevy_0_20))]
+mod vector_art;

@@ -66,18 +66,20 @@ fn observers_and_systems_inside_avians_step_see_what_is_drawn() {
         }
     };
     let [add, insert, start, remove, step] = ["add", "insert", "start", "remove", "step"].map(note);
-    app.add_observer(move |_: On<Add, avian::RigidBody>, all: Query<&GlobalTransform>| add(&all))
-        .add_observer(move |_: On<Insert, avian::Collider>, all: Query<&GlobalTransform>| {
-            insert(&all)
-        })
-        .add_observer(move |_: On<avian::CollisionStart>, all: Query<&GlobalTransform>| start(&all))
-        .add_observer(move |_: On<Remove, avian::Collider>, all: Query<&GlobalTransform>| {
-            remove(&all)
-        })
-        .add_systems(
-            FixedPostUpdate,
-            (move |all: Query<&GlobalTransform>| step(&all)).in_set(avian::PhysicsSystems::Prepare),
-        );
+    app.add_observer(move |_: compat::OnAdd<avian::RigidBody>, all: Query<&GlobalTransform>| {
+        add(&all)
+    })
+    .add_observer(move |_: compat::OnInsert<avian::Collider>, all: Query<&GlobalTransform>| {
+        insert(&all)
+    })
+    .add_observer(move |_: On<avian::CollisionStart>, all: Query<&GlobalTransform>| start(&all))
+    .add_observer(move |_: compat::OnRemove<avian::Collider>, all: Query<&GlobalTransform>| {
+        remove(&all)
+    })
+    .add_systems(
+        FixedPostUpdate,
+        (move |all: Query<&GlobalTransform>| step(&all)).in_set(avian::PhysicsSystems::Prepare),
+    );
     app.entity(body).insert((avian::RigidBody::Static, avian::Collider::circle(1.0)));
     Engine::Avian.block(app.world_mut(), Body::Dynamic, Vec2::ONE, (at(10.0, 6.0), ChildOf(root)));
     app.frames(5);

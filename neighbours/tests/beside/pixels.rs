@@ -4,8 +4,6 @@ use std::time::Duration;
 
 use bevy::prelude::*;
 use bevy_ecs_tilemap::prelude::*;
-use bevy_prototype_lyon::prelude as lyon;
-use bevy_svg::prelude::{Origin, Svg, Svg2d, SvgPlugin};
 use bevy_tweening::{Lens, Tween, TweenAnim, TweeningPlugin};
 use bevy_vector_shapes::prelude as vector;
 use big_space::plugin::BigSpaceMinimalPlugins;
@@ -16,20 +14,10 @@ use crate::support::studio::*;
 use crate::support::*;
 
 #[track_caller]
-fn assert_one_warning(app: &mut App, name: &str, remedy: &str) {
+pub fn assert_one_warning(app: &mut App, name: &str, remedy: &str) {
     app.frames(6);
     let lines = log::lines_with(name);
     assert!(matches!(&lines[..], [line] if line.contains(remedy)), "{lines:?}");
-}
-
-#[test]
-#[ignore = "needs a Vulkan driver: run scripts/test"]
-fn a_lyon_shape_shows_the_shear() {
-    use lyon::ShapeBuilderBase;
-    let mut studio = Studio::with(|app| _ = app.add_plugins(lyon::ShapePlugin));
-    let shape = lyon::shapes::Rectangle { extents: Vec2::splat(100.0), ..default() };
-    studio.app.spawn((lyon::ShapeBuilder::with(&shape).fill(Color::WHITE).build(), kx(1.0)));
-    studio.assert_shows(|x, y| square(x - y, y));
 }
 
 #[test]
@@ -54,38 +42,6 @@ fn a_tween_can_drive_the_affine_and_the_transform_under_it() {
         children![(Sprite::sized(Vec2::splat(100.0)), rise)],
     ));
     studio.assert_shows(|x, y| square(x - y, y - 100.0));
-}
-
-fn svg_square(studio: &mut Studio) -> Svg2d {
-    let text = br#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 100 100"><rect width="100" height="100" fill="white"/></svg>"#;
-    let mut svg = Svg::from_bytes(text, "square.svg", None::<&str>).unwrap();
-    svg.mesh = studio.app.asset(svg.tessellate());
-    Svg2d(studio.app.asset(svg))
-}
-
-#[test]
-#[ignore = "needs a Vulkan driver: run scripts/test"]
-fn an_svg_shows_the_shear_until_its_own_transform_moves() {
-    let mut studio = Studio::with(|app| _ = app.add_plugins(SvgPlugin));
-    let (picture, parent) =
-        (svg_square(&mut studio), studio.app.spawn((kx(1.0), Visibility::default())));
-    let picture = studio.app.spawn((Name::new("Vector fox"), picture, ChildOf(parent)));
-    studio.app.frames(3);
-    studio.app.entity(parent).insert(at(20.0, 0.0));
-    studio.assert_shows(|x, y| square(x - y - 70.0, y + 50.0));
-    assert_eq!(log::lines_with("Vector fox"), [""; 0]);
-    studio.app.entity(picture).insert(at(5.0, 0.0));
-    assert_one_warning(&mut studio.app, "Vector fox", "move a parent");
-}
-
-#[test]
-#[ignore = "needs a Vulkan driver: run scripts/test"]
-fn a_plain_svg_child_keeps_its_origin() {
-    let mut studio = Studio::with(|app| _ = app.add_plugins(SvgPlugin));
-    let picture = svg_square(&mut studio);
-    studio.app.spawn((at(0.0, 0.0), Visibility::default(), children![(picture, Origin::Center)]));
-    studio.app.spawn(kx(1.0));
-    studio.assert_shows(square);
 }
 
 fn white_map(studio: &mut Studio, name: &'static str) -> Entity {

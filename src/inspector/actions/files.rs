@@ -12,11 +12,11 @@ use bevy::asset::AssetPath;
 use bevy::asset::io::AssetSourceId;
 use bevy::prelude::*;
 
+use crate::adapters::pose::table::PoseTable;
+use crate::adapters::pose::{AffinePose, PoseError, PoseReport, live, rewrite};
 use crate::inspector::model::{
     AffineInspector, Document, DocumentId, Model, Notice, UnsavedFields, describe,
 };
-use crate::pose::table::PoseTable;
-use crate::pose::{AffinePose, PoseError, PoseReport, live, rewrite};
 
 pub use store::full_path;
 

@@ -6,6 +6,8 @@ use bevy::prelude::*;
 use bevy::window::PrimaryWindow;
 use bevy_egui::{EguiContext, EguiGlobalSettings, EguiInput, EguiOutput, PrimaryEguiContext, egui};
 
+use crate::compat::OnInsert;
+
 #[derive(SystemParam)]
 pub struct WindowCameras<'w, 's> {
     cameras: Query<'w, 's, (Entity, &'static Camera, &'static RenderTarget)>,
@@ -35,7 +37,7 @@ fn is_placed_for_the_game(settings: Option<Res<EguiGlobalSettings>>) -> bool {
 /// bevy_egui looks for a first camera twice, before and after `Startup`, and panics if that gives
 /// it two. On `Insert`, since the component's hook would bring back what was removed earlier.
 pub fn keep_one_primary_context(
-    added: On<Insert, PrimaryEguiContext>,
+    added: OnInsert<PrimaryEguiContext>,
     settings: Option<Res<EguiGlobalSettings>>,
     primary: Query<(), With<PrimaryEguiContext>>,
     mut commands: Commands,

@@ -6,8 +6,8 @@ use bevy_egui::egui;
 use bevy_egui::helpers::egui_to_winit_cursor_icon;
 
 use super::session::Session;
+use crate::engine::overridden::Overridden;
 use crate::inspector::model::AffineInspector;
-use crate::overridden::Overridden;
 
 #[derive(Resource, Default)]
 pub struct OverriddenCursor(Option<Overridden<CursorIcon>>);

@@ -13,6 +13,7 @@ use bevy::window::PrimaryWindow;
 use bevy_egui::helpers::{bevy_to_egui_key, bevy_to_egui_physical_key};
 
 use super::session::Session;
+use crate::compat::ui::Interaction;
 use crate::inspector::model::AffineInspector;
 use crate::inspector::views::keys;
 
@@ -94,7 +95,7 @@ pub fn block_interaction(
 ) {
     if inspector.wants_pointer {
         for mut interaction in interactions {
-            interaction.set_if_neq(Interaction::None);
+            interaction.set_if_neq(default());
         }
         for position in positions {
             position.map_unchanged(|position| &mut position.cursor_over).set_if_neq(false);

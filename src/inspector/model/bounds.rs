@@ -7,10 +7,10 @@ use bevy::prelude::*;
 use bevy::sprite::Anchor;
 
 use super::copies;
-use crate::compose::Link;
+use crate::compat::sprites::sprite_of;
+use crate::engine::compose::Link;
+use crate::engine::world_space::Chain;
 use crate::math::AffineTransform2d;
-use crate::sprites::sprite_of;
-use crate::world_space::Chain;
 
 /// A subtree larger than this is measured when it is selected, and not in every frame.
 const MOST_PER_FRAME: usize = 512;

@@ -7,8 +7,8 @@ mod place;
 
 use bevy::math::Vec2;
 
+use crate::adapters::text::{MAX_TEXT_BYTES, ParseAffineError, ParseAffineErrorKind};
 use crate::math::AffineTransform2d;
-use crate::text::{MAX_TEXT_BYTES, ParseAffineError, ParseAffineErrorKind};
 use place::{fault, only};
 
 const RUST_CALL: &str = "AffineTransform2d::from_cols_array(";

@@ -2,7 +2,7 @@
 
 use bevy::prelude::*;
 
-use crate::overridden::Overridden;
+use crate::engine::overridden::Overridden;
 
 #[derive(Default)]
 pub struct Clock {

@@ -8,8 +8,8 @@ use std::path::PathBuf;
 
 use bevy::prelude::*;
 
-use crate::pose::field::{Field, Part, Value, Values};
-use crate::pose::table::{Key, PoseTable, Target};
+use crate::adapters::pose::field::{Field, Part, Value, Values};
+use crate::adapters::pose::table::{Key, PoseTable, Target};
 
 /// A field of the file before and after its edits. `None` is a field that the file omits.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 
 use super::document::Document;
-use crate::pose::live;
+use crate::adapters::pose::live;
 
 /// A document's place in the list, which only grows.
 pub type DocumentId = usize;

@@ -6,11 +6,11 @@
 use bevy::camera::primitives::Frustum;
 use bevy::ecs::entity::EntityHashMap;
 use bevy::math::Affine3A;
-use bevy::math::primitives::ViewFrustum;
 use bevy::prelude::*;
 
+use crate::compat::ViewFrustum;
+use crate::engine::overridden::Overridden;
 use crate::math::AffineTransform2d;
-use crate::overridden::Overridden;
 
 /// How far the view may be zoomed in or out, from the game's.
 const MOST_ZOOM: f32 = 1000.0;

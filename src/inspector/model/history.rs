@@ -7,9 +7,9 @@ use indexmap::IndexMap;
 use super::snapshot::{Edit, Snapshot};
 use super::step::{Edits, Shown, Step, WorldChange};
 use super::storing;
-use crate::pose::access::Owner;
-use crate::pose::field::{Field, Value};
-use crate::pose::{EntityPose, is_node};
+use crate::adapters::pose::access::Owner;
+use crate::adapters::pose::field::{Field, Value};
+use crate::adapters::pose::{EntityPose, is_node};
 
 #[derive(Default)]
 pub struct History {

@@ -9,7 +9,8 @@ use bevy::prelude::*;
 use roaring::RoaringBitmap;
 
 use super::labels::Labels;
-use crate::pose::{HasPose, has_pose};
+use crate::adapters::pose::{HasPose, has_pose};
+use crate::compat::{OnDiscard, OnInsert};
 
 /// The roots or, with a filter, every entity whose label contains it, in the order of their indices.
 pub struct Index {
@@ -25,7 +26,7 @@ pub struct Index {
 impl Index {
     pub fn open(world: &mut World, labels: &Labels, filter: &str) -> Self {
         let touched = Arc::default();
-        let observers = [watch::<Insert>(world, &touched), watch::<Discard>(world, &touched)];
+        let observers = watch(world, &touched);
         let mut index =
             Self { listed: default(), filter: filter.to_lowercase(), touched, observers };
         index.rebuild(world, labels);
@@ -98,14 +99,26 @@ pub fn tree_parent(world: &World, entity: Entity) -> Option<Entity> {
     world.get(entity).map(ChildOf::parent).filter(|&parent| has_pose(world, parent))
 }
 
-fn watch<E: EntityEvent>(world: &mut World, touched: &Arc<Mutex<RoaringBitmap>>) -> Entity {
+fn watch(world: &mut World, touched: &Arc<Mutex<RoaringBitmap>>) -> [Entity; 2] {
+    type Listed = (Transform, Node, ChildOf, Name);
     let touched = Arc::clone(touched);
-    let note = move |event: On<E, (Transform, Node, ChildOf, Name)>, children: Query<&Children>| {
+    let note = move |entity: Entity, children: Query<&Children>| {
         let mut touched = touched.lock().unwrap_or_else(PoisonError::into_inner);
-        let entity = event.event_target();
         // Whether its children are roots depends on whether it has a pose.
         let family = children.get(entity).into_iter().flatten().copied().chain([entity]);
         touched.extend(family.map(Entity::index_u32));
     };
-    world.add_observer(note).id()
+    let note_too = note.clone();
+    [
+        world
+            .add_observer(move |event: OnInsert<Listed>, children: Query<&Children>| {
+                note(event.entity, children)
+            })
+            .id(),
+        world
+            .add_observer(move |event: OnDiscard<Listed>, children: Query<&Children>| {
+                note_too(event.entity, children)
+            })
+            .id(),
+    ]
 }

@@ -6,6 +6,9 @@ use bevy::ecs::archetype::{Archetype, ArchetypeId};
 use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
 
+use crate::compat::sprites::MeshSprite;
+use crate::compat::ui::Interaction;
+
 /// Crates whose components say nothing about what an entity is in a game. A game's own name may
 /// begin with `bevy_` too, so Bevy's are spelled out.
 const LIBRARIES: &str = "affine2d animation anti_alias app asset audio camera core_pipeline \
@@ -71,7 +74,7 @@ fn text(entity: EntityRef) -> Option<String> {
 
 fn file_name(entity: EntityRef) -> Option<String> {
     let image = entity.get::<Sprite>().map(|sprite| &sprite.image);
-    let image = image.or(entity.get::<SpriteMesh>().map(|sprite| &sprite.image));
+    let image = image.or(entity.get::<MeshSprite>().map(|sprite| &sprite.image));
     let image = image.or(entity.get::<ImageNode>().map(|node| &node.image))?;
     Some(image.path()?.path().file_name()?.to_string_lossy().into())
 }
@@ -79,11 +82,11 @@ fn file_name(entity: EntityRef) -> Option<String> {
 fn kind(entity: EntityRef) -> &'static str {
     let kinds = [
         (entity.contains::<Camera>(), "Camera"),
-        (entity.contains::<Button>(), "Button"),
+        (entity.contains::<Interaction>(), "Button"),
         #[cfg(feature = "replica")]
-        (entity.contains::<crate::replica::Replica2d>(), "Replica"),
+        (entity.contains::<crate::adapters::replica::Replica2d>(), "Replica"),
         (entity.contains::<Node>(), "Node"),
-        (entity.contains::<Sprite>() || entity.contains::<SpriteMesh>(), "Sprite"),
+        (entity.contains::<Sprite>() || entity.contains::<MeshSprite>(), "Sprite"),
         (entity.contains::<Mesh2d>() || entity.contains::<Mesh3d>(), "Mesh"),
         (entity.contains::<Children>(), "Group"),
     ];

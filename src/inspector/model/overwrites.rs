@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use bevy::prelude::*;
 
 use super::step::WorldChange;
-use crate::pose::access;
-use crate::pose::field::Field;
+use crate::adapters::pose::access;
+use crate::adapters::pose::field::Field;
 
 #[derive(Default)]
 pub struct Overwrites {

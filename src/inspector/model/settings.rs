@@ -9,9 +9,9 @@ use bevy::prelude::*;
 /// ```
 /// # use bevy::prelude::*;
 /// # use bevy_affine2d::prelude::*;
-/// fn inspect(click: On<Pointer<Click>>, mut inspector: ResMut<AffineInspector>) {
+/// fn inspect(camera: Single<Entity, With<Camera>>, mut inspector: ResMut<AffineInspector>) {
 ///     inspector.visible = true;
-///     inspector.selection = Some(click.entity);
+///     inspector.selection = Some(*camera);
 /// }
 /// ```
 #[derive(Resource, Clone, Debug, PartialEq)]

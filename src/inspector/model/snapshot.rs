@@ -5,12 +5,12 @@ use std::collections::BTreeSet;
 use bevy::prelude::*;
 
 use super::matrix_with_parts::MatrixWithParts;
-use crate::compose::Inherit2d;
+use crate::adapters::pose::access::Owner;
+use crate::adapters::pose::field::{Field, Value, Values};
+use crate::adapters::pose::table::differences;
+use crate::adapters::pose::{EntityPose, PoseFields};
+use crate::engine::compose::Inherit2d;
 use crate::math::AffineTransform2d;
-use crate::pose::access::Owner;
-use crate::pose::field::{Field, Value, Values};
-use crate::pose::table::differences;
-use crate::pose::{EntityPose, PoseFields};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Snapshot {

@@ -7,10 +7,10 @@ use bevy::prelude::*;
 use super::documents::{DocumentId, Documents};
 use super::matrix_with_parts::MatrixWithParts;
 use super::unsaveable::{Unsaveable, Unsaveables};
-use crate::pose::access::{self, Owner};
-use crate::pose::field::{Field, Value};
-use crate::pose::table::{Key, is_for_all, is_meant_for};
-use crate::pose::{entities_by_path, overrides};
+use crate::adapters::pose::access::{self, Owner};
+use crate::adapters::pose::field::{Field, Value};
+use crate::adapters::pose::table::{Key, is_for_all, is_meant_for};
+use crate::adapters::pose::{entities_by_path, overrides};
 
 /// A field's value, and for an affine the parts that the panel showed.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -7,10 +7,10 @@ use bevy::prelude::*;
 
 use super::step::{Edits, Step};
 use super::unsaveable::{Namesakes, Reason, Unsaveable, is_position};
-use crate::pose::access::Owner;
-use crate::pose::field::{Field, Value, Values};
-use crate::pose::table::{Key, is_for_all, is_meant_for};
-use crate::pose::{NamePath, entities_by_path, is_node};
+use crate::adapters::pose::access::Owner;
+use crate::adapters::pose::field::{Field, Value, Values};
+use crate::adapters::pose::table::{Key, is_for_all, is_meant_for};
+use crate::adapters::pose::{NamePath, entities_by_path, is_node};
 
 /// Keeps values that the world has already.
 pub fn keep(

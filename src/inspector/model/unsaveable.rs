@@ -6,9 +6,9 @@ use bevy::prelude::*;
 
 use super::document::Document;
 use super::documents::DocumentId;
-use crate::pose::field::{Field, Value};
-use crate::pose::table::{is_for_all, is_meant_for};
-use crate::pose::{NamePath, is_node};
+use crate::adapters::pose::field::{Field, Value};
+use crate::adapters::pose::table::{is_for_all, is_meant_for};
+use crate::adapters::pose::{NamePath, is_node};
 
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
 pub enum Reason {

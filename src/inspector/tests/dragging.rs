@@ -3,7 +3,7 @@
 use bevy::camera::Viewport;
 
 use super::*;
-use crate::compose::Inherit2d;
+use crate::engine::compose::Inherit2d;
 
 const NONE: Modifiers = Modifiers::NONE;
 

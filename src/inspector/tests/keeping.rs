@@ -3,7 +3,7 @@
 use std::fs;
 
 use super::*;
-use crate::pose::AffinePose;
+use crate::adapters::pose::AffinePose;
 
 #[test]
 fn each_drag_or_typed_value_is_one_step() {

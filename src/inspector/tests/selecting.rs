@@ -40,9 +40,14 @@ fn a_clear_texel_lets_the_click_through() {
         let front = editor.spawn(());
         match kind {
             0 => editor.insert(front, sprite.clone()),
-            1 => {
-                editor.insert(front, SpriteMesh { image: image.clone(), custom_size, ..default() })
-            }
+            1 => editor.insert(
+                front,
+                crate::compat::sprites::MeshSprite {
+                    image: image.clone(),
+                    custom_size,
+                    ..default()
+                },
+            ),
             2 => editor.insert(front, Sprite { image_mode: image_mode.clone(), ..sprite.clone() }),
             _ => editor.insert(front, (Mesh2d(mesh.clone()), MeshMaterial2d(material.clone()))),
         }

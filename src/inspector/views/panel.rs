@@ -15,9 +15,9 @@ use bevy_egui::egui::{self, Ui};
 
 use super::canvas::Canvas;
 use super::keys::Situation;
+use crate::adapters::pose::is_node;
 use crate::inspector::actions::Action;
 use crate::inspector::model::Model;
-use crate::pose::is_node;
 use tree::Tree;
 
 const LEAST_WIDTH: f32 = 306.0;

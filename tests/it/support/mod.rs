@@ -1,5 +1,6 @@
 //! What the tests share.
 
+pub mod compat;
 pub mod desktop;
 pub mod log;
 pub mod process;

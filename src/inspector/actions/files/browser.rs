@@ -12,8 +12,8 @@ use web_sys::HtmlAnchorElement;
 use web_sys::wasm_bindgen::JsCast;
 
 use super::Opened;
+use crate::adapters::pose::{AffinePose, ApplyAffinePose, MAX_BYTES, PoseError};
 use crate::inspector::model::UnsavedFields;
-use crate::pose::{AffinePose, ApplyAffinePose, MAX_BYTES, PoseError};
 
 #[derive(Resource, Default)]
 struct Files {

@@ -8,7 +8,7 @@ use bevy::prelude::*;
 
 use super::Opened;
 pub use super::recovery::{read as read_recovery, write as write_recovery};
-use crate::pose::{AffinePose, PoseError, read_file, replace_file};
+use crate::adapters::pose::{AffinePose, PoseError, read_file, replace_file};
 
 pub fn full_path(path: &Path) -> PathBuf {
     FileAssetReader::get_base_path().join(path)

@@ -6,9 +6,9 @@ use std::{fs, io};
 use ron::ser::PrettyConfig;
 use serde::{Deserialize, Serialize};
 
+use crate::adapters::pose::field::{Field, Value};
+use crate::adapters::pose::{NamePath, PoseError, read_file};
 use crate::inspector::model::{Unsaved, UnsavedFields};
-use crate::pose::field::{Field, Value};
-use crate::pose::{NamePath, PoseError, read_file};
 
 const FORMAT: u32 = 1;
 const HEADING: &str = "// Edits that were not saved. The inspector offers them at the next start.";

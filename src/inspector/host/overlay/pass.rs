@@ -21,6 +21,7 @@ use bevy::render::view::ViewTarget;
 pub const FLOATS_PER_VERTEX: usize = 12;
 
 #[derive(Resource, ExtractResource, Clone, Default)]
+#[cfg_attr(bevy_0_20, extract_app(RenderApp))]
 pub struct Triangles {
     /// They are drawn after this camera.
     pub camera: Option<Entity>,

@@ -4,55 +4,38 @@ use bevy::mesh::{PrimitiveTopology, VertexAttributeValues};
 use bevy::prelude::*;
 use bevy::sprite::Anchor;
 
+use crate::compat::sprites::{for_each_quad, sprite_of};
 use crate::inspector::model::bounds::{mesh_of, own_bounds, positions};
-use crate::sprites::{flip_signs, slices, sprite_of};
 
 /// A texel must be more opaque than this to take a click.
 const ALPHA_CUTOFF: f32 = 0.1;
 
 /// What cannot be read counts as opaque.
 pub fn covers(world: &World, entity: Entity, point: Vec2) -> bool {
-    let alpha = |bounds: Rect| match sprite_of(world.entity(entity)) {
+    let alpha = || match sprite_of(world.entity(entity)) {
         Some(sprite) => {
-            sprite.color.alpha()
-                * sprite_alpha(world, entity, &sprite, bounds, point).unwrap_or(1.0)
+            sprite.color.alpha() * sprite_alpha(world, entity, &sprite, point).unwrap_or(1.0)
         }
         None => mesh_alpha(world, entity, point).unwrap_or(1.0),
     };
-    own_bounds(world, entity)
-        .is_some_and(|bounds| bounds.contains(point) && alpha(bounds) > ALPHA_CUTOFF)
+    own_bounds(world, entity).is_some_and(|bounds| bounds.contains(point) && alpha() > ALPHA_CUTOFF)
 }
 
-fn sprite_alpha(
-    world: &World,
-    entity: Entity,
-    sprite: &Sprite,
-    bounds: Rect,
-    point: Vec2,
-) -> Option<f32> {
-    let (images, atlases) = (world.get_resource::<Assets<Image>>()?, world.get_resource()?);
-    let image = images.get(&sprite.image)?;
+fn sprite_alpha(world: &World, entity: Entity, sprite: &Sprite, point: Vec2) -> Option<f32> {
+    let image = world.get_resource::<Assets<Image>>()?.get(&sprite.image)?;
     let atlas = sprite
         .texture_atlas
         .as_ref()
-        .and_then(|atlas| atlas.texture_rect(atlases))
-        .map(|rect| rect.as_rect());
-    let source = sprite.rect.or(atlas).unwrap_or(Rect::from_corners(Vec2::ZERO, image.size_f32()));
-    if sprite.image_mode == SpriteImageMode::Auto {
-        let anchor = world.get::<Anchor>(entity).copied().unwrap_or_default();
-        return alpha_at(
-            image,
-            sprite.compute_pixel_space_point(point, anchor, images, atlases).ok()?,
-        );
-    }
-    let (slices, flip) =
-        (slices(sprite, source, bounds.size())?, flip_signs(sprite.flip_x, sprite.flip_y));
-    slices.iter().find_map(|slice| {
-        let inside = ((point - bounds.center()) * flip - slice.offset) / slice.draw_size;
-        let texel =
-            slice.texture_rect.center() + inside * vec2(1.0, -1.0) * slice.texture_rect.size();
-        alpha_at(image, texel).filter(|_| inside.abs().max_element() <= 0.5)
-    })
+        .and_then(|atlas| world.get_resource::<Assets<TextureAtlasLayout>>()?.get(&atlas.layout));
+    let anchor = world.get::<Anchor>(entity).copied().unwrap_or_default();
+    let mut alpha = Some(0.0);
+    for_each_quad(sprite, anchor, image.size_f32(), atlas, |part, center, size| {
+        let inside = (point - center) / size;
+        if inside.abs().max_element() <= 0.5 {
+            alpha = alpha_at(image, part.center() + inside * vec2(1.0, -1.0) * part.size());
+        }
+    });
+    alpha
 }
 
 fn alpha_at(image: &Image, texel: Vec2) -> Option<f32> {

@@ -2,6 +2,8 @@
 
 use bevy::prelude::*;
 
+use crate::compat::sprites::MeshSprite;
+
 /// The search reads every sprite, so it is repeated only after this many passes.
 const PATIENCE: u32 = 30;
 
@@ -25,7 +27,7 @@ impl RenderTargetDisplays {
             *self = Self { cameras: cameras.to_vec(), ..default() };
             for &(camera, image) in cameras {
                 self.find(world, camera, |sprite: &Sprite| sprite.image.id() == image);
-                self.find(world, camera, |sprite: &SpriteMesh| sprite.image.id() == image);
+                self.find(world, camera, |sprite: &MeshSprite| sprite.image.id() == image);
                 self.find(world, camera, |node: &ImageNode| node.image.id() == image);
                 self.find(world, camera, |node: &ViewportNode| Some(camera) == node.camera);
             }
@@ -41,7 +43,12 @@ impl RenderTargetDisplays {
     fn find<C: Component>(&mut self, world: &World, camera: Entity, shows: impl Fn(&C) -> bool) {
         if let Some(mut query) = world.try_query::<(Entity, &C)>() {
             let displays = query.iter(world).filter(|(_, component)| shows(component));
-            self.found.extend(displays.map(|(display, _)| (display, camera)));
+            let new = Vec::from_iter(
+                displays
+                    .map(|(display, _)| (display, camera))
+                    .filter(|new| !self.found.contains(new)),
+            );
+            self.found.extend(new);
         }
     }
 }

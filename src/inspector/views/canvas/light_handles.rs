@@ -6,11 +6,11 @@ use bevy::prelude::*;
 
 use super::cage::{Cage, Handle};
 use super::placement::Placement;
+use crate::adapters::pose::access::Owner;
+use crate::adapters::pose::field::{Field, Part, Value};
 use crate::inspector::model::Edit;
 use crate::inspector::views::editor::format_number;
 use crate::math::AffineTransform2d;
-use crate::pose::access::Owner;
-use crate::pose::field::{Field, Part, Value};
 
 /// The feet mostly lie on a handle of the cage, so their knob hangs beside them.
 #[cfg(feature = "replica")]
@@ -50,7 +50,7 @@ impl LightHandle {
 
 #[cfg(feature = "replica")]
 pub fn of(world: &World, placement: &Placement, cage: &Cage) -> Vec<LightHandle> {
-    use crate::replica::{Caster2d, Footing, Lamp2d, Sun2d};
+    use crate::adapters::replica::{Caster2d, Footing, Lamp2d, Sun2d};
 
     let (entity, screen) = (placement.entity, placement.screen_from_world);
     let footing = Footing::of(world, entity);

@@ -5,12 +5,12 @@ use bevy::prelude::*;
 
 use super::camera_view::CameraView;
 use super::drag::Frames;
-use crate::compose::Link;
-use crate::entity_label::entity_label;
+use crate::adapters::pose::is_node;
+use crate::adapters::ui::{UiAffine, affine_plane};
+use crate::engine::compose::Link;
+use crate::engine::entity_label::entity_label;
+use crate::engine::world_space::Chain;
 use crate::math::AffineTransform2d;
-use crate::pose::is_node;
-use crate::ui::{UiAffine, affine_plane};
-use crate::world_space::Chain;
 
 #[derive(Clone, Copy)]
 pub struct Placement {

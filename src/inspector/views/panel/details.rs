@@ -4,13 +4,13 @@ use bevy::prelude::*;
 use bevy_egui::egui::{self, Ui};
 
 use super::overrides::{MOST_COMPARED, OverrideMarks};
-use crate::compose::Inherit2d;
+use crate::adapters::pose::field::Field;
+use crate::engine::compose::Inherit2d;
 use crate::inspector::actions::Action;
 use crate::inspector::model::numbers::angle_of;
 use crate::inspector::model::{MatrixWithParts, Model, Notice, Snapshot};
 use crate::inspector::views::editor::{Fields, Unit, edit_affine, presets_menu};
 use crate::math::AffineParts2d;
-use crate::pose::field::Field;
 
 const INHERITS: [Inherit2d; 4] =
     [Inherit2d::All, Inherit2d::Direction, Inherit2d::Position, Inherit2d::Origin];

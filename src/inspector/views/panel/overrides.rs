@@ -3,12 +3,12 @@
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Ui};
 
+use crate::adapters::pose::access::Owner;
+use crate::adapters::pose::field::Field;
 use crate::inspector::actions::Action;
 use crate::inspector::model::{Model, storing};
 use crate::inspector::views::canvas::ACCENT;
 use crate::inspector::views::editor::name_for_readers;
-use crate::pose::access::Owner;
-use crate::pose::field::Field;
 
 /// Of a larger selection, only this many are compared and marked. All are edited.
 pub const MOST_COMPARED: usize = 256;

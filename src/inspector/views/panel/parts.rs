@@ -4,12 +4,12 @@ use bevy::prelude::*;
 use bevy_egui::egui::{self, Ui};
 
 use super::overrides::{MOST_COMPARED, OverrideMarks};
+use crate::adapters::pose::access::{self, Owner};
+use crate::adapters::pose::field::{Field, Kind, Part, Value};
+use crate::adapters::replica::Footing;
 use crate::inspector::actions::Action;
 use crate::inspector::model::{Edit, Model, Notice};
 use crate::inspector::views::editor::{Fields, Unit, name_for_readers};
-use crate::pose::access::{self, Owner};
-use crate::pose::field::{Field, Kind, Part, Value};
-use crate::replica::Footing;
 
 /// It also goes before the name of each field.
 const fn title(part: Part) -> &'static str {

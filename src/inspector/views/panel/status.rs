@@ -3,13 +3,13 @@
 use bevy::prelude::*;
 use bevy_egui::egui::{self, RichText, Ui};
 
+use crate::adapters::pose::{NamePath, has_pose};
 use crate::inspector::actions::{Action, line_that_applies};
 use crate::inspector::model::{
     AffineInspector, FreeViews, Model, Notice, field_names, is_position, unshared,
 };
 use crate::inspector::views::canvas::Canvas;
 use crate::inspector::views::keys::{self, Situation};
-use crate::pose::{NamePath, has_pose};
 
 const TEXT_SIZE: f32 = 11.0;
 

@@ -1,0 +1,99 @@
+//! Replicas, which are entities of our own that show what their pieces show.
+//!
+//! Before Bevy sends its asset events, [`groups`] lists each replica's pieces, [`changes`] finds
+//! those that have changed, [`drawable`] says what each now shows, and [`entities`] gives that to
+//! its copies. After propagation, [`placing`] moves the copies.
+
+mod changes;
+mod drawable;
+mod entities;
+mod groups;
+mod materials;
+mod placing;
+mod plain_sprites;
+
+use bevy::app::AnimationSystems;
+use bevy::asset::AssetEventSystems;
+use bevy::camera::visibility::{RenderLayers, VisibilitySystems};
+use bevy::ecs::system::SystemState;
+use bevy::prelude::*;
+use bevy::sprite::update_text2d_layout;
+use bevy::sprite_render::{
+    Material2d, TilemapChunkMaterial, check_entities_needing_specialization,
+};
+
+use super::components::{Replica2d, Stray};
+use super::pieces::LeftOut;
+use crate::compat::replica::before_sprite_systems;
+use crate::engine::sets::AffineSystems;
+use changes::ChangeDetector;
+use groups::{CopyGroups, Settings};
+use materials::{GameMaterials, Materials};
+use plain_sprites::PlainSprites;
+
+#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
+struct PlaceCopies;
+
+pub(super) fn install(app: &mut App) {
+    app.init_resource::<Materials>().init_resource::<CopyGroups>().init_resource::<LeftOut>();
+    register_material::<TilemapChunkMaterial>(app);
+    // New materials and slices must be there for this frame's renderer.
+    let replicate = AffineSystems::Replicate
+        .after(AnimationSystems)
+        .after(update_text2d_layout)
+        .before(AssetEventSystems);
+    let place = PlaceCopies
+        .after(AffineSystems::Replicate)
+        .after(AffineSystems::Propagate)
+        .after(VisibilitySystems::VisibilityPropagate)
+        .after(VisibilitySystems::CalculateBounds)
+        .before(VisibilitySystems::CheckVisibility)
+        .before(check_entities_needing_specialization::<ColorMaterial>);
+    let systems =
+        (sync_copies.in_set(AffineSystems::Replicate), placing::place_copies.in_set(PlaceCopies));
+    app.configure_sets(
+        PostUpdate,
+        (replicate, place, before_sprite_systems(AffineSystems::Replicate, PlaceCopies)),
+    )
+    .add_systems(PostUpdate, systems.distributive_run_if(are_any).ambiguous_with_all());
+}
+
+pub(super) fn register_material<M: Material2d>(app: &mut App) {
+    GameMaterials::register::<M>(app.world_mut());
+    app.configure_sets(PostUpdate, PlaceCopies.before(check_entities_needing_specialization::<M>));
+}
+
+fn are_any(owners: Query<(), Or<(With<Replica2d>, With<Stray>)>>, groups: Res<CopyGroups>) -> bool {
+    !(owners.is_empty() && groups.0.is_empty())
+}
+
+fn sync_copies(
+    world: &mut World,
+    replicas: &mut QueryState<(Entity, &Replica2d, Option<&RenderLayers>)>,
+    strays: &mut QueryState<Entity, With<Stray>>,
+    plain_sprites: &mut SystemState<PlainSprites>,
+    mut changes: Local<ChangeDetector>,
+) {
+    for stray in Vec::from_iter(strays.iter(world)) {
+        _ = world.try_despawn(stray);
+    }
+    let mut groups = core::mem::take(&mut *world.resource_mut::<CopyGroups>());
+    for (owner, &replica, layers) in replicas.iter(world) {
+        groups.keep(Settings { owner, replica, layers: layers.cloned() });
+    }
+    groups.drop_the_rest(world);
+    if let Ok(mut plain_sprites) = plain_sprites.get_mut(world) {
+        groups.0.values_mut().for_each(|group| plain_sprites.refresh(group));
+    }
+    changes.start_run(world);
+    world.resource_scope(|world, mut materials: Mut<Materials>| {
+        for group in groups.0.values_mut() {
+            if changes.mark_stale(world, group) {
+                group.relist(world);
+            }
+            group.update_stale_copies(world, &mut materials);
+        }
+        materials.drop_unused();
+    });
+    *world.resource_mut::<CopyGroups>() = groups;
+}

@@ -1,0 +1,174 @@
+//! Where a caster stands, and the matrices of its shadows and its reflection.
+
+use bevy::math::Affine3A;
+use bevy::prelude::*;
+
+use crate::engine::compose::Link;
+use crate::math::AffineTransform2d;
+
+/// A base line that is steeper than this is taken as level: heights cannot be measured from it.
+const STEEPEST: f32 = 16.0;
+/// The sine of the angle over which a shadow's mirrored twin grows in.
+const TWIN_SINE: f32 = 0.16;
+
+/// The line on which a caster stands, in the world.
+#[derive(Clone, Copy)]
+pub(super) struct Ground {
+    /// The point of it below the feet.
+    pub origin: Vec2,
+    pub slope: f32,
+    /// How far the caster's own y axis goes along the world's x, for each unit of height.
+    pub lean: f32,
+}
+
+impl Ground {
+    #[inline(always)]
+    pub fn under(upright: AffineTransform2d, feet: Vec2, height: f32) -> Self {
+        let usable = |ratio: f32| if ratio.abs() <= STEEPEST { ratio } else { 0.0 };
+        let slope = usable(upright.x_axis.y / upright.x_axis.x);
+        let lean = usable(upright.y_axis.x / (upright.y_axis.y - slope * upright.y_axis.x));
+        let origin = upright.transform_point(feet) - Vec2::Y * height;
+        Self { origin, slope, lean }
+    }
+
+    /// The height of a point `(x, y)` above the line is the dot product of this and `(x, y, 1)`,
+    /// where `matrix` takes that point into the world.
+    #[inline(always)]
+    pub fn heights(self, matrix: AffineTransform2d) -> Vec3 {
+        let rise = |vector: Vec2| vector.y - self.slope * vector.x;
+        vec3(rise(matrix.x_axis), rise(matrix.y_axis), rise(matrix.translation - self.origin))
+    }
+
+    /// Sends one unit along the world's x on the line to `width`, and one unit of height to `up`.
+    #[inline(always)]
+    fn project(self, width: Vec2, up: Vec2) -> AffineTransform2d {
+        AffineTransform2d::from_axes(width - up * self.slope, up).about(self.origin)
+    }
+
+    pub fn reflection(self) -> AffineTransform2d {
+        self.project(vec2(1.0, self.slope), Vec2::NEG_Y)
+    }
+
+    /// The shadow, and sometimes a twin that is drawn with it.
+    ///
+    /// A flat card's shadow thins to a line as the light comes round to its side. Before that, its
+    /// width turns into the width of an elliptical footprint. That flips where the light crosses
+    /// the line, so a mirrored twin grows in, and the two trade places unseen.
+    #[inline(always)]
+    pub fn shadows(self, cast: Vec2, thickness: f32) -> [Option<AffineTransform2d>; 2] {
+        let flat = vec2(1.0, self.slope);
+        // The shadow of the caster's own y axis stays where it is, whatever the width.
+        let spine = cast + flat * self.lean;
+        let with_width = |width: Vec2| self.project(width, spine - width * self.lean);
+        let Some(along) = spine.try_normalize().filter(|_| cast != Vec2::ZERO) else {
+            return [None; 2];
+        };
+        let across = along.perp() * along.perp().dot(flat).signum();
+        let (sine, cosine) =
+            (across.dot(flat) / flat.length(), across.dot(flat.perp()) / flat.length());
+        let onset = thickness.min(1.0);
+        if sine >= onset {
+            return [(sine > 0.0).then(|| self.project(flat, cast)), None];
+        }
+        let round = (flat * sine + flat.perp() * cosine * thickness * thickness)
+            / ops::hypot(sine, thickness * cosine);
+        let width = round.lerp(flat, (sine / onset) * (sine / onset));
+        let growth = 1.0 - sine / TWIN_SINE.min(onset);
+        [Some(with_width(width)), (growth > 0.0).then(|| with_width(-width * growth))]
+    }
+
+    /// Moves a shadow or a reflection so that it starts at a corner of the grid. Then it keeps its
+    /// pixels as its caster moves.
+    #[inline(always)]
+    pub fn snap(self, matrix: AffineTransform2d, pixel_size: Option<f32>) -> AffineTransform2d {
+        let shift =
+            pixel_size.map_or(Vec2::ZERO, |size| (self.origin / size).round() * size - self.origin);
+        matrix.with_translation(matrix.translation + shift)
+    }
+}
+
+/// A caster's world matrix without the turn of its own `Transform`, so that a ball keeps its feet
+/// below it as it rolls.
+#[inline(always)]
+pub(super) fn upright(
+    world: &World,
+    entity: Entity,
+    transform: &Transform,
+    global: &GlobalTransform,
+) -> AffineTransform2d {
+    let rotation = transform.rotation;
+    if rotation.z == 0.0 {
+        return AffineTransform2d::from_xy_of(global.affine());
+    }
+    // A half turn about y, by which some games flip a sprite, is kept.
+    let turn = vec2(rotation.z, rotation.w)
+        .try_normalize()
+        .map_or(Quat::IDENTITY, |turn| Quat::from_xyzw(0.0, 0.0, turn.x, turn.y));
+    let link = Link::new(
+        &transform.with_rotation(turn.inverse() * rotation),
+        world.get(entity),
+        world.get(entity),
+    );
+    let parent: Option<Affine3A> = world
+        .get::<ChildOf>(entity)
+        .and_then(|parent| world.get(parent.parent()))
+        .map(GlobalTransform::affine);
+    AffineTransform2d::from_xy_of(link.world(parent.as_ref()))
+}
+
+/// What the inspector shows of a caster.
+#[cfg(feature = "inspector")]
+#[derive(Clone, Copy)]
+pub(crate) struct Footing {
+    /// From the coordinates in which the feet are given to the world.
+    pub plane: AffineTransform2d,
+    pub feet: Vec2,
+    /// How far the ground is below the feet.
+    pub height: f32,
+}
+
+#[cfg(feature = "inspector")]
+impl Footing {
+    pub fn of(world: &World, entity: Entity) -> Option<Self> {
+        let global = world.get::<GlobalTransform>(entity)?;
+        let Some(caster) = world.get::<crate::adapters::replica::Caster2d>(entity) else {
+            let feet = world.get::<crate::adapters::replica::Shadow2d>(entity)?.feet;
+            return Some(Self {
+                plane: AffineTransform2d::from_xy_of(global.affine()),
+                feet,
+                height: 0.0,
+            });
+        };
+        let found = || world.get_resource::<super::feet::FoundFeet>()?.get(entity);
+        let plane = upright(world, entity, world.get(entity)?, global);
+        Some(Self {
+            plane,
+            feet: caster.feet.or_else(found).unwrap_or_default(),
+            height: caster.height,
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn as_the_light_circles_a_shadow_neither_jumps_nor_thins() {
+        for (slope, thickness) in [(0.0, 0.4), (0.5, 0.2), (-1.0, 1.0), (0.0, 3.0)] {
+            let ground = Ground { origin: Vec2::ZERO, slope, lean: 0.0 };
+            // How far a point one unit to the right reaches to each side of the light's direction.
+            let sides = |step: i32| {
+                let cast = Vec2::from_angle((step as f32 / 10.0).to_radians());
+                let matrices = ground.shadows(cast, thickness).into_iter().flatten();
+                let reach =
+                    matrices.map(|matrix| cast.perp_dot(matrix.transform_point(vec2(1.0, slope))));
+                reach.fold(Vec2::ZERO, |sides, reach| sides.max(vec2(-reach, reach)))
+            };
+            for step in 0..3600 {
+                assert!(sides(step).max_element() > 0.9 * thickness.min(1.0), "{slope}, {step}");
+                assert!(sides(step).distance(sides(step + 1)) < 0.05, "{slope}, {step}");
+            }
+        }
+    }
+}

@@ -1,0 +1,212 @@
+//! The shaders and the pipelines.
+
+use bevy::core_pipeline::core_2d::CORE_2D_DEPTH_FORMAT;
+use bevy::mesh::{MeshVertexBufferLayoutRef, VertexBufferLayout};
+use bevy::prelude::*;
+use bevy::render::render_resource::binding_types::{sampler, texture_2d, texture_2d_array};
+use bevy::render::render_resource::*;
+
+use crate::adapters::replica::layers::frame::{Instance, LayerKind, OverlayInstance};
+
+/// They are plain WGSL, which every version of Bevy takes.
+pub(super) struct Shaders {
+    /// For a plain texture, and for an array.
+    shapes: [Handle<Shader>; 2],
+    blur: Handle<Shader>,
+    overlay: Handle<Shader>,
+}
+
+impl Shaders {
+    pub fn add_to(shaders: &mut Assets<Shader>) -> Self {
+        let mut add = |source: String, name: &str| {
+            shaders.add(Shader::from_wgsl(source, format!("bevy_affine2d/{name}.wgsl")))
+        };
+        let shapes = include_str!("shapes.wgsl");
+        Self {
+            shapes: [
+                add([include_str!("image.wgsl"), shapes].concat(), "image_shapes"),
+                add([include_str!("tileset.wgsl"), shapes].concat(), "tileset_shapes"),
+            ],
+            blur: add(include_str!("blur.wgsl").into(), "blur"),
+            overlay: add(include_str!("overlay.wgsl").into(), "layer_overlay"),
+        }
+    }
+}
+
+#[derive(Resource)]
+pub(super) struct LayerPipelines {
+    shaders: Shaders,
+    /// For a plain texture, and for an array.
+    pub image_layouts: [BindGroupLayoutDescriptor; 2],
+    pub overlay_layout: BindGroupLayoutDescriptor,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) enum PipelineKey {
+    Shapes { kind: LayerKind, samples: u32, is_array: bool, mesh: Option<MeshKey> },
+    Blur,
+    Overlay { is_water: bool, format: TextureFormat, samples: u32 },
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct MeshKey {
+    pub layout: MeshVertexBufferLayoutRef,
+    pub topology: PrimitiveTopology,
+    pub index_format: Option<IndexFormat>,
+}
+
+impl LayerKind {
+    pub(super) fn formats(self) -> &'static [TextureFormat] {
+        use TextureFormat::*;
+        match self {
+            Self::Shadows => &[Rg8Unorm],
+            Self::Reflection { is_hdr: false } => &[Rgba8UnormSrgb, R8Unorm],
+            Self::Reflection { is_hdr: true } => &[Rgba16Float, R8Unorm],
+            Self::Water => &[Rgba8Unorm],
+        }
+    }
+}
+
+impl LayerPipelines {
+    pub fn new(shaders: Shaders) -> Self {
+        let (float, filtering) =
+            (TextureSampleType::Float { filterable: true }, sampler(SamplerBindingType::Filtering));
+        let stage = ShaderStages::FRAGMENT;
+        let image = |texture| {
+            BindGroupLayoutDescriptor::new(
+                "affine image",
+                &BindGroupLayoutEntries::sequential(stage, (texture, filtering)),
+            )
+        };
+        let layer = texture_2d(float);
+        let overlay = BindGroupLayoutEntries::sequential(stage, (layer, layer, layer, filtering));
+        Self {
+            shaders,
+            image_layouts: [texture_2d(float), texture_2d_array(float)].map(image),
+            overlay_layout: BindGroupLayoutDescriptor::new("affine overlay", &overlay),
+        }
+    }
+}
+
+impl SpecializedRenderPipeline for LayerPipelines {
+    type Key = PipelineKey;
+
+    fn specialize(&self, key: PipelineKey) -> RenderPipelineDescriptor {
+        match key {
+            PipelineKey::Shapes { kind, samples, is_array, mesh } => {
+                let greater = BlendComponent {
+                    operation: BlendOperation::Max,
+                    src_factor: BlendFactor::One,
+                    dst_factor: BlendFactor::One,
+                };
+                let (fragment, blend) = match kind {
+                    LayerKind::Shadows => ("shadow", BlendState { color: greater, alpha: greater }),
+                    LayerKind::Water => ("water", BlendState { color: greater, alpha: greater }),
+                    LayerKind::Reflection { .. } => {
+                        ("reflection", BlendState::PREMULTIPLIED_ALPHA_BLENDING)
+                    }
+                };
+                let (shader, layout) = (
+                    &self.shaders.shapes[usize::from(is_array)],
+                    &self.image_layouts[usize::from(is_array)],
+                );
+                let mut pipeline = quads::<Instance>(
+                    shader,
+                    layout,
+                    fragment,
+                    kind.formats(),
+                    Some(blend),
+                    samples,
+                );
+                if let Some(mesh) = mesh {
+                    draw_mesh_instead(&mut pipeline, &mesh);
+                }
+                pipeline
+            }
+            PipelineKey::Blur => quads::<Vec4>(
+                &self.shaders.blur,
+                &self.image_layouts[0],
+                "blur",
+                LayerKind::Shadows.formats(),
+                None,
+                1,
+            ),
+            PipelineKey::Overlay { is_water, format, samples } => {
+                let (fragment, blend) = (
+                    if is_water { "reflection" } else { "shadow" },
+                    Some(BlendState::ALPHA_BLENDING),
+                );
+                let depth_stencil = Some(DepthStencilState {
+                    format: CORE_2D_DEPTH_FORMAT,
+                    depth_write_enabled: Some(false),
+                    depth_compare: Some(CompareFunction::GreaterEqual),
+                    stencil: default(),
+                    bias: default(),
+                });
+                let pipeline = quads::<OverlayInstance>(
+                    &self.shaders.overlay,
+                    &self.overlay_layout,
+                    fragment,
+                    &[format],
+                    blend,
+                    samples,
+                );
+                RenderPipelineDescriptor { depth_stencil, ..pipeline }
+            }
+        }
+    }
+}
+
+/// Draws four corners for each `I`, which the shader reads as a row of `vec4`s.
+fn quads<I>(
+    shader: &Handle<Shader>,
+    layout: &BindGroupLayoutDescriptor,
+    fragment: &'static str,
+    formats: &[TextureFormat],
+    blend: Option<BlendState>,
+    samples: u32,
+) -> RenderPipelineDescriptor {
+    let attributes = vec![VertexFormat::Float32x4; size_of::<I>() / size_of::<Vec4>()];
+    let buffers =
+        vec![VertexBufferLayout::from_vertex_formats(VertexStepMode::Instance, attributes)];
+    let targets = formats
+        .iter()
+        .map(|&format| Some(ColorTargetState { format, blend, write_mask: ColorWrites::ALL }))
+        .collect();
+    RenderPipelineDescriptor {
+        label: Some(format!("affine {fragment}").into()),
+        layout: vec![layout.clone()],
+        vertex: VertexState {
+            shader: shader.clone(),
+            entry_point: Some("quad".into()),
+            buffers,
+            ..default()
+        },
+        fragment: Some(FragmentState {
+            shader: shader.clone(),
+            entry_point: Some(fragment.into()),
+            targets,
+            ..default()
+        }),
+        primitive: PrimitiveState { topology: PrimitiveTopology::TriangleStrip, ..default() },
+        multisample: MultisampleState { count: samples, ..default() },
+        ..default()
+    }
+}
+
+fn draw_mesh_instead(pipeline: &mut RenderPipelineDescriptor, mesh: &MeshKey) {
+    let layout = &mesh.layout.0;
+    let wanted = [
+        (Mesh::ATTRIBUTE_POSITION, 6, "mesh"),
+        (Mesh::ATTRIBUTE_UV_0, 7, "_with_uv"),
+        (Mesh::ATTRIBUTE_COLOR, 8, "_with_color"),
+    ];
+    let present = wanted.iter().filter(|(attribute, ..)| layout.contains(attribute.id));
+    let attributes = Vec::from_iter(
+        present.clone().map(|(attribute, location, _)| attribute.at_shader_location(*location)),
+    );
+    pipeline.vertex.buffers.extend(layout.get_layout(&attributes));
+    pipeline.vertex.entry_point = Some(present.map(|&(.., name)| name).collect::<String>().into());
+    pipeline.primitive.topology = mesh.topology;
+    pipeline.primitive.strip_index_format = mesh.index_format.filter(|_| mesh.topology.is_strip());
+}

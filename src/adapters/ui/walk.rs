@@ -1,0 +1,122 @@
+//! Composes affines down the UI's trees. Matrices here are in physical pixels, with y down.
+
+use bevy::ecs::entity::{EntityHashMap, EntityHashSet};
+use bevy::prelude::*;
+use bevy::ui::experimental::{UiChildren, UiRootNodes};
+
+use super::UiAffine;
+use crate::compat::ui::{ClipData, Clipping, InheritedClip, OwnRoot};
+use crate::engine::entity_label::entity_label;
+use crate::engine::overrides::Overrides;
+use crate::math::AffineTransform2d;
+
+/// The nodes at or below a [`UiAffine`].
+#[derive(Resource, Default)]
+pub struct AffineNodes {
+    matrices: Overrides<UiGlobalTransform>,
+    /// Each one's matrix without its own affine.
+    bases: EntityHashMap<AffineTransform2d>,
+    reported: EntityHashSet,
+}
+
+/// What a node takes from its parent.
+#[derive(Clone, Copy, Default)]
+pub struct Inherited {
+    /// From where layout puts a point to where it is drawn. `None` with no affine above.
+    correction: Option<AffineTransform2d>,
+    clip: InheritedClip,
+}
+
+type NodeData = (
+    &'static ComputedNode,
+    &'static mut UiGlobalTransform,
+    Option<&'static UiAffine>,
+    Has<OwnRoot>,
+    ClipData,
+);
+
+pub fn restore(affected: Res<AffineNodes>, mut matrices: Query<&mut UiGlobalTransform>) {
+    for entity in affected.matrices.entities() {
+        if let Ok(matrix) = matrices.get_mut(entity) {
+            affected.matrices.restore(entity, matrix);
+        }
+    }
+}
+
+pub fn compose(
+    mut affected: ResMut<AffineNodes>,
+    mut clipping: ResMut<Clipping>,
+    affines: Query<(Entity, &UiAffine, Option<&Name>)>,
+    (roots, children): (UiRootNodes, UiChildren),
+    mut nodes: Query<NodeData>,
+    mut stack: Local<Vec<(Entity, Inherited)>>,
+) {
+    affected.bases.clear();
+    affected.report_non_finite(&affines);
+    if !affines.is_empty() {
+        stack.extend(roots.iter().map(|root| (root, default())));
+    }
+    while let Some((entity, inherited)) = stack.pop() {
+        if let Some(passed_on) = affected.visit(entity, inherited, &mut nodes, &mut clipping) {
+            stack.extend(children.iter_ui_children(entity).map(|child| (child, passed_on)));
+        }
+    }
+    affected.matrices.retire(|entity| {
+        if let Ok((_, mut matrix, ..)) = nodes.get_mut(entity) {
+            matrix.set_changed();
+        }
+    });
+}
+
+impl AffineNodes {
+    fn visit(
+        &mut self,
+        entity: Entity,
+        inherited: Inherited,
+        nodes: &mut Query<NodeData>,
+        clipping: &mut Clipping,
+    ) -> Option<Inherited> {
+        let (computed, global, affine, is_own_root, clip_data) = nodes.get_mut(entity).ok()?;
+        let Inherited { mut correction, clip } = if is_own_root { default() } else { inherited };
+        let laid_out = AffineTransform2d::from(global.affine());
+        let base = correction.map_or(laid_out, |correction| correction * laid_out);
+        let mut matrix = base;
+        if let Some(affine) = affine {
+            let affine = affine.flip_y_convention();
+            matrix *= affine.with_translation(affine.translation / computed.inverse_scale_factor);
+            let nothing = AffineTransform2d::from_scale(Vec2::ZERO);
+            correction = Some(matrix * laid_out.try_inverse().unwrap_or(nothing));
+        }
+
+        let (drawn, clip) =
+            clipping.visit(entity, matrix, correction.is_some(), computed, clip_data, clip);
+        if correction.is_some() {
+            self.matrices.put(entity, global, bevy::math::Affine2::from(drawn).into());
+            self.bases.insert(entity, base);
+        }
+        Some(Inherited { correction, clip })
+    }
+
+    fn report_non_finite(&mut self, affines: &Query<(Entity, &UiAffine, Option<&Name>)>) {
+        self.reported.retain(|&entity| affines.contains(entity));
+        for (entity, affine, name) in affines {
+            if !affine.is_finite() && self.reported.insert(entity) {
+                warn!(
+                    "The UiAffine of entity {} holds NaN or infinity, and the node is not drawn \
+                     until it is finite. Look for a division by zero where it is set.",
+                    entity_label(entity, name),
+                );
+            }
+        }
+    }
+}
+
+/// From the plane that a node's affine maps into, to its viewport's physical pixels.
+#[cfg(feature = "inspector")]
+pub(crate) fn affine_plane(world: &World, entity: Entity) -> Option<AffineTransform2d> {
+    let affected =
+        world.get_resource::<AffineNodes>().and_then(|affected| affected.bases.get(&entity));
+    let plain = world.get::<UiGlobalTransform>(entity)?.affine().into();
+    let pixels = world.get::<ComputedNode>(entity)?.inverse_scale_factor.recip();
+    Some(affected.copied().unwrap_or(plain) * AffineTransform2d::from_scale(vec2(pixels, -pixels)))
+}

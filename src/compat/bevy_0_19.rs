@@ -1,0 +1,44 @@
+//! Bevy 0.19.
+
+#[cfg(feature = "avian2d")]
+pub(crate) mod avian;
+#[cfg(all(feature = "rapier2d", feature = "physics_tools"))]
+pub(crate) mod rapier;
+#[cfg(feature = "replica")]
+pub(crate) mod replica;
+#[cfg(any(feature = "inspector", feature = "replica"))]
+pub(crate) mod sprites;
+#[cfg(feature = "ui")]
+pub(crate) mod ui;
+
+use bevy::ecs::component::{ComponentId, ComponentInfo};
+pub(crate) use bevy::ecs::query::FilteredAccessSet as SystemAccess;
+use bevy::ecs::query::{Access, FilteredAccess};
+use bevy::ecs::schedule::SystemWithAccess;
+pub(crate) use bevy::math::curve;
+#[cfg(feature = "inspector")]
+pub(crate) use bevy::math::primitives::ViewFrustum;
+use bevy::prelude::*;
+
+pub(crate) type OnInsert<'w, 't, B> = On<'w, 't, Insert, B>;
+pub(crate) type OnRemove<'w, 't, B> = On<'w, 't, Remove, B>;
+#[cfg(feature = "inspector")]
+pub(crate) type OnDiscard<'w, 't, B> = On<'w, 't, Discard, B>;
+#[cfg(feature = "avian2d")]
+pub(crate) type OnAdd<'w, 't, B> = On<'w, 't, Add, B>;
+
+/// Adds access without checking it against what the system has already.
+pub(crate) fn widen(access: &mut SystemAccess, more: FilteredAccess) {
+    access.add(more);
+}
+
+/// Initialises a system again. `None` for an exclusive one, which would lose its `Local`s.
+pub(crate) fn initialize_again(system: &mut SystemWithAccess, world: &mut World) -> Option<Access> {
+    (!system.is_exclusive()).then(|| system.initialize(world).combined_access().clone())
+}
+
+pub(crate) fn registered_components(
+    world: &World,
+) -> impl Iterator<Item = (ComponentId, &ComponentInfo)> {
+    world.components().iter_registered().map(|info| (info.id(), info))
+}

@@ -1,0 +1,7 @@
+//! Avian 0.7.
+
+use avian2d::prelude::*;
+
+pub(crate) fn bounds(collider: &Collider, position: Position, rotation: Rotation) -> ColliderAabb {
+    collider.aabb(position.0, rotation)
+}

@@ -1,0 +1,163 @@
+//! What shadows, water and replicas need to know of Bevy 0.20's renderer.
+
+use std::sync::Arc;
+
+use bevy::camera::CompositingSpace;
+use bevy::camera::primitives::{Aabb, MeshAabb};
+use bevy::camera::visibility::NoAutoAabb;
+use bevy::ecs::schedule::{InternedSystemSet, ScheduleConfigs};
+use bevy::mesh::VertexAttributeValues;
+use bevy::platform::collections::HashMap;
+use bevy::prelude::*;
+use bevy::render::view::ResolvedCompositingSpace;
+use bevy::sprite::Anchor;
+use bevy::sprite::SpriteAlphaMode;
+use bevy::sprite_render::{AlphaMode2d, check_entities_needing_specialization};
+use bevy::text::TextLayoutInfo;
+
+pub(crate) type SpaceOfView = Option<&'static ResolvedCompositingSpace>;
+
+pub(crate) fn compositing_space(
+    resolved: Option<&ResolvedCompositingSpace>,
+) -> Option<CompositingSpace> {
+    resolved?.0
+}
+
+/// In logical pixels.
+pub(crate) fn text_size(layout: &TextLayoutInfo) -> Vec2 {
+    layout.size / layout.scale_factor
+}
+
+pub(crate) fn section_index(index: u32) -> usize {
+    index as usize
+}
+
+pub(crate) fn mesh_aabb(mesh: &Mesh) -> Option<Aabb> {
+    mesh.get_aabb()
+}
+
+/// The ranges that a mesh's positions and texture coordinates were compressed from.
+pub(crate) fn decompression(mesh: &Mesh) -> [Option<Rect>; 2] {
+    // A mesh whose vertices have moved to the render world has these bounds too.
+    let is_compressed = matches!(
+        mesh.try_attribute(Mesh::ATTRIBUTE_POSITION),
+        Ok(VertexAttributeValues::Snorm16x4(_))
+    );
+    [
+        mesh.final_aabb
+            .filter(|_| is_compressed)
+            .map(|range| Rect { min: range.min.xy(), max: range.max.xy() }),
+        mesh.final_uv_ranges[0].map(|range| Rect { min: range.min, max: range.max }),
+    ]
+}
+
+pub(crate) fn sprite_alpha_mode(sprite: &Sprite) -> AlphaMode2d {
+    match sprite.alpha_mode {
+        SpriteAlphaMode::Blend => AlphaMode2d::Blend,
+        SpriteAlphaMode::Opaque => AlphaMode2d::Opaque,
+        SpriteAlphaMode::Mask(cutoff) => AlphaMode2d::Mask(cutoff),
+    }
+}
+
+/// Lets a tint's alpha show.
+pub(crate) fn blend(sprite: &mut Sprite) {
+    sprite.alpha_mode = SpriteAlphaMode::Blend;
+}
+
+/// A sprite that has this has no material of the game's.
+pub(crate) type PlainMaterial = MeshMaterial2d<SpriteMeshMaterial>;
+
+/// `SpriteMaterial<M>` is generic, so it is known by its name.
+pub(crate) fn has_sprite_material(world: &World, entity: EntityRef) -> bool {
+    let is_it = |&id| {
+        let (registry, kind) = (
+            world.get_resource::<AppTypeRegistry>()?.read(),
+            world.components().get_info(id)?.type_id()?,
+        );
+        Some(registry.get_type_info(kind)?.type_path_table().ident()? == "SpriteMaterial")
+    };
+    entity.contains::<Mesh2d>()
+        && !entity.contains::<PlainMaterial>()
+        && entity.archetype().components().iter().any(|id| is_it(id) == Some(true))
+}
+
+/// Whether its `Mesh2d` is only how Bevy draws a sprite, or once did.
+pub(crate) fn is_quad_of_a_sprite(entity: EntityRef) -> bool {
+    entity.contains::<PlainMaterial>()
+}
+
+/// Puts the sets that give copies their pictures and their places before what reads those.
+pub(crate) fn before_sprite_systems(
+    _pictures: impl SystemSet,
+    places: impl SystemSet,
+) -> ScheduleConfigs<InternedSystemSet> {
+    places.before(check_entities_needing_specialization::<SpriteMeshMaterial>)
+}
+
+/// Shows sprites on the entities of a replica, as meshes with Bevy's sprite material. With a
+/// `Sprite`, Bevy would give a copy a `Transform`, and might show its picture a frame late.
+#[derive(Default)]
+pub(crate) struct SpriteCopies {
+    quad: Option<Handle<Mesh>>,
+    /// By image, atlas frame and a hash of the numbers that differ most.
+    materials:
+        HashMap<(AssetId<Image>, usize, u32), Vec<(Sprite, Anchor, Handle<SpriteMeshMaterial>)>>,
+}
+
+impl SpriteCopies {
+    pub fn blank(&mut self, world: &mut World) -> impl Bundle + use<> {
+        let quad =
+            self.quad.get_or_insert_with(|| world.add_asset(Rectangle::from_length(1.0))).clone();
+        let half = vec3(0.5, 0.5, 0.0);
+        (
+            Mesh2d(quad),
+            PlainMaterial::default(),
+            Aabb::from_min_max(-half, half),
+            NoAutoAabb,
+            Pickable::IGNORE,
+        )
+    }
+
+    pub fn show(
+        &mut self,
+        world: &mut World,
+        copy: Entity,
+        sprite: Sprite,
+        anchor: Anchor,
+    ) -> Option<()> {
+        let numbers = sprite
+            .color
+            .to_linear()
+            .to_f32_array()
+            .into_iter()
+            .chain(sprite.rect.unwrap_or_default().min.to_array());
+        let hash = numbers.fold(0u32, |hash, number| hash.rotate_left(5) ^ number.to_bits());
+        let index = sprite.texture_atlas.as_ref().map_or(0, |atlas| atlas.index);
+        let similar = self.materials.entry((sprite.image.id(), index, hash)).or_default();
+        let known = similar
+            .iter()
+            .position(|known| (&known.0, known.1) == (&sprite, anchor))
+            .unwrap_or_else(|| {
+                let layout = sprite.texture_atlas.as_ref().and_then(|atlas| {
+                    world.resource::<Assets<TextureAtlasLayout>>().get(&atlas.layout).cloned()
+                });
+                let material = SpriteMeshMaterial {
+                    anchor: anchor.as_vec(),
+                    texture_atlas_layout: layout.filter(|layout| !layout.is_empty()),
+                    texture_atlas_index: index,
+                    ..SpriteMeshMaterial::from_sprite(sprite.clone())
+                };
+                similar.push((sprite, anchor, world.add_asset(material)));
+                similar.len() - 1
+            });
+        world.get_mut::<PlainMaterial>(copy)?.set_if_neq(MeshMaterial2d(similar[known].2.clone()));
+        Some(())
+    }
+
+    pub fn drop_unused(&mut self) {
+        self.materials.retain(|_, similar| {
+            similar.retain(|(.., material)| matches!(material, Handle::Strong(shared) if Arc::strong_count(shared) > 1));
+            !similar.is_empty()
+        });
+    }
+}

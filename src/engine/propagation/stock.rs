@@ -1,0 +1,189 @@
+//! What Bevy's own pass would do in this run, if there were no affines.
+//!
+//! Two things need that. A rerun with no `mark_dirty_trees` before it must pass over the entities
+//! that Bevy's would, and a physics engine must get Bevy's values at the moments when Bevy's change.
+
+use bevy::ecs::system::SystemChangeTick;
+use bevy::math::Affine3A;
+use bevy::prelude::*;
+
+use super::TreeFlags;
+use super::branches::Branches;
+use super::marks::{Marks, Rows};
+use super::plain_globals::PlainGlobals;
+use super::storage::{Nodes, RowId};
+use super::sweep::{NodeState, Rules};
+use crate::engine::world_space::{Chain, ChainData};
+
+#[derive(Default)]
+pub(super) struct StockPass {
+    /// By the branch's slot.
+    visits: Vec<Visit>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Visit {
+    /// The product of the `Transform`s alone.
+    world: Affine3A,
+    /// Bevy's pass would compute this entity.
+    is_visited: bool,
+    /// It would compute each child too, flagged or not.
+    visits_children: bool,
+    /// It or an ancestor has moved or been enabled. Bevy misses some of those, and we do not.
+    is_moved: bool,
+}
+
+struct Run<'a, 'w> {
+    nodes: &'a Nodes<'w>,
+    rules: Rules<'a>,
+    tree_flags: TreeFlags,
+    plain: Option<&'a mut PlainGlobals>,
+}
+
+impl StockPass {
+    /// Takes the plain entities that Bevy would pass over out of this run, and updates `plain`.
+    pub fn follow(
+        &mut self,
+        nodes: &Nodes,
+        marks: &mut Marks,
+        branches: &mut Branches,
+        rules: Rules,
+        tree_flags: TreeFlags,
+        plain: Option<&mut PlainGlobals>,
+    ) {
+        let mut run = Run { nodes, rules, tree_flags, plain };
+        self.visits.resize(branches.len(), default());
+        branches.for_each_parent_first(|slot, row, parent, state| {
+            let visit = run.visit(row, marks, parent.map(|parent| &self.visits[parent]));
+            state.is_written &= run.apply(row, *state, &visit);
+            self.visits[slot] = visit;
+        });
+        for (index, block) in
+            nodes.blocks.iter().enumerate().filter(|(_, block)| block.children.is_empty())
+        {
+            let (mut skipped, is_plain_root) =
+                (Rows::default(), block.holds_plain_childless_roots());
+            marks.blocks[index].visited().for_each(|row| {
+                let parent =
+                    block.parents.get(row).and_then(|parent| branches.find(parent.parent()));
+                if is_plain_root && !rules.under_affine.contains(block.entities[row])
+                    || parent.is_none() && !block.parents.is_empty()
+                {
+                    return;
+                }
+                let id = RowId::new(index, row);
+                let state =
+                    rules.state(block, row, marks.is_dirty(id), parent.map(|(_, state)| state));
+                if state.is_written {
+                    let visit = run.visit(id, marks, parent.map(|(slot, _)| &self.visits[slot]));
+                    if !run.apply(id, state, &visit) {
+                        skipped.insert(row);
+                    }
+                }
+            });
+            marks.blocks[index].skip(&skipped);
+        }
+    }
+}
+
+impl Run<'_, '_> {
+    #[inline(always)]
+    fn visit(&self, id: RowId, marks: &Marks, parent: Option<&Visit>) -> Visit {
+        let (block, row, nodes) = (self.nodes.block(id), id.row(), self.nodes);
+        let local = block.transforms[row].compute_affine();
+        let is_moved =
+            marks.is_moved_or_enabled(id) || parent.is_some_and(|parent| parent.is_moved);
+        let is_flagged = self.tree_flags == TreeFlags::Ignore
+            || block.tree_flags.ticks.get(row).is_some_and(|&tick| nodes.is_new(tick));
+        let Some(parent) = parent else {
+            let (world, is_visited) = match (block.parents.is_empty(), block.children.is_empty()) {
+                // The top of another crate's tree.
+                (false, _) => (block.globals[row].affine(), true),
+                (true, true) => (local, is_moved),
+                (true, false) => (local, is_flagged),
+            };
+            return Visit { world, is_visited, visits_children: true, is_moved };
+        };
+        let world = parent.world * local;
+        let is_visited = parent.is_visited && (is_flagged || parent.visits_children);
+        let visits_children = is_visited && !block.children.is_empty() && {
+            let kept =
+                self.plain.as_ref().and_then(|plain| plain.get_with_tick(block.entities[row]));
+            let (old, changed) =
+                kept.unwrap_or((block.globals[row], block.global_flags.ticks[row]));
+            nodes.is_new(changed) || old.affine() != world
+        };
+        Visit { world, is_visited, visits_children, is_moved }
+    }
+
+    /// Says whether the entity's `GlobalTransform` may be written.
+    #[inline(always)]
+    fn apply(&mut self, id: RowId, state: NodeState, visit: &Visit) -> bool {
+        let (block, row, nodes) = (self.nodes.block(id), id.row(), self.nodes);
+        let (entity, now) = (block.entities[row], self.rules.now);
+        let is_computed = visit.is_visited || visit.is_moved && self.tree_flags != TreeFlags::Read;
+        let was_under_affine = self.rules.under_affine.contains(entity);
+        if !state.is_under_affine && !was_under_affine {
+            return is_computed || self.tree_flags != TreeFlags::Read;
+        }
+        if let Some(plain) = self.plain.as_deref_mut().filter(|_| state.is_written) {
+            let (global, changed) = (block.globals[row], block.global_flags.ticks[row]);
+            let is_copy = changed == block.global_added[row] && nodes.is_new(changed);
+            // Under an affine, what Bevy's pass has just written is not the game's doing.
+            let is_from_bevy = self.rules.is_confined
+                && !block.holds_childless_roots()
+                && (was_under_affine || nodes.is_new(block.global_added[row]))
+                && global.affine() == visit.world;
+            let is_known =
+                plain.is_current(entity, changed, now) || is_from_bevy && plain.contains(entity);
+            if !is_known {
+                let needs_chain = (was_under_affine || is_copy) && !is_computed;
+                let chain = needs_chain.then(|| chain_of(nodes, entity)).flatten();
+                plain.adopt(entity, global, changed, chain.as_ref(), now);
+            }
+            let is_flagged = block.parents.is_empty() && (visit.is_moved || self.rules.is_confined);
+            plain.update(entity, is_computed.then_some(visit.world), is_flagged, now);
+        }
+        true
+    }
+}
+
+#[cold]
+fn chain_of(nodes: &Nodes, entity: Entity) -> Option<Chain> {
+    let data = |entity| {
+        let id = nodes.locate(entity)?;
+        let (block, row) = (nodes.block(id), id.row());
+        Some((
+            block.transforms.get(row),
+            block.affines.get(row),
+            block.inherits.get(row),
+            block.parents.get(row),
+            None,
+        ))
+    };
+    Chain::read(entity, data).ok()
+}
+
+/// Runs before Bevy's own pass, where that is kept. Under an affine it visits more entities than it
+/// would without, and would overwrite what the game has written.
+pub(super) fn adopt_foreign_writes(
+    written: Query<(Entity, Ref<GlobalTransform>), (Changed<GlobalTransform>, With<ChildOf>)>,
+    links: Query<ChainData>,
+    under_affine: Res<super::UnderAffine>,
+    plain: Option<ResMut<PlainGlobals>>,
+    tick: SystemChangeTick,
+) {
+    let Some(mut plain) = plain.filter(|plain| !plain.is_unused()) else {
+        return;
+    };
+    for (entity, global) in &written {
+        let is_copy = global.is_added() && global.added() == global.last_changed();
+        if (is_copy || under_affine.contains(entity))
+            && !plain.is_current(entity, global.last_changed(), tick.this_run())
+            && let Some(chain) =
+                Chain::read(entity, |link| links.get(link).ok()).ok().filter(Chain::has_affine)
+        {
+            plain.adopt(entity, *global, global.last_changed(), Some(&chain), tick.this_run());
+        }
+    }
+}
