@@ -5,6 +5,31 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.."
 # Bevy takes minutes to build, so its build outlives any one checkout.
 export CARGO_TARGET_DIR="${CARGO_TARGET_DIR:-${XDG_CACHE_HOME:-$HOME/.cache}/bevy_affine2d/target}"
 
+checkout="$PWD"
+
+# Usage: choose_bevy "$@" && shift
+# With --bevy-0.20 as the first argument, points cargo at that package.
+choose_bevy() {
+    [[ "${1:-}" == --bevy-0.20 ]] || return 1
+    export CARGO_TARGET_DIR="$CARGO_TARGET_DIR/bevy-0.20"
+    cd "$checkout/bevy-0.20"
+    allow_older_rust
+}
+
+# Bevy 0.20 asks for a newer Rust than it needs.
+allow_older_rust() {
+    local wanted installed
+    wanted="$(sed -n 's/^rust-version = "\(.*\)"/\1/p' "$checkout/bevy-0.20/Cargo.toml")"
+    installed="$(rustc --version | cut -d' ' -f2)"
+    [[ "$(printf '%s\n' "$wanted" "$installed" | sort -V | head -1)" != "$wanted" ]] || return 0
+    cargo() {
+        case "$1" in
+            bench | build | check | clippy | doc | run | test) command cargo "$1" --ignore-rust-version "${@:2}" ;;
+            *) command cargo "$@" ;;
+        esac
+    }
+}
+
 has_command() { command -v "$1" >/dev/null; }
 has_library() { PATH="$PATH:/sbin:/usr/sbin" ldconfig -p | grep -F "$1" >/dev/null; }
 has_vulkan_driver() { compgen -G "/usr/share/vulkan/icd.d/$1*.json" >/dev/null || compgen -G "/etc/vulkan/icd.d/$1*.json" >/dev/null; }

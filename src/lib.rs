@@ -7,7 +7,8 @@
 //!
 //! Add [`AffineTransform2dPlugin`], and put an [`AffineTransform2d`] beside a `Transform`. The
 //! result goes into Bevy's own `GlobalTransform`, so sprites, meshes, text, cameras and picking
-//! follow with no more work. `Transform` stays the game's.
+//! follow with no more work. The plugin never writes your `Transform`. The [`manual`] has a
+//! [tutorial](manual::tutorial).
 //!
 //! ```
 //! use bevy::prelude::*;
@@ -72,11 +73,11 @@
 //!
 //! | Feature | Default | Adds |
 //! |---|---|---|
-//! | `inspector` | yes | `AffineInspectorPlugin` and the `AffineEditor` widget. Implies `serde`, `text` and `ui`. |
+//! | `inspector` | yes | `AffineInspectorPlugin` and the `AffineEditor` widget. Implies `serde`, `css_svg` and `ui`. |
 //! | `replica` | yes | Shadows, water and copies: `Caster2d`, `Lamp2d`, `Water2d`, `Replica2d`. |
 //! | `ui` | yes | `UiAffine`, for Bevy UI nodes. |
 //! | `serde` | yes | The stored form for scenes, and pose files: `AffinePose`, `ApplyPoseFile`, `ApplyAffinePose`. |
-//! | `text` | yes | `from_svg`, `from_css`, `to_svg` and `to_css`. |
+//! | `css_svg`, or `text` | yes | `from_svg`, `from_css`, `to_svg` and `to_css`. |
 //! | `physics_tools` | yes | With an engine's feature: its debug outlines and picking follow what is drawn. |
 //! | `animation` | no | `AffineProperty` and `AffineLerpProperty`, for Bevy's `AnimationPlayer`. |
 //! | `avian2d`, `rapier2d` | no | Keeps affines out of that engine's simulation, and `ColliderFollowsAffine`. |
@@ -165,24 +166,17 @@ pub mod prelude {
     pub use crate::{ParseAffineError, ParseAffineErrorKind};
 }
 
-/// The code in the README and the manual runs as doc tests.
-#[cfg(all(doctest, feature = "inspector", feature = "animation", feature = "avian2d"))]
-mod manual {
-    #[doc = include_str!("../docs/guide.md")]
-    struct Guide;
-    #[doc = include_str!("../docs/inspector.md")]
-    struct Inspector;
-    #[doc = include_str!("../docs/physics.md")]
-    struct Physics;
-    #[doc = include_str!("../docs/recipes.md")]
-    struct Recipes;
-    #[doc = include_str!("../docs/shadows.md")]
-    struct Shadows;
-    #[doc = include_str!("../docs/ui.md")]
-    struct Ui;
-    #[doc = include_str!("../docs/world-space.md")]
-    struct WorldSpace;
-}
+#[cfg(any(
+    all(doc, not(doctest)),
+    all(
+        doctest,
+        feature = "inspector",
+        feature = "replica",
+        feature = "animation",
+        feature = "avian2d"
+    )
+))]
+pub mod manual;
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

@@ -44,6 +44,8 @@ use table::PoseTable;
 
 /// Edits to some entities, each under its path of names.
 ///
+/// Needs the `serde` feature.
+///
 /// The inspector saves one, and a game applies it with [`ApplyPoseFile`].
 ///
 /// ```

@@ -24,6 +24,8 @@ pub use water::Water2d;
 use crate::engine::setup::when_resource_exists;
 
 /// Lets replicas copy meshes that have a material of the game's own.
+///
+/// Needs the `replica` feature.
 pub trait ReplicaAppExt {
     /// A replica's copy shares the material, so its tint does not apply. Shadows need no such call.
     ///

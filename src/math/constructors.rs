@@ -117,14 +117,8 @@ impl AffineTransform2d {
     /// `[cos x, sin x, −sin y, cos y]`: each axis keeps its length and turns counter-clockwise on
     /// its own. Animation tools call this skew or shear.
     ///
-    /// To get the same look with y up, convert their angles to radians and pass:
-    ///
-    /// | Tool | `x_axis_turn` | `y_axis_turn` |
-    /// |---|---|---|
-    /// | Spine | `shearX` | `shearY` |
-    /// | Flash, Animate | `-skewY` | `-skewX` |
-    /// | PixiJS | `-skew.y` | `skew.x` |
-    /// | Godot | `0` | `-skew` |
+    /// Those tools scale first, so multiply by the scale here and leave it out of the `Transform`.
+    /// A [recipe](crate::manual::recipes#skew-from-godot-spine-or-pixijs) gives each tool's signs.
     ///
     /// ```
     /// # use bevy::prelude::*;

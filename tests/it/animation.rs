@@ -80,3 +80,27 @@ fn keyframes_and_clips_can_blend_by_lerp() {
         assert_matrix(halfway_by(true, false, clips), [1.0, 0.0, 0.5, -0.525]);
     }
 }
+
+fn layers<T>(base: T, additive: T, weight: f32) -> impl Iterator<Item = BlendInput<T>> {
+    [
+        BlendInput { weight: 1.0, value: base, additive: false },
+        BlendInput { weight, value: additive, additive: true },
+    ]
+    .into_iter()
+}
+
+#[test]
+fn parts_animate_as_written_past_a_half_turn() {
+    let spun = |rotation| AffineParts2d { rotation, ..AffineParts2d::IDENTITY };
+    assert_eq!(Animatable::interpolate(&spun(0.0), &spun(10.0), 0.5), spun(5.0));
+    assert_eq!(Animatable::blend(layers(spun(1.0), spun(8.0), 0.5)), spun(5.0));
+}
+
+#[test]
+#[cfg(feature = "ui")]
+fn a_ui_affine_animates_as_its_matrix() {
+    let halfway = Animatable::interpolate(&UiAffine(turn(10.0)), &UiAffine(turn(70.0)), 0.5);
+    assert_same(halfway.0, turn(40.0));
+    let layered = Animatable::blend(layers(UiAffine(kx(0.25)), UiAffine(kx(1.0)), 0.5));
+    assert_matrix(layered.0, [1.0, 0.0, 0.75, 1.0]);
+}

@@ -210,3 +210,20 @@ fn a_ui_node_is_sheared_and_moved_by_its_handles_and_found_so_after_a_restart() 
         is_black(342, 305) && !is_black(242, 305) && is_black(208, 395) && !is_black(308, 395)
     });
 }
+
+#[test]
+#[ignore = "needs Xvfb, xdotool and a Vulkan driver: run scripts/test"]
+fn the_game_chooses_the_keys_that_show_it_and_play() {
+    if process::role().is_some() {
+        let mut app = game(default(), |_| ());
+        let inspector = AffineInspectorPlugin::default().hidden();
+        app.add_plugins(inspector.with_toggle_key(KeyCode::F9).with_play_key(KeyCode::F10));
+        app.spawn(Camera2d);
+        return assert!(app.run().is_success());
+    }
+    let mut player = Player(Desktop::new());
+    player.start("editor");
+    assert!(!player.does("key F2, mousemove 620 360, click 1").is_selected);
+    assert!(!player.does("key F9, key F10, click 1").is_selected);
+    assert!(player.does("key F10, key F3, mousemove 660 380, click 1").is_selected);
+}

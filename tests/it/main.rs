@@ -18,6 +18,7 @@ mod inspector_cameras;
 #[cfg(feature = "inspector")]
 mod inspector_in_a_window;
 mod laws;
+mod manual;
 mod mesh_baking;
 mod picking;
 #[cfg(feature = "inspector")]

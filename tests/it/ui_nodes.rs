@@ -77,11 +77,11 @@ fn a_changing_ui_has_bevys_layout_and_is_flagged_only_where_it_changes() {
             let is_shaped = chain.any(|node| world.get::<UiAffine>(node).is_some());
             let (bevys, seen) =
                 (observe(&mut apps[0], plain, since[0]), observe(&mut apps[1], ours, since[1]));
-            let clip = |clip: Option<(String, bool)>| clip.map(|clip| clip.0);
+            let clip = |clip: &Option<(String, bool)>| clip.clone().map(|clip| clip.0);
             if !is_shaped {
-                assert_eq!((seen.0, clip(seen.2)), (bevys.0, clip(bevys.2)));
+                assert_eq!((seen.0, clip(&seen.2)), (bevys.0, clip(&bevys.2)));
             }
-            let Some((before, was_shaped)) = last.insert(ours, (seen, is_shaped)) else {
+            let Some((before, was_shaped)) = last.insert(ours, (seen.clone(), is_shaped)) else {
                 continue;
             };
             if !is_shaped && !was_shaped {

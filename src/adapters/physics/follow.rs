@@ -13,6 +13,8 @@ use crate::math::AffineTransform2d;
 /// Makes this entity's Avian or Rapier `Collider` follow the entity's own [`AffineTransform2d`],
 /// mirrors included: for a wall that is as slanted as it looks. Ancestors' affines do not count.
 ///
+/// Needs the `avian2d` or `rapier2d` feature.
+///
 /// Give the collider its shape without the affine. It is reshaped before each physics step in
 /// which either has changed, and gets its shape back when this component is removed. Polygons are
 /// exact. Round shapes become polygons that stray by about 0.1% of the radius, and a collapsed

@@ -21,6 +21,8 @@ const PATIENCE: Duration = Duration::from_secs(10);
 /// on any entity; the inspector is not needed. For a file that may not exist yet, use
 /// [`ApplyPoseFile`](super::ApplyPoseFile).
 ///
+/// Needs the `serde` feature.
+///
 /// An entity that appears later is posed once, as it appears, and is the game's from then on. A
 /// field that is deleted from the file gets the game's value back. Paths that match no entity, or
 /// several, are kept in a [`PoseReport`] beside this component, and logged once if they stay so.

@@ -16,6 +16,8 @@ const LOOK_AGAIN: Duration = Duration::from_secs(1);
 
 /// Applies a pose file from the game's assets, and says nothing if there is none yet.
 ///
+/// Needs the `serde` feature.
+///
 /// This is the line that makes what the inspector saves come back at the next start. Once the file
 /// is found, the entity gets an [`ApplyAffinePose`], which does the rest.
 ///

@@ -10,6 +10,8 @@ use crate::math::AffineTransform2d;
 
 bitflags::bitflags! {
     /// The fields that an [`EntityPose`] sets. The others are left to the game.
+    ///
+    /// Needs the `serde` feature.
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
     pub struct PoseFields: u8 {
         /// `Transform::translation`.
@@ -48,6 +50,8 @@ const FLAGS: [(Field, PoseFields); 6] = [
 const EACH_AXIS: PoseFields = PoseFields::TRANSLATION_XY.union(PoseFields::TRANSLATION_Z);
 
 /// One entity's local components, or some of their fields.
+///
+/// Needs the `serde` feature.
 ///
 /// ```
 /// # use bevy::prelude::*;

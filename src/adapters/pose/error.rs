@@ -1,6 +1,8 @@
 //! Why a pose file could not be read or written.
 
 /// Why a pose file could not be read or written.
+///
+/// Needs the `serde` feature.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum PoseError {

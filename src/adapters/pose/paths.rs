@@ -12,6 +12,8 @@ use crate::engine::disabled::query_with_disabled;
 /// The `Name`s of an entity's ancestors, root first, and then its own. Ancestors without a name
 /// are skipped.
 ///
+/// Needs the `serde` feature.
+///
 /// ```
 /// # use bevy::prelude::*;
 /// # use bevy_affine2d::prelude::*;
@@ -57,6 +59,8 @@ impl fmt::Display for NamePath {
 }
 
 /// Which paths of a pose found their entity. The others are never guessed.
+///
+/// Needs the `serde` feature.
 ///
 /// It is also kept as a component beside each [`ApplyAffinePose`](super::ApplyAffinePose).
 ///

@@ -4,6 +4,8 @@ use bevy::prelude::*;
 
 /// Makes everything at or below this entity cast a shadow, and show in [`Water2d`](crate::Water2d).
 ///
+/// Needs the `replica` feature.
+///
 /// The light is the [`Sun2d`](crate::Sun2d), and every [`Lamp2d`] in reach. Sprites, text, meshes
 /// and tilemap chunks cast, each as strongly as it is opaque. A descendant with a `Caster2d` of its
 /// own casts from its own feet.
@@ -77,6 +79,8 @@ impl Caster2d {
 
 /// Leaves an entity and its descendants out of an ancestor's shadow, reflection, replicas and feet.
 ///
+/// Needs the `replica` feature.
+///
 /// ```
 /// # use bevy::prelude::*;
 /// # use bevy_affine2d::prelude::*;
@@ -91,6 +95,8 @@ impl Caster2d {
 pub struct NoCast2d;
 
 /// A light that stands on the ground at this entity. Shadows point away from it.
+///
+/// Needs the `replica` feature.
 ///
 /// It only casts shadows, and brightens nothing. Hiding the entity turns it off.
 ///
@@ -143,6 +149,8 @@ impl Lamp2d {
 }
 
 /// How all shadows look. By default they are sharp, with smooth edges.
+///
+/// Needs the `replica` feature.
 ///
 /// ```
 /// # use bevy::prelude::*;

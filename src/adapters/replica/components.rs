@@ -8,6 +8,8 @@ use crate::engine::culling::PlacedByUs;
 
 /// Draws everything at or below `source` a second time, at this entity's world matrix times its own.
 ///
+/// Needs the `replica` feature.
+///
 /// The matrix acts in the world, so a lake is one entity with a mirror in its shore line. This
 /// entity's z adds to each piece's. Hiding it hides the copies, and its `RenderLayers`, if it has
 /// any, take the place of the pieces'.
@@ -49,6 +51,8 @@ impl Replica2d {
 
 /// Makes everything at or below this entity cast a flat shadow from the given feet.
 ///
+/// Needs the `replica` feature.
+///
 /// Prefer [`Caster2d`](crate::Caster2d), which finds the feet, shows on any floor and is reflected
 /// in water. An entity that has both is a `Caster2d`. A descendant with either casts from its own feet.
 ///
@@ -69,6 +73,8 @@ pub struct Shadow2d {
 }
 
 /// The light that casts a shadow of every [`Caster2d`](crate::Caster2d) and [`Shadow2d`].
+///
+/// Needs the `replica` feature.
 ///
 /// ```
 /// # use bevy::prelude::*;
@@ -101,6 +107,8 @@ impl Default for Sun2d {
 /// Marks the entities that draw a [`Replica2d`], and those that lie where a [`Shadow2d`]'s shadow
 /// does. They have a `Sprite` or a `Mesh2d`, and no
 /// `Transform`, parent or component of the game's.
+///
+/// Needs the `replica` feature.
 ///
 /// ```
 /// # use bevy::prelude::*;

@@ -5,6 +5,8 @@ use bevy::prelude::*;
 /// Makes the sprites, meshes and tilemap chunks at or below this entity reflect every
 /// [`Caster2d`](crate::Caster2d).
 ///
+/// Needs the `replica` feature.
+///
 /// A texel is water in full from an alpha of 0.5. The sprite's own colour does not count, so a
 /// clear rectangle can mark water that another crate draws. The reflection lies just in front of
 /// the water. A descendant that is a caster is not part of the water.

@@ -4,6 +4,8 @@ use crate::adapters::text_position::line_and_column;
 
 /// Text that is malformed, or that an affine cannot represent.
 ///
+/// Needs the `css_svg` feature.
+///
 /// ```
 /// # use bevy::prelude::*;
 /// # use bevy_affine2d::prelude::*;
@@ -26,6 +28,8 @@ pub struct ParseAffineError {
 }
 
 /// The cause of a [`ParseAffineError`].
+///
+/// Needs the `css_svg` feature.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ParseAffineErrorKind {

@@ -19,7 +19,7 @@ pub struct Index {
     /// In lower case.
     filter: String,
     touched: Arc<Mutex<RoaringBitmap>>,
-    /// They exist only while the panel is shown, so a hidden inspector costs nothing.
+    /// They exist only while the panel is shown, so a hidden inspector keeps no index.
     observers: [Entity; 2],
 }
 

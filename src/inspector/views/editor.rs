@@ -19,6 +19,8 @@ use crate::math::{AffineParts2d, AffineTransform2d};
 
 /// An egui widget that edits an affine as parts and as a 3×3 matrix, beside a picture of it.
 ///
+/// Needs the `inspector` feature.
+///
 /// One matrix has many sets of parts. The widget keeps the set that was typed until something
 /// else changes the matrix, and then shows the nearest set. The value is written, and the
 /// response marked as changed, only when the user edits it.

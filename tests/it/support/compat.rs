@@ -32,6 +32,8 @@ mod version {
     pub type OnRemove<'w, 't, B> = On<'w, 't, Remove, B>;
     pub type OnPress<'w, 't> = On<'w, 't, Pointer<Press>>;
     pub type MeshSprite = SpriteMesh;
+    /// The `VisibilityClass` of a sprite.
+    pub type SpriteClass = Sprite;
 
     pub fn color_of_copy(world: &World, copy: Entity) -> Color {
         world.get::<Sprite>(copy).unwrap().color
@@ -47,6 +49,7 @@ mod version {
     pub type OnRemove<'w, 't, B> = On<'w, 't, Remove<B>>;
     pub type OnPress<'w, 't> = On<'w, 't, PointerPress>;
     pub type MeshSprite = Sprite;
+    pub type SpriteClass = Mesh2d;
 
     pub fn color_of_copy(world: &World, copy: Entity) -> Color {
         let material = world.get::<MeshMaterial2d<SpriteMeshMaterial>>(copy).unwrap();

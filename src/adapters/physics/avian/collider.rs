@@ -12,6 +12,7 @@ use avian2d::prelude::*;
 use bevy::prelude::*;
 
 use crate::adapters::physics::follow::EngineCollider;
+use crate::compat::avian::{bounds, forget_contacts};
 use crate::math::AffineTransform2d;
 
 /// As Avian's own, for round shapes that it scales.
@@ -65,11 +66,15 @@ pub(super) fn wake_neighbours(
     owners: Query<&ColliderOf>,
     mut sleepers: Query<&mut SleepTimer, With<Sleeping>>,
     space: SpatialQuery,
+    contacts: Option<ResMut<ContactGraph>>,
 ) {
+    if let Some(mut contacts) = contacts {
+        reshaped.iter().for_each(|&collider| forget_contacts(&mut contacts, collider));
+    }
     for (collider, old, position, rotation) in
         reshaped.into_iter().filter_map(|entity| colliders.get(entity).ok())
     {
-        let new = crate::compat::avian::bounds(collider, *position, *rotation);
+        let new = bounds(collider, *position, *rotation);
         let region = old.merged(new).grow(0.05 * Vec2::splat(new.size().min_element()));
         space.aabb_intersections_with_aabb_callback(region, |neighbour| {
             if let Ok(owner) = owners.get(neighbour)

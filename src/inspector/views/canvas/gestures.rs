@@ -157,6 +157,8 @@ impl Canvas {
                 let chosen = match present.map(|present| (present, &choices[present])) {
                     Some((_, rig)) if is_double && rig.piece != rig.entity => Some(rig.piece),
                     Some((present, _)) => Some(choices[(present + 1) % choices.len()].entity),
+                    // In a slow game, both clicks come before the first has selected anything.
+                    None if is_double => choices.first().map(|choice| choice.piece),
                     None => choices.first().map(|choice| choice.entity),
                 };
                 Some(Action::Select(Vec::from_iter(chosen)))

@@ -1,0 +1,98 @@
+//! The program of the tutorial, `docs/tutorial.md`. Each step is one system.
+
+use bevy::prelude::*;
+use bevy::sprite::Anchor;
+use bevy_affine2d::prelude::*;
+
+fn main() {
+    let mut app = App::new();
+    app.add_plugins((DefaultPlugins, AffineTransform2dPlugin::default()));
+    app.add_systems(Startup, spawn_lawn);
+    app.add_systems(Startup, lean_a_sign);
+    app.add_systems(Startup, mirror_a_rig);
+    app.add_systems(Startup, plant_grass).add_systems(Update, sway);
+    app.add_systems(Startup, cast_a_shadow);
+    app.add_systems(Startup, add_a_pond);
+    app.add_systems(Startup, apply_saved_edits);
+    #[cfg(feature = "inspector")]
+    app.add_plugins(AffineInspectorPlugin::default().hidden());
+    app.run();
+}
+
+fn spawn_lawn(mut commands: Commands) {
+    commands.spawn(Camera2d);
+    commands.spawn(Sprite::from_color(Color::srgb(0.45, 0.68, 0.36), Vec2::splat(4000.0)));
+}
+
+fn lean_a_sign(mut commands: Commands, assets: Res<AssetServer>) {
+    commands.spawn((
+        Name::new("Sign"),
+        Sprite::from_image(assets.load("sign.png")),
+        Transform::from_xyz(-500.0, 220.0, 1.0),
+        AffineTransform2d::from_shear_x(0.4).about(vec2(0.0, -65.0)),
+    ));
+}
+
+fn mirror_a_rig(mut commands: Commands, assets: Res<AssetServer>) {
+    let flip = AffineTransform2d::from_reflection(Dir2::Y);
+    for (x, affine) in [(-220.0, AffineTransform2d::IDENTITY), (40.0, flip)] {
+        commands.spawn((
+            Sprite::from_image(assets.load("fox.png")),
+            Transform::from_xyz(x, 200.0, 1.0),
+            affine,
+            children![
+                (
+                    Sprite::from_image(assets.load("flower.png")),
+                    Transform::from_xyz(80.0, 0.0, 0.1)
+                ),
+                (Text2d::new("Fox"), Transform::from_xyz(0.0, 140.0, 0.1), Inherit2d::Position),
+            ],
+        ));
+    }
+}
+
+#[derive(Component)]
+#[require(AffineTransform2d, Anchor::BOTTOM_CENTER)]
+struct Grass;
+
+fn plant_grass(mut commands: Commands, assets: Res<AssetServer>) {
+    for index in 0..6 {
+        let place = Transform::from_xyz(260.0 + 60.0 * index as f32, 150.0, 1.0);
+        commands.spawn((Grass, Sprite::from_image(assets.load("reed.png")), place));
+    }
+}
+
+fn sway(time: Res<Time>, mut grass: Query<(&Transform, &mut AffineTransform2d), With<Grass>>) {
+    for (place, mut affine) in &mut grass {
+        let gust = ops::sin(2.0 * time.elapsed_secs() - place.translation.x / 150.0);
+        *affine = AffineTransform2d::from_shear_x(0.4 * gust);
+    }
+}
+
+fn cast_a_shadow(mut commands: Commands, assets: Res<AssetServer>) {
+    commands.spawn((
+        Name::new("Tree"),
+        Sprite::from_image(assets.load("tree.png")),
+        Transform::from_xyz(-480.0, -50.0, 2.0),
+        Caster2d::default(),
+    ));
+}
+
+fn add_a_pond(mut commands: Commands, assets: Res<AssetServer>) {
+    commands.spawn((
+        Name::new("Pond"),
+        Sprite::from_image(assets.load("pond.png")),
+        Transform::from_xyz(200.0, -190.0, 0.5).with_scale(vec3(0.8, 0.8, 1.0)),
+        Water2d::top_down(),
+    ));
+    commands.spawn((
+        Name::new("Fox"),
+        Sprite::from_image(assets.load("fox.png")),
+        Transform::from_xyz(100.0, 10.0, 2.0).with_scale(vec3(0.6, 0.6, 1.0)),
+        Caster2d::default(),
+    ));
+}
+
+fn apply_saved_edits(mut commands: Commands) {
+    commands.spawn(ApplyPoseFile::new("pose.affine.ron"));
+}
