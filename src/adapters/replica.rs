@@ -49,6 +49,10 @@ impl ReplicaAppExt for App {
     }
 }
 
+/// After the pieces have their places, and before Bevy culls them and looks for meshes to sort again.
+#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
+struct BeforeSorting;
+
 /// Does nothing without Bevy's sprite renderer, which may come before or after it.
 pub(crate) struct ReplicaPlugin;
 

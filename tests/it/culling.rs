@@ -18,7 +18,8 @@ fn square(x: f32, y: f32) -> impl Bundle {
 }
 
 fn seen_by(app: &App, camera: Entity) -> Vec<Entity> {
-    let seen = app.read::<VisibleEntities>(camera).get(TypeId::of::<compat::SpriteClass>()).to_vec();
+    let seen =
+        app.read::<VisibleEntities>(camera).get(TypeId::of::<compat::SpriteClass>()).to_vec();
     assert!(seen.is_sorted_by(|a, b| a < b), "the renderer needs a sorted list with no repeats");
     seen
 }

@@ -391,7 +391,11 @@ fn text_is_copied_and_casts_in_place_at_a_scale_factor_of_2() {
     let mut studio = crate::shadow_pixels::lit_by(Vec2::NEG_Y);
     let target =
         bevy::camera::ImageRenderTarget { handle: studio.target.clone(), scale_factor: 2.0 };
-    studio.app.entity(studio.camera).insert(bevy::camera::RenderTarget::Image(target));
+    let projection = Projection::from(OrthographicProjection::default_2d());
+    studio
+        .app
+        .entity(studio.camera)
+        .insert((bevy::camera::RenderTarget::Image(target), projection));
     let text =
         (Text2d::new("Hill"), TextFont::from_font_size(40.0), TextColor(Color::srgb_u8(255, 0, 0)));
     let label = studio.app.spawn((text, at(30.0, 70.0)));

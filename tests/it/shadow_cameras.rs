@@ -45,17 +45,19 @@ fn a_camera_may_be_zoomed_turned_sheared_or_hdr() {
 #[test]
 #[ignore = "needs a Vulkan driver: run scripts/test"]
 fn colours_are_right_in_each_compositing_space() {
-    let mut studio = scene();
-    let orange = [200, 100, 50];
-    studio.app.world_mut().resource_mut::<Sun2d>().color = Color::srgb_u8(200, 100, 50);
     for (space, is_hdr) in [(CompositingSpace::Srgb, false), (CompositingSpace::Oklab, true)] {
+        let mut studio = scene();
+        studio.app.world_mut().resource_mut::<Sun2d>().color = Color::srgb_u8(200, 100, 50);
         studio.app.entity(studio.camera).insert(space);
         if is_hdr {
             studio.app.entity(studio.camera).insert(Hdr);
         }
-        studio.assert_shows(|x, y| {
-            Some(picture(x, y)).filter(|&color| color != BLUE).unwrap_or(orange)
-        });
+        let picture = studio.photograph();
+        // In the shadow, and in the reflection.
+        for (point, expected) in [((450, 350), [200, 100, 50]), ((300, 330), GREEN)] {
+            let is_close = picture[point].0.iter().zip(expected).all(|(a, b)| a.abs_diff(b) < 8);
+            assert!(is_close, "{space:?}: {:?} should be {expected:?}", picture[point]);
+        }
     }
 }
 

@@ -29,6 +29,7 @@ struct Pooled;
 struct Director {
     engines: Vec<Engine>,
     has_affines: bool,
+    keeps_bevys_pass: bool,
     random: Rng,
     groups: Vec<Entity>,
     all: Vec<Entity>,
@@ -115,7 +116,12 @@ impl Director {
             (15, _) => entity.get_mut::<Transform>().unwrap().translation.x += 0.1 * a,
             (16, _) if self.all.len() < 30 => {
                 let mut body = world.spawn((at(4.0 * a, 5.0), ChildOf(group)));
-                if b > 0.3 {
+                // Bevy's own pass would leave it at the origin when it is enabled.
+                // Avian 0.8 panics on such a body, with or without affines.
+                if b > 0.3
+                    && !self.keeps_bevys_pass
+                    && !(cfg!(bevy_0_20) && engine == Engine::Avian)
+                {
                     body.insert(Disabled);
                 }
                 if self.has_affines {
@@ -159,19 +165,20 @@ impl Director {
             }
             2..=6 => {
                 return self.all.iter().for_each(|&entity| {
-                    _ = world.entity_mut(entity).remove::<(Pooled, Disabled)>()
+                    // Avian's observer of `Disabled` would not see an entity that is still pooled.
+                    _ = world.entity_mut(entity).remove::<Pooled>().remove::<Disabled>()
                 });
             }
             7 if is_whole => {
-                let mut placed = world.query::<(Entity, &Transform, &GlobalTransform)>();
+                let placed = world.query::<(Entity, &Transform, &GlobalTransform)>();
                 // A `GlobalTransform` from under an affine must come back under one.
                 let is_in_group = |&&entity: &&Entity| {
                     world
                         .get::<ChildOf>(entity)
                         .is_some_and(|parent| self.groups.contains(&parent.0))
                 };
-                let placed = placed
-                    .iter_many(world, self.all.iter().filter(is_in_group).chain(&self.groups[..1]));
+                let chosen = self.all.iter().filter(is_in_group).chain(&self.groups[..1]);
+                let placed = chosen.filter_map(|&entity| placed.get_manual(world, entity).ok());
                 self.snapshot =
                     placed.map(|(entity, local, global)| (entity, *local, *global)).collect();
                 return;
@@ -223,6 +230,7 @@ fn game(
     let mut director = Director {
         engines,
         has_affines,
+        keeps_bevys_pass: seed == 1,
         random: Rng::with_seed(seed),
         groups: vec![],
         all: vec![],

@@ -22,6 +22,7 @@ use bevy::sprite_render::{
     Material2d, TilemapChunkMaterial, check_entities_needing_specialization,
 };
 
+use super::BeforeSorting;
 use super::components::{Replica2d, Stray};
 use super::pieces::LeftOut;
 use crate::compat::replica::before_sprite_systems;
@@ -31,9 +32,6 @@ use groups::{CopyGroups, Settings};
 use materials::{GameMaterials, Materials};
 use plain_sprites::PlainSprites;
 
-#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
-struct PlaceCopies;
-
 pub(super) fn install(app: &mut App) {
     app.init_resource::<Materials>().init_resource::<CopyGroups>().init_resource::<LeftOut>();
     register_material::<TilemapChunkMaterial>(app);
@@ -42,7 +40,7 @@ pub(super) fn install(app: &mut App) {
         .after(AnimationSystems)
         .after(update_text2d_layout)
         .before(AssetEventSystems);
-    let place = PlaceCopies
+    let place = BeforeSorting
         .after(AffineSystems::Replicate)
         .after(AffineSystems::Propagate)
         .after(VisibilitySystems::VisibilityPropagate)
@@ -50,17 +48,20 @@ pub(super) fn install(app: &mut App) {
         .before(VisibilitySystems::CheckVisibility)
         .before(check_entities_needing_specialization::<ColorMaterial>);
     let systems =
-        (sync_copies.in_set(AffineSystems::Replicate), placing::place_copies.in_set(PlaceCopies));
+        (sync_copies.in_set(AffineSystems::Replicate), placing::place_copies.in_set(BeforeSorting));
     app.configure_sets(
         PostUpdate,
-        (replicate, place, before_sprite_systems(AffineSystems::Replicate, PlaceCopies)),
+        (replicate, place, before_sprite_systems(AffineSystems::Replicate, BeforeSorting)),
     )
     .add_systems(PostUpdate, systems.distributive_run_if(are_any).ambiguous_with_all());
 }
 
 pub(super) fn register_material<M: Material2d>(app: &mut App) {
     GameMaterials::register::<M>(app.world_mut());
-    app.configure_sets(PostUpdate, PlaceCopies.before(check_entities_needing_specialization::<M>));
+    app.configure_sets(
+        PostUpdate,
+        BeforeSorting.before(check_entities_needing_specialization::<M>),
+    );
 }
 
 fn are_any(owners: Query<(), Or<(With<Replica2d>, With<Stray>)>>, groups: Res<CopyGroups>) -> bool {

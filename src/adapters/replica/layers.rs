@@ -16,6 +16,7 @@ mod reflections;
 mod render;
 mod scene;
 mod shadows;
+mod sorting;
 
 use bevy::asset::AssetEventSystems;
 use bevy::camera::CameraUpdateSystems;
@@ -26,14 +27,14 @@ use bevy::prelude::*;
 pub(crate) use ground::Footing;
 
 use super::pieces::LeftOut;
-use super::{Caster2d, Shadow2d};
-use crate::engine::sets::AffineSystems;
+use super::{BeforeSorting, Caster2d, Shadow2d};
 use frame::{Frame, ViewFrame};
 use grid::{CameraData, View};
 use lights::{LampData, Lights};
 use limits::Limits;
 use markers::ShadowMarkers;
 use scene::{Scene, SceneReader};
+use sorting::Depths;
 
 pub(super) fn install(app: &mut App) {
     app.init_resource::<Frame>()
@@ -41,14 +42,10 @@ pub(super) fn install(app: &mut App) {
         .init_resource::<feet::FoundFeet>();
     let plan = plan_frame
         .run_if(is_needed)
-        .after(AffineSystems::Replicate)
-        .after(AffineSystems::Propagate)
+        .in_set(BeforeSorting)
         .after(AssetEventSystems)
         .after(CameraUpdateSystems)
-        .after(VisibilitySystems::UpdateFrusta)
-        .after(VisibilitySystems::VisibilityPropagate)
-        .after(VisibilitySystems::CalculateBounds)
-        .before(VisibilitySystems::CheckVisibility);
+        .after(VisibilitySystems::UpdateFrusta);
     app.add_systems(PostUpdate, plan.ambiguous_with_all());
     render::install(app);
 }
@@ -66,10 +63,12 @@ fn plan_frame(
     cameras: &mut QueryState<CameraData, With<Camera2d>>,
     lamps: &mut QueryState<LampData>,
     (mut reader, mut scene, mut limits): (Local<SceneReader>, Local<Scene>, Local<Limits>),
+    mut depths: Local<Depths>,
 ) {
     let views = Vec::from_iter(cameras.iter(world).filter_map(|camera| View::new(world, camera)));
     let lights = Lights::new(world, lamps.iter(world), &mut limits);
     reader.read(world, &views, &mut limits, &mut scene);
+    depths.flag_changes(world, &scene);
 
     let mut frame = core::mem::take(&mut *world.resource_mut::<Frame>());
     frame.clear();

@@ -44,7 +44,7 @@ fn a_click_on_the_canvas_selects_the_sheared_shape_and_reveals_its_row() {
 
     editor.drag(screen(-40.0, 45.0), screen(-40.0, 45.0));
     assert_eq!(editor.settings().selection, None);
-    assert_eq!(editor.double_tap(screen(90.0, 45.0)), Some(card));
+    assert_eq!(editor.double_tap(screen(58.0, 28.0)), Some(card));
     assert!(editor.harness.query_by_label("Ace").is_some());
 }
 

@@ -6,9 +6,9 @@ use bevy::app::PluginGroupBuilder;
 use bevy::asset::RenderAssetUsages;
 use bevy::camera::RenderTarget;
 use bevy::prelude::*;
-use bevy::render::RenderPlugin;
-use bevy::render::render_resource::{Extent3d, TextureDimension, TextureFormat};
+use bevy::render::render_resource::{Extent3d, PipelineCache, TextureDimension, TextureFormat};
 use bevy::render::view::screenshot::{Screenshot, ScreenshotCaptured};
+use bevy::render::{RenderApp, RenderPlugin};
 use bevy_affine2d::prelude::*;
 use image::RgbImage;
 
@@ -64,7 +64,15 @@ impl Studio {
     }
 
     pub fn photograph(&mut self) -> RgbImage {
-        self.app.frames(8);
+        self.app.frames(6);
+        // Shaders are assets, which load on other threads.
+        for _ in 0..2 {
+            super::process::wait_for("the shaders", || {
+                self.app.update();
+                let cache = self.app.sub_app(RenderApp).world().resource::<PipelineCache>();
+                cache.waiting_pipelines().next().is_none()
+            });
+        }
         self.snap()
     }
 
@@ -72,7 +80,14 @@ impl Studio {
     pub fn snap(&mut self) -> RgbImage {
         let (sender, receiver) = mpsc::channel();
         let deliver = move |shot: On<ScreenshotCaptured>| _ = sender.send(shot.image.clone());
-        self.app.world_mut().spawn(Screenshot::image(self.target.clone())).observe(deliver);
+        // The camera's target has a scale factor too.
+        let own = self
+            .app
+            .world()
+            .get::<RenderTarget>(self.camera)
+            .filter(|own| own.as_image() == Some(&self.target));
+        let target = own.cloned().unwrap_or(RenderTarget::Image(self.target.clone().into()));
+        self.app.world_mut().spawn(Screenshot(target)).observe(deliver);
         let mut shot = None;
         self.app.update_until("the screenshot", |_| {
             shot = receiver.try_recv().ok();
