@@ -98,7 +98,7 @@ async function control(key) {
 
 /** @param {string} path */
 async function load(path) {
-  const [chooser] = await Promise.all([page.waitForEvent("filechooser"), click(1104, 79)]);
+  const [chooser] = await Promise.all([page.waitForEvent("filechooser"), click(1118, 38)]);
   await chooser.setFiles(path);
 }
 
@@ -116,14 +116,17 @@ const signLeansBy = (shear) => (picture) => {
 };
 
 /** @type {(picture: Picture) => boolean} */
-const hasPanel = (picture) => picture(1200, 160).every((channel) => channel < 40);
+const hasPanel = (picture) => picture(1200, 120).every((channel) => channel < 40);
 
 try {
   await page.goto(`http://127.0.0.1:${port}/`);
   await page.waitForSelector("canvas");
   await see("the showcase", (picture) => hasPanel(picture) && signLeansBy(0.3)(picture));
-  await see("a reflection", (picture) => picture(200, 600)[0] > picture(200, 600)[2]);
+  await see("a reflection", (picture) => picture(200, 600)[0] > picture(560, 700)[0] + 40);
   await see("a shadow", (picture) => picture(320, 345)[1] < 0.85 * picture(320, 425)[1]);
+
+  await click(1069, 652);
+  assert.match(await page.evaluate(() => navigator.clipboard.readText()), /y_axis: \(0.3, 1.0\)/);
 
   // The sign is 130 high, so this takes 0.8 from its shear.
   await drag(854, 257, 750);
@@ -148,8 +151,8 @@ try {
   writeFileSync(broken, readFileSync(saved).subarray(0, -20));
   await load(broken);
   await see("a refusal in red", (picture) => {
-    const line = Array.from({ length: 280 }, (_, x) => picture(970 + x, 130));
-    return line.some(([red, green]) => red > 150 && green < 40) && signLeansBy(0.3)(picture);
+    const status = Array.from({ length: 280 * 100 }, (_, at) => picture(980 + (at % 280), 600 + Math.floor(at / 280)));
+    return status.some(([red, green]) => red > 150 && green < 40) && signLeansBy(0.3)(picture);
   });
   await load(saved);
   await see("the loaded edit", signLeansBy(-0.5));
@@ -157,12 +160,9 @@ try {
   await page.evaluate(() => navigator.clipboard.writeText("matrix(1, 0, -0.25, 1, 0, 0)"));
   await control("v");
   await see("the pasted shear", signLeansBy(-0.25));
-  await page.evaluate(() => navigator.clipboard.writeText(""));
-  await click(1058, 675);
-  assert.match(await page.evaluate(() => navigator.clipboard.readText()), /y_axis: \(-0.25, 1.0\)/);
 
   await page.setViewportSize({ width: 1000, height: 600 });
-  await see("the canvas fit the window", (picture) => picture(980, 160).every((channel) => channel < 40));
+  await see("the canvas fit the window", (picture) => picture(960, 120).every((channel) => channel < 40));
 } catch (failure) {
   await page.screenshot({ path: join(output, "failure.png") });
   console.error(errors.join("\n"));

@@ -108,7 +108,7 @@ impl Candidate {
             None => global.compute_transform(),
         };
         let is_bevys = |transform: &Transform| {
-            *transform == to_local(self.drawn) && *transform != self.transform
+            *transform != self.transform && *transform == to_local(self.drawn)
         };
         world.get(self.entity).filter(|transform| is_bevys(transform))?;
         let mut chain = Chain::in_world(world, self.entity).ok()?;
