@@ -10,9 +10,11 @@ use bevy::prelude::*;
 pub(crate) use late::after_all_plugins;
 #[cfg(any(feature = "replica", feature = "serde"))]
 pub(crate) use late::when_resource_exists;
+#[cfg(any(feature = "avian2d", feature = "rapier2d"))]
+pub(crate) use schedule_edits::SystemNode;
 pub(crate) use schedule_edits::{
-    ScheduleEdit, SystemNode, edit_every_schedule, members_of, members_of_each, node,
-    order_last_in_set, probe_access, replace_system,
+    ScheduleEdit, edit_every_schedule, members_of, members_of_each, node, order_last_in_set,
+    probe_access, replace_system,
 };
 
 /// Our small chores, after start-up and on both sides of `PostUpdate`. In one of the game's

@@ -35,6 +35,7 @@ impl PlainGlobals {
     }
 
     /// `None` if the entity's own `GlobalTransform` is plain.
+    #[allow(dead_code, reason = "only some features of physics ask for it")]
     pub fn get(&self, entity: Entity) -> Option<GlobalTransform> {
         self.entry(entity).map(|entry| entry.global)
     }
