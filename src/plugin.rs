@@ -27,7 +27,7 @@ pub struct AffineTransform2dPlugin {
 }
 
 impl AffineTransform2dPlugin {
-    /// Leaves Bevy's propagation on, and confines ours to entities at or below an
+    /// Leaves Bevy's propagation on. This crate then computes only the entities at or below an
     /// [`AffineTransform2d`] or an [`Inherit2d`].
     ///
     /// The results are the same, but slower. Choose it if another crate writes the

@@ -19,7 +19,8 @@ pub enum AffineSystems {
     Propagate,
     /// Corrects culling, in `PostUpdate`, inside `VisibilitySystems::CheckVisibility`.
     Cull,
-    /// Gives replicas their pieces' pictures, in `PostUpdate`. Shadows and reflections are worked
-    /// out soon after it. A later change to a picture or a hierarchy shows in the next frame.
+    /// Updates the sprites and meshes of each replica, in `PostUpdate`. Shadows and reflections are
+    /// worked out soon after it. A later change to a picture or a hierarchy shows in the next
+    /// frame.
     Replicate,
 }

@@ -132,7 +132,8 @@ impl AffineTransform2d {
         self.to_f64().matrix2.determinant() as f32
     }
 
-    /// Whether a left hand becomes a right hand. A collapsed matrix is not mirrored.
+    /// Whether it mirrors, which is when the determinant is negative. A collapsed matrix is not
+    /// mirrored.
     #[must_use]
     pub fn is_mirrored(self) -> bool {
         self.to_f64().matrix2.determinant() < 0.0 && !self.is_collapsed()

@@ -23,9 +23,10 @@ const PATIENCE: Duration = Duration::from_secs(10);
 ///
 /// Needs the `serde` feature.
 ///
-/// An entity that appears later is posed once, as it appears, and is the game's from then on. A
-/// field that is deleted from the file gets the game's value back. Paths that match no entity, or
-/// several, are kept in a [`PoseReport`] beside this component, and logged once if they stay so.
+/// An entity that appears later is posed once, as it appears. Your systems may change it after
+/// that. A field that is deleted from the file gets the game's value back. Paths that match no
+/// entity, or several, are kept in a [`PoseReport`] beside this component, and logged once if they
+/// stay so.
 ///
 /// ```
 /// # use bevy::prelude::*;

@@ -58,7 +58,7 @@ impl fmt::Display for NamePath {
     }
 }
 
-/// Which paths of a pose found their entity. The others are never guessed.
+/// Which paths of a pose found their entity. The others change nothing.
 ///
 /// Needs the `serde` feature.
 ///

@@ -26,7 +26,8 @@ pub struct Caster2d {
     /// Where it stands, in its own coordinates. What is lower down casts nothing.
     ///
     /// `None`, the default, takes the middle of the lowest texels that are at least half opaque.
-    /// They are found again when a piece comes or goes or an image reloads, but not as it animates.
+    /// They are found again when a descendant is added or removed or an image reloads, but not as
+    /// it animates.
     pub feet: Option<Vec2>,
     /// How far the ground is below its feet, as in a jump. A negative height sinks it, as in wading.
     pub height: f32,

@@ -11,8 +11,8 @@ use crate::engine::culling::PlacedByUs;
 /// Needs the `replica` feature.
 ///
 /// The matrix acts in the world, so a lake is one entity with a mirror in its shore line. This
-/// entity's z adds to each piece's. Hiding it hides the copies, and its `RenderLayers`, if it has
-/// any, take the place of the pieces'.
+/// entity's z is added to that of each copy. Hiding it hides the copies, and its `RenderLayers`, if
+/// it has any, replace those of the originals.
 ///
 /// ```
 /// # use bevy::prelude::*;
@@ -94,7 +94,8 @@ pub struct Sun2d {
     /// The colour of shadows, however many overlap.
     pub color: Color,
     /// The depth of all shadows. While it has its default of −0.1 and a
-    /// [`Caster2d`](crate::Caster2d) is in view, they lie just behind the rearmost casting piece.
+    /// [`Caster2d`](crate::Caster2d) is in view, they lie just behind the rearmost sprite or mesh
+    /// that casts.
     pub z: f32,
 }
 

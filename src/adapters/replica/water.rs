@@ -7,7 +7,7 @@ use bevy::prelude::*;
 ///
 /// Needs the `replica` feature.
 ///
-/// A texel is water in full from an alpha of 0.5. The sprite's own colour does not count, so a
+/// A texel is water if it is at least half opaque. The sprite's own colour does not count, so a
 /// clear rectangle can mark water that another crate draws. The reflection lies just in front of
 /// the water. A descendant that is a caster is not part of the water.
 ///

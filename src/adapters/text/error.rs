@@ -35,7 +35,7 @@ pub struct ParseAffineError {
 pub enum ParseAffineErrorKind {
     /// The text breaks the grammar.
     Malformed,
-    /// The text needs a camera or a page: perspective, `calc()`, relative units.
+    /// The text has what a 2D matrix cannot hold: perspective, `calc()`, relative units.
     Unsupported,
     /// A number, or the product, is too large for `f32`.
     Overflow,

@@ -10,8 +10,8 @@ use crate::math::AffineTransform2d;
 /// Needs the `ui` feature.
 ///
 /// It acts about the node's centre and before its `UiTransform`, with y up and in logical pixels,
-/// so one matrix looks the same on a node and on a sprite. A collapsed matrix, or one with NaN,
-/// draws nothing and takes no clicks.
+/// so one matrix looks the same on a node and on a sprite. If its determinant is zero or it holds
+/// NaN, the node is not drawn or picked.
 ///
 /// ```
 /// # use bevy::prelude::*;
