@@ -53,10 +53,15 @@ fn colours_are_right_in_each_compositing_space() {
             studio.app.entity(studio.camera).insert(Hdr);
         }
         let picture = studio.photograph();
-        // In the shadow, and in the reflection.
-        for (point, expected) in [((450, 350), [200, 100, 50]), ((300, 330), GREEN)] {
+        // The shadow, and the reflection of the green post, whose colour Bevy may have tonemapped.
+        for (point, expected) in [((450, 350), [200, 100, 50]), ((300, 330), picture[(300, 250)].0)]
+        {
             let is_close = picture[point].0.iter().zip(expected).all(|(a, b)| a.abs_diff(b) < 8);
-            assert!(is_close, "{space:?}: {:?} should be {expected:?}", picture[point]);
+            assert!(
+                is_close && expected != BLACK,
+                "{space:?}: {:?} should be {expected:?}",
+                picture[point]
+            );
         }
     }
 }
