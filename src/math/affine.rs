@@ -41,8 +41,8 @@ const PARALLEL: f64 = 4.0 * f32::EPSILON as f64;
 ///
 /// # Degenerate values
 ///
-/// A [collapsed](Self::is_collapsed) matrix is legal: it draws nothing and takes no clicks. On an
-/// entity, a matrix with NaN or infinity counts as the identity and is reported once.
+/// A [collapsed](Self::is_collapsed) matrix is legal: a sprite under it is not drawn or picked. On
+/// an entity, a matrix with NaN or infinity counts as the identity and is reported once.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
 #[require(Transform)]
 #[reflect(Component, Clone, Debug, Default, PartialEq)]

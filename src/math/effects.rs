@@ -82,7 +82,8 @@ impl AffineTransform2d {
     /// A shadow cast from the ground line `y = 0`, where the point one unit above the origin
     /// lands on `cast`: `Kx(cast.x / cast.y) · S(1, cast.y)`, or `[1 0 cast.x cast.y]`.
     ///
-    /// A level `cast` is collapsed. Use [`about`](Self::about) if the feet are not at the origin.
+    /// If `cast.y` is 0, the result is collapsed. Use [`about`](Self::about) if the feet are not at
+    /// the origin.
     ///
     /// ```
     /// # use bevy::prelude::*;
