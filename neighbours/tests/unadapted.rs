@@ -7,6 +7,7 @@
 mod log;
 
 use bevy::prelude::*;
+use bevy::time::TimeUpdateStrategy;
 use bevy_affine2d::prelude::*;
 
 fn warnings<M>(
@@ -22,6 +23,7 @@ fn warnings<M>(
     }
     app.add_plugins((MinimalPlugins, TransformPlugin, AffineTransform2dPlugin::default()))
         .add_plugins(engine)
+        .insert_resource(TimeUpdateStrategy::FixedTimesteps(1))
         .finish();
     let lean = AffineTransform2d::from_shear_x(0.5);
     let body = (Name::new(name), Transform::default(), body);
