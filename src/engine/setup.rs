@@ -14,7 +14,7 @@ pub(crate) use late::when_resource_exists;
 pub(crate) use schedule_edits::SystemNode;
 pub(crate) use schedule_edits::{
     ScheduleEdit, edit_every_schedule, members_of, members_of_each, node, order_last_in_set,
-    probe_access, replace_system,
+    probe_access, replace_system, skip_system,
 };
 
 /// Our small chores, after start-up and on both sides of `PostUpdate`. In one of the game's

@@ -19,7 +19,7 @@ use super::{Hierarchies, Pass, Scope, TreeFlags, UnderAffine};
 use crate::engine::sets::AffineSystems;
 use crate::engine::setup::{
     ScheduleEdit, after_all_plugins, edit_every_schedule, members_of, node, order_last_in_set,
-    probe_access, replace_system,
+    probe_access, replace_system, skip_system,
 };
 
 #[derive(Resource, Clone, Copy, Debug, PartialEq)]
@@ -147,7 +147,7 @@ impl ScheduleEdit for TakeOverCopies {
                 pass.tree_flags = if is_replaced
                     && let Some((mark, sync)) = unbroken_chain(key, &roots, graph, order)
                 {
-                    replace_system(world, graph, mark, |_| node(|| {}));
+                    skip_system(world, graph, mark);
                     marking_roots.push(sync);
                     TreeFlags::Write
                 } else if reads_tree_flags(world, graph, key) {

@@ -9,18 +9,22 @@ pub(super) const WORD: usize = u64::BITS as usize;
 /// `Tick::is_newer_than`, in a form that is vectorised.
 #[derive(Clone, Copy)]
 pub(super) struct Clock {
-    now: u32,
-    max_age: u32,
+    /// Added to a tick, this makes the present the greatest `i32`. SSE2 compares only signed numbers.
+    offset: i32,
+    last_run: i32,
 }
 
 impl Clock {
     pub fn new(last_run: Tick, this_run: Tick) -> Self {
-        let now = this_run.get();
-        Self { now, max_age: now.wrapping_sub(last_run.get()).min(MAX_CHANGE_AGE) }
+        let age = this_run.get().wrapping_sub(last_run.get()).min(MAX_CHANGE_AGE);
+        Self {
+            offset: i32::MAX.wrapping_sub_unsigned(this_run.get()),
+            last_run: i32::MAX.wrapping_sub_unsigned(age),
+        }
     }
 
     fn is_new(self, tick: Tick) -> bool {
-        self.now.wrapping_sub(tick.get()) < self.max_age
+        self.offset.wrapping_add_unsigned(tick.get()) > self.last_run
     }
 
     /// Those of a word's rows that have a new tick in any of the columns.

@@ -10,8 +10,8 @@ use std::collections::BTreeSet;
 use bevy::ecs::query::Access;
 use bevy::ecs::schedule::graph::DiGraph;
 use bevy::ecs::schedule::{
-    FlattenedDependencies, InternedSystemSet, NodeId, ScheduleBuildError, ScheduleBuildPass,
-    ScheduleGraph, SystemKey, SystemSetKey, SystemWithAccess, Systems,
+    ConditionWithAccess, FlattenedDependencies, InternedSystemSet, NodeId, ScheduleBuildError,
+    ScheduleBuildPass, ScheduleGraph, SystemKey, SystemSetKey, SystemWithAccess, Systems,
 };
 use bevy::platform::hash::FixedHasher;
 use bevy::prelude::*;
@@ -132,6 +132,15 @@ pub(crate) fn replace_system(
     scratch.initialize(world);
     if let Some(initialized) = scratch.get_mut(key) {
         core::mem::swap(system, initialized);
+    }
+}
+
+/// Unlike an empty system, one that is skipped costs the executor no task.
+pub(crate) fn skip_system(world: &mut World, graph: &mut ScheduleGraph, key: SystemKey) {
+    let mut never = ConditionWithAccess::new(Box::new(IntoSystem::into_system(|| false)));
+    never.access = never.initialize(world);
+    if let Some(conditions) = graph.systems.get_conditions_mut(key) {
+        conditions.push(never);
     }
 }
 

@@ -23,7 +23,10 @@ impl Plugin for ReparentingPlugin {
                 _ = watch.note(insert.entity, true)
             })
             .add_observer(|remove: OnRemove<ChildOf>, mut watch: Watch| {
-                _ = watch.note(remove.entity, false)
+                let is_despawned = remove.trigger().new_archetype.is_none();
+                if !is_despawned {
+                    watch.note(remove.entity, false);
+                }
             })
             .add_systems(Upkeep, mend.ambiguous_with_all());
     }
@@ -86,7 +89,8 @@ fn mend(world: &mut World) {
     if reparented.pending.is_empty() {
         return;
     }
-    for candidate in core::mem::take(&mut reparented.pending) {
+    let mut pending = core::mem::take(&mut reparented.pending);
+    for candidate in pending.drain(..) {
         if candidate.mend(world) == Some(false)
             && !core::mem::replace(&mut world.resource_mut::<Reparented>().has_warned, true)
         {
@@ -98,6 +102,7 @@ fn mend(world: &mut World) {
             );
         }
     }
+    world.resource_mut::<Reparented>().pending = pending;
 }
 
 impl Candidate {
