@@ -148,6 +148,9 @@ fn the_games_buttons_keys_and_cursor_stay_its_own() {
             };
             app.spawn((compat::button(), node, BackgroundColor(Color::srgb(0.0, 0.0, 1.0))));
         }
+        // A widget that has no paint, no `Interaction` and no observer of its own.
+        let (width, height) = (px(100), px(100));
+        app.spawn((bevy::ui_widgets::Button, Node { top: px(400), width, height, ..default() }));
         app.add_systems(Startup, |window: Single<Entity, With<Window>>, mut commands: Commands| {
             commands.entity(*window).insert(CursorIcon::System(SystemCursorIcon::Wait));
         });
@@ -161,6 +164,7 @@ fn the_games_buttons_keys_and_cursor_stay_its_own() {
     assert!(player.does("mousemove 300 500, click 1").wants_pointer);
     let thrice = player.does(&format!("mousemove 150 300{}", ", mousedown 1, mouseup 1".repeat(3)));
     assert_eq!((thrice.buttons, thrice.wants_pointer), (3, false));
+    assert!(!player.does("mousemove 70 450, click 1").wants_pointer);
 
     assert!(player.does("mousemove 620 380, click 1").cursor.contains("Move"));
     assert!(player.does("mousemove 300 500").cursor.contains("Wait"));

@@ -1,6 +1,7 @@
 //! bevy_ecs_ldtk moves its `#[worldly]` entities with Bevy's `set_parent_in_place`.
 
 use bevy::prelude::*;
+use bevy_affine2d::prelude::*;
 use bevy_ecs_ldtk::ldtk::{
     Definitions, EntityDefinition, LayerDefinition, LayerInstance, LdtkJson, Level, Type,
 };
@@ -11,8 +12,19 @@ use crate::support::*;
 
 #[derive(Bundle, Default, LdtkEntity)]
 struct Player {
+    #[sprite_sheet]
+    sprite: Sprite,
     #[worldly]
     worldly: Worldly,
+    affine: AffineTransform2d,
+    caster: Caster2d,
+}
+
+#[test]
+fn the_recipe_shows_this_player() {
+    let page = std::fs::read_to_string(compat::root().join("docs/recipes.md")).unwrap();
+    let recipe = page.split("## LDtk").nth(1).unwrap().split("```").nth(1).unwrap();
+    assert!(include_str!("ldtk.rs").contains(recipe.strip_prefix("rust,ignore").unwrap()));
 }
 
 /// One room, with the player in it.

@@ -7,6 +7,7 @@
 
 use core::any::TypeId;
 use std::collections::HashSet;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use bevy::ecs::component::ComponentId;
 use bevy::ecs::query::Access;
@@ -110,7 +111,7 @@ fn matching(
     systems.into_iter().filter(passes).collect()
 }
 
-/// Runs all three, even if `inner` fails or is skipped.
+/// Runs all three, even if `inner` fails, panics or is skipped.
 pub(super) fn around<A, B>(
     before: impl IntoSystem<(), (), A>,
     inner: SystemNode,
@@ -134,7 +135,10 @@ impl<A: System<In = (), Out = ()>, B: System<In = (), Out = ()>> Combine<A, B> f
         a: impl FnOnce(SystemIn<'_, A>, &mut T) -> Result<(), RunSystemError>,
         b: impl FnOnce(SystemIn<'_, B>, &mut T) -> Result<(), RunSystemError>,
     ) -> Result<(), RunSystemError> {
-        a((), data).and(b((), data))
+        // From Bevy 0.20 on, a game may log a system's panic and go on.
+        let first = catch_unwind(AssertUnwindSafe(|| a((), data)));
+        let second = b((), data);
+        first.unwrap_or_else(|panic| resume_unwind(panic)).and(second)
     }
 }
 
@@ -219,5 +223,27 @@ impl ScheduleEdit for WrapSystems {
             }
         }
         *world.resource_mut::<Wrappers>() = wrappers;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[derive(Resource, Default)]
+    struct Ran(Vec<&'static str>);
+
+    #[test]
+    fn what_is_swapped_in_is_swapped_out_after_a_panic() {
+        let mut world = World::new();
+        world.init_resource::<Ran>();
+        let mut system = around(
+            |mut ran: ResMut<Ran>| ran.0.push("before"),
+            node(|ran: Res<Ran>| assert!(ran.0.is_empty())),
+            |mut ran: ResMut<Ran>| ran.0.push("after"),
+        );
+        system.initialize(&mut world);
+        assert!(catch_unwind(AssertUnwindSafe(|| system.run((), &mut world))).is_err());
+        assert_eq!(world.resource::<Ran>().0, ["before", "after"]);
     }
 }
