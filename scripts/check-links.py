@@ -2,6 +2,7 @@
 """Checks every link and picture of the README, the manual, and the README of the packages."""
 
 import re
+import subprocess
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -64,9 +65,20 @@ def faults_of(page: Path) -> Iterator[str]:
                 yield f"{target} would be dead in the API docs: link to it by a label"
 
 
+def faults_of_package() -> Iterator[str]:
+    """The API docs are built from the package, so it must hold each page that they include."""
+    command = ["cargo", "package", "--list", "--allow-dirty"]
+    listing = subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True)
+    packaged = {ROOT / line for line in listing.stdout.splitlines()}
+    for page in [DOCS / "registry.md", ROOT / "src/manual/links.md", *manual_pages().values()]:
+        if page not in packaged:
+            yield f"{page.relative_to(ROOT)}: is not in the package"
+
+
 def main() -> int:
     pages = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
     faults = [f"{page.relative_to(ROOT)}: {fault}" for page in pages for fault in faults_of(page)]
+    faults += faults_of_package()
     print("\n".join(faults) or f"The links of {len(pages)} pages are alive.")
     return 1 if faults else 0
 
