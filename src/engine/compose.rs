@@ -14,9 +14,13 @@ use crate::math::AffineTransform2d;
 /// ```
 /// # use bevy::prelude::*;
 /// # use bevy_affine2d::prelude::*;
-/// fn add_health_bar(mut commands: Commands, ball: Entity, bar: Sprite) {
-///     commands.spawn((bar, Transform::from_xyz(0.0, 40.0, 1.0), Inherit2d::Origin, ChildOf(ball)));
+/// # #[derive(Component)]
+/// # struct Ball;
+/// fn add_health_bar(mut commands: Commands, ball: Single<Entity, Added<Ball>>) {
+///     let bar = (Sprite::sized(vec2(60.0, 8.0)), Transform::from_xyz(0.0, 40.0, 1.0));
+///     commands.spawn((bar, Inherit2d::Origin, ChildOf(*ball)));
 /// }
+/// # App::new().add_systems(Update, add_health_bar);
 /// ```
 #[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Reflect)]
 #[cfg_attr(not(bevy_0_20), derive(bevy::ecs::VariantDefaults))]

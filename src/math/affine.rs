@@ -20,10 +20,12 @@ const PARALLEL: f64 = 4.0 * f32::EPSILON as f64;
 /// ```
 /// # use bevy::prelude::*;
 /// # use bevy_affine2d::prelude::*;
-/// fn plant(mut commands: Commands, reed: Sprite) {
+/// fn plant(mut commands: Commands, assets: Res<AssetServer>) {
+///     let reed = Sprite::from_image(assets.load("reed.png"));
 ///     let lean = AffineTransform2d::from_shear_x(0.3);
 ///     commands.spawn((reed, Transform::from_xyz(40.0, 0.0, 0.0), lean));
 /// }
+/// # App::new().add_systems(Startup, plant);
 /// ```
 ///
 /// # Conventions

@@ -22,11 +22,11 @@ fn the_tutorial_has_every_line_of_its_example_and_no_other() {
     assert_eq!(code(&String::from_iter(blocks)), code(&example));
 }
 
-/// The source of the library, with each string on one line.
+/// The source of the library or of the manual, with each string on one line.
 fn sources(folder: &Path) -> String {
     let text = |path: &Path| match path.extension() {
         None => sources(path),
-        Some(kind) if kind == "rs" => read(path),
+        Some(kind) if kind == "rs" || kind == "md" => read(path),
         _ => String::new(),
     };
     let all =
@@ -50,4 +50,26 @@ fn troubleshooting_has_the_words_of_every_warning() {
     for message in messages.into_iter().filter(|&message| message != "{text}") {
         assert!(quotes.iter().any(|quote| says(message, quote)), "{message:?} is not on the page");
     }
+}
+
+#[test]
+fn a_snippet_that_looks_like_a_system_is_registered_as_one() {
+    let comments = sources(&root().join("src"));
+    let comments = comments.lines().map(str::trim).filter(|line| line.starts_with("//"));
+    let text = Vec::from_iter(comments).join("\n") + &sources(&root().join("docs"));
+    let mut systems = 0;
+    // The tutorial registers its systems in other blocks, and is compiled as an example.
+    for block in text.split("```").skip(1).step_by(2).filter(|block| !block.starts_with("rust,ig"))
+    {
+        for function in block.split("fn ").skip(1) {
+            let (name, rest) = function.split_once('(').unwrap();
+            let parameters = rest.split('{').next().unwrap();
+            if ["Commands", "Query", "Res", "Single"].iter().any(|kind| parameters.contains(kind)) {
+                let mut calls = block.split("add_systems(").skip(1);
+                assert!(calls.any(|call| call.lines().next().unwrap().contains(name)), "{name}");
+                systems += 1;
+            }
+        }
+    }
+    assert!(systems > 20, "{systems}");
 }

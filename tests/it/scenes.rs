@@ -77,6 +77,67 @@ fn our_components_round_trip_through_a_scene_file() {
     );
 }
 
+/// Each version of Bevy reads the file and writes the same text, so each reads the other's.
+#[test]
+#[cfg(feature = "replica")]
+fn a_scene_with_shadows_and_water_is_the_same_on_each_version_of_bevy() {
+    let folder = compat::root().join("tests/data");
+    let mut app = game_in(&folder, false);
+    let all = load_scene(&mut app, "shadows.scn.ron", "All");
+    let blue = Color::srgba(0.0, 0.25, 1.0, 0.5);
+    let caster = Caster2d::default().with_feet(vec2(1.0, -2.0)).with_reflection(false);
+    assert_eq!(app.read::<Caster2d>(all), caster);
+    assert_eq!(app.read::<Lamp2d>(all), Lamp2d::default().with_reach(90.0));
+    assert_eq!(app.read::<Water2d>(all), Water2d::side_view().with_tint(blue).with_fade(40.0));
+    assert_eq!(app.read::<Shadow2d>(all), Shadow2d { feet: vec2(0.0, -3.0) });
+    assert_eq!(app.read::<Replica2d>(all), Replica2d::of(all).with_tint(blue));
+    let world = app.world();
+    assert_eq!(*world.resource::<Sun2d>(), Sun2d { cast: Vec2::ONE, color: blue, z: -4.0 });
+    assert_eq!(*world.resource::<ShadowStyle2d>(), ShadowStyle2d::default().with_pixel_size(2.0));
+
+    let registry = world.resource::<AppTypeRegistry>().read();
+    let scene = DynamicWorldBuilder::from_world(world, &registry)
+        .deny_all()
+        .allow_resource::<Sun2d>()
+        .allow_resource::<ShadowStyle2d>()
+        .allow_component::<Name>()
+        .allow_component::<Affine>()
+        .allow_component::<Caster2d>()
+        .allow_component::<NoCast2d>()
+        .allow_component::<Lamp2d>()
+        .allow_component::<Water2d>()
+        .allow_component::<Shadow2d>()
+        .allow_component::<Replica2d>()
+        .extract_entity(all)
+        .extract_resources()
+        .build();
+    let written = scene.serialize(&registry).unwrap();
+    let kept = std::fs::read_to_string(folder.join("shadows.scn.ron")).unwrap();
+    assert_eq!(written.replace(&all.to_bits().to_string(), "4294967288"), kept);
+}
+
+#[test]
+#[cfg(feature = "replica")]
+fn shadows_and_water_can_be_written_in_bsn() {
+    let mut app = headless_game();
+    let scene = bsn! {
+        Caster2d { height: 3.0 }
+        NoCast2d
+        Lamp2d { reach: 90.0 }
+        Water2d::side_view()
+    };
+    let all = app.start().world_mut().spawn_scene(scene).unwrap().id();
+    assert_eq!(
+        (app.read(all), app.read(all), app.read(all), app.read(all)),
+        (
+            Caster2d::default().with_height(3.0),
+            NoCast2d,
+            Lamp2d::default().with_reach(90.0),
+            Water2d::side_view()
+        )
+    );
+}
+
 #[test]
 fn they_can_be_written_in_bsn() {
     let mut app = headless_game();

@@ -72,6 +72,7 @@ impl fmt::Display for NamePath {
 ///         info!("{path} has not been spawned.");
 ///     }
 /// }
+/// # App::new().add_systems(Update, list_missing);
 /// ```
 #[derive(Component, Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]

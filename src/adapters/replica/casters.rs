@@ -16,6 +16,7 @@ use bevy::prelude::*;
 /// fn spawn_hero(mut commands: Commands, assets: Res<AssetServer>) {
 ///     commands.spawn((Sprite::from_image(assets.load("fox.png")), Caster2d::default()));
 /// }
+/// # App::new().add_systems(Startup, spawn_hero);
 /// ```
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
 #[require(Transform, Visibility)]
@@ -89,6 +90,7 @@ impl Caster2d {
 ///     let bar = (Sprite::sized(vec2(60.0, 8.0)), Transform::from_xyz(0.0, 90.0, 0.0));
 ///     commands.spawn((bar, NoCast2d, ChildOf(*hero)));
 /// }
+/// # App::new().add_systems(Update, add_health_bar);
 /// ```
 #[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
 #[reflect(Component, Clone, Debug, Default, PartialEq)]
@@ -107,6 +109,7 @@ pub struct NoCast2d;
 /// fn spawn_torch(mut commands: Commands) {
 ///     commands.spawn((Lamp2d::default().with_reach(600.0), Transform::from_xyz(80.0, 0.0, 0.0)));
 /// }
+/// # App::new().add_systems(Startup, spawn_torch);
 /// ```
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
 #[require(Transform, Visibility)]

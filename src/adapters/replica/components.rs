@@ -82,6 +82,7 @@ pub struct Shadow2d {
 /// fn cross_the_sky(time: Res<Time>, mut sun: ResMut<Sun2d>) {
 ///     sun.cast.x = ops::sin(0.1 * time.elapsed_secs());
 /// }
+/// # App::new().add_systems(Update, cross_the_sky);
 /// ```
 #[derive(Resource, Clone, Copy, Debug, PartialEq, Reflect)]
 #[reflect(Resource, Clone, Debug, Default, PartialEq)]
@@ -106,15 +107,17 @@ impl Default for Sun2d {
 }
 
 /// Marks the entities that draw a [`Replica2d`], and those that lie where a [`Shadow2d`]'s shadow
-/// does. They have a `Sprite` or a `Mesh2d`, and no
-/// `Transform`, parent or component of the game's.
+/// does. They have a `Sprite` or a `Mesh2d`, and no `Transform`, parent or component of the game's.
 ///
 /// Needs the `replica` feature.
 ///
 /// ```
 /// # use bevy::prelude::*;
 /// # use bevy_affine2d::prelude::*;
-/// fn fade(sprites: Query<&mut Sprite, Without<CopyOf>>) {}
+/// fn fade(mut sprites: Query<&mut Sprite, Without<CopyOf>>) {
+///     sprites.iter_mut().for_each(|mut sprite| sprite.color.set_alpha(0.5));
+/// }
+/// # App::new().add_systems(Update, fade);
 /// ```
 ///
 /// One that is loaded from a scene, or cloned, despawns itself.

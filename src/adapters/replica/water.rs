@@ -18,6 +18,7 @@ use bevy::prelude::*;
 ///     let pond = Sprite::from_color(Color::srgb(0.2, 0.5, 0.8), vec2(400.0, 200.0));
 ///     commands.spawn((pond, Water2d::top_down()));
 /// }
+/// # App::new().add_systems(Startup, spawn_pond);
 /// ```
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
 #[require(Transform, Visibility)]

@@ -25,6 +25,7 @@ use crate::math::AffineTransform2d;
 ///         children![(Text::new("Play"), UiAffine(AffineTransform2d::from_shear_x(-0.3)))],
 ///     ));
 /// }
+/// # App::new().add_systems(Startup, slanted_sign);
 /// ```
 #[derive(Component, Clone, Copy, Debug, Default, Deref, DerefMut, PartialEq, Reflect)]
 #[require(Node)]

@@ -15,9 +15,18 @@ use crate::math::AffineTransform2d;
 /// ```
 /// # use bevy::prelude::*;
 /// # use bevy_affine2d::prelude::*;
-/// fn pick_up(mut commands: Commands, sword: Entity, hand: Entity, enemy: Vec2) {
-///     commands.entity(sword).set_parent_in_place_affine(hand).look_at_world(enemy);
+/// # #[derive(Component)]
+/// # struct Found;
+/// # #[derive(Component)]
+/// # struct Hand;
+/// fn pick_up(
+///     mut commands: Commands,
+///     sword: Single<Entity, Added<Found>>,
+///     hand: Single<Entity, With<Hand>>,
+/// ) {
+///     commands.entity(*sword).set_parent_in_place_affine(*hand).look_at_world(vec2(300.0, 0.0));
 /// }
+/// # App::new().add_systems(Update, pick_up);
 /// ```
 pub trait AffineCommandsExt: sealed::RunEdit {
     /// Makes this entity a child of `parent`. Nothing moves on screen, and draw order stays.

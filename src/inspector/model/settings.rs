@@ -15,6 +15,7 @@ use bevy::prelude::*;
 ///     inspector.visible = true;
 ///     inspector.selection = Some(*camera);
 /// }
+/// # App::new().add_systems(Update, inspect);
 /// ```
 #[derive(Resource, Clone, Debug, PartialEq)]
 pub struct AffineInspector {
