@@ -54,7 +54,7 @@ impl SystemWrapper {
         Self { name: core::any::type_name::<S>(), set: set.intern(), target, wrap }
     }
 
-    #[cfg_attr(not(feature = "avian2d"), expect(unused_variables))]
+    #[cfg_attr(not(any(feature = "avian2d", feature = "physics_tools")), expect(unused_variables))]
     fn find(&self, world: &mut World, graph: &mut ScheduleGraph) -> Vec<SystemKey> {
         let all = Vec::from_iter(graph.systems.iter().map(|(key, ..)| key));
         match self.target {

@@ -27,7 +27,7 @@ use crate::math::AffineTransform2d;
 ///     commands.spawn(Transform::from_translation(muzzle.extend(0.0)));
 ///     Ok(())
 /// }
-/// # bevy::ecs::system::assert_is_system::<(), (), _>(fire);
+/// # App::new().add_systems(Update, fire);
 /// ```
 #[derive(SystemParam)]
 pub struct AffineHelper<'w, 's> {
