@@ -14,7 +14,7 @@ use crate::support::*;
 #[test]
 #[ignore = "needs a Vulkan driver: run scripts/test"]
 fn sprites_and_meshes_are_sheared_in_view_and_at_its_edge() {
-    let mut studio = Studio::new();
+    let mut studio = Studio::of(windowless_plugins(), |_| {});
     let mesh = studio.app.asset::<Mesh>(Rectangle::from_length(100.0));
     let flat =
         (Mesh2d(mesh.clone()), MeshMaterial2d::<ColorMaterial>(studio.app.asset(Color::WHITE)));

@@ -5,6 +5,7 @@ use std::sync::mpsc;
 use bevy::app::PluginGroupBuilder;
 use bevy::asset::RenderAssetUsages;
 use bevy::camera::RenderTarget;
+use bevy::pbr::PbrPlugin;
 use bevy::prelude::*;
 use bevy::render::render_resource::{Extent3d, PipelineCache, TextureDimension, TextureFormat};
 use bevy::render::view::screenshot::{Screenshot, ScreenshotCaptured};
@@ -32,8 +33,9 @@ impl Studio {
         Self::with(|_| {})
     }
 
+    /// Without the 3D renderer, whose start and frames are slow in a debug build.
     pub fn with(more_plugins: impl FnOnce(&mut App)) -> Self {
-        Self::of(windowless_plugins(), more_plugins)
+        Self::of(windowless_plugins().disable::<PbrPlugin>(), more_plugins)
     }
 
     pub fn of(plugins: PluginGroupBuilder, more_plugins: impl FnOnce(&mut App)) -> Self {
