@@ -7,6 +7,13 @@ export CARGO_TARGET_DIR="${CARGO_TARGET_DIR:-${XDG_CACHE_HOME:-$HOME/.cache}/bev
 
 checkout="$PWD"
 
+# Cargo goes by the times of files, and would take another checkout's build for this one's.
+if [[ "$(cat "$CARGO_TARGET_DIR/checkout" 2>/dev/null)" != "$checkout" ]]; then
+    touch src/lib.rs bevy-0.20/build.rs || true
+    mkdir -p "$CARGO_TARGET_DIR"
+    echo "$checkout" >"$CARGO_TARGET_DIR/checkout"
+fi
+
 # Usage: choose_bevy "$@" && shift
 # With --bevy-0.20 as the first argument, points cargo at that package.
 choose_bevy() {
