@@ -18,6 +18,11 @@ fn a_lyon_shape_shows_the_shear() {
     studio.assert_shows(|x, y| square(x - y, y));
 }
 
+/// bevy_svg's default features need the 3D renderer.
+fn svg_studio() -> Studio {
+    Studio::of(windowless_plugins(), |app| _ = app.add_plugins(SvgPlugin))
+}
+
 fn svg_square(studio: &mut Studio) -> Svg2d {
     let text = br#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 100 100"><rect width="100" height="100" fill="white"/></svg>"#;
     let mut svg = Svg::from_bytes(text, "square.svg", None::<&str>).unwrap();
@@ -28,7 +33,7 @@ fn svg_square(studio: &mut Studio) -> Svg2d {
 #[test]
 #[ignore = "needs a Vulkan driver: run scripts/test"]
 fn an_svg_shows_the_shear_until_its_own_transform_moves() {
-    let mut studio = Studio::with(|app| _ = app.add_plugins(SvgPlugin));
+    let mut studio = svg_studio();
     let (picture, parent) =
         (svg_square(&mut studio), studio.app.spawn((kx(1.0), Visibility::default())));
     let picture = studio.app.spawn((Name::new("Vector fox"), picture, ChildOf(parent)));
@@ -43,7 +48,7 @@ fn an_svg_shows_the_shear_until_its_own_transform_moves() {
 #[test]
 #[ignore = "needs a Vulkan driver: run scripts/test"]
 fn a_plain_svg_child_keeps_its_origin() {
-    let mut studio = Studio::with(|app| _ = app.add_plugins(SvgPlugin));
+    let mut studio = svg_studio();
     let picture = svg_square(&mut studio);
     studio.app.spawn((at(0.0, 0.0), Visibility::default(), children![(picture, Origin::Center)]));
     studio.app.spawn(kx(1.0));
