@@ -28,6 +28,7 @@ mod pose_files;
 mod propagation;
 mod random_edits;
 mod reference;
+mod reparenting;
 #[cfg(feature = "replica")]
 mod replica_pixels;
 #[cfg(feature = "replica")]

@@ -7,8 +7,8 @@
 use bevy::math::Affine3A;
 use bevy::prelude::*;
 
-use super::Chain;
 use crate::compat::{OnInsert, OnRemove};
+use crate::engine::compose::Link;
 use crate::engine::entity_label::entity_label;
 use crate::engine::propagation::UnderAffine;
 use crate::engine::setup::Upkeep;
@@ -41,7 +41,7 @@ struct Reparented {
 /// An entity as it was when its parent changed.
 struct Candidate {
     entity: Entity,
-    parent: Option<(Entity, GlobalTransform)>,
+    parent: Option<GlobalTransform>,
     drawn: GlobalTransform,
     transform: Transform,
     affine: Option<AffineTransform2d>,
@@ -65,21 +65,24 @@ struct Watch<'w, 's> {
 
 impl Watch<'_, '_> {
     fn note(&mut self, entity: Entity, has_parent: bool) -> Option<()> {
-        if !self.under_affine.as_ref()?.contains(entity) {
+        let under_affine = self.under_affine.as_ref().filter(|known| !known.is_unused())?;
+        let (&transform, &drawn, affine, parent) = self.entities.get(entity).ok()?;
+        let parent = parent.filter(|_| has_parent).map(ChildOf::parent);
+        let was_under_affine = under_affine.contains(entity);
+        // The identity rules out new entities, which come in thousands and have no place to keep.
+        let comes_under_affine = || {
+            drawn != GlobalTransform::IDENTITY
+                && parent.is_some_and(|parent| under_affine.contains(parent))
+        };
+        if !was_under_affine && !comes_under_affine() {
             return None;
         }
-        let (&transform, &drawn, affine, parent) = self.entities.get(entity).ok()?;
-        let parent = match parent.filter(|_| has_parent).map(ChildOf::parent) {
-            Some(parent) => Some((parent, *self.entities.get(parent).ok()?.1)),
+        let parent = match parent {
+            Some(parent) => Some(*self.entities.get(parent).ok()?.1),
             None => None,
         };
-        self.reparented.pending.push(Candidate {
-            entity,
-            parent,
-            drawn,
-            transform,
-            affine: affine.copied(),
-        });
+        let affine = affine.filter(|_| was_under_affine).copied();
+        self.reparented.pending.push(Candidate { entity, parent, drawn, transform, affine });
         Some(())
     }
 }
@@ -96,7 +99,7 @@ fn mend(world: &mut World) {
         {
             warn!(
                 "Bevy's `set_parent_in_place` or `remove_parent_in_place` has changed the shape of entity {}, \
-                 since a Transform cannot hold a shear. Call `set_parent_in_place_affine` or \
+                 since it knows nothing of affines. Call `set_parent_in_place_affine` or \
                  `remove_parent_in_place_affine`, or put the affine above both parents.",
                 entity_label(candidate.entity, world.get(candidate.entity)),
             );
@@ -106,44 +109,65 @@ fn mend(world: &mut World) {
 }
 
 impl Candidate {
-    /// Whether it is drawn as before. `None` if it was not reparented in place.
+    /// Whether it has its shape for certain. `None` if nothing needed mending.
     fn mend(&self, world: &mut World) -> Option<bool> {
-        let to_local = |global: GlobalTransform| match self.parent {
-            Some((_, parent)) => global.reparented_to(&parent),
-            None => global.compute_transform(),
+        let now = *world.get::<Transform>(self.entity).filter(|&&now| now != self.transform)?;
+        let Some(bevys) = self.to_local(self.drawn) else {
+            // Bevy divides by the zero of a collapsed matrix.
+            return (!now.is_finite()).then_some(false);
         };
-        let is_bevys = |transform: &Transform| {
-            *transform != self.transform && *transform == to_local(self.drawn)
-        };
-        world.get(self.entity).filter(|transform| is_bevys(transform))?;
-        let mut chain = Chain::in_world(world, self.entity).ok()?;
-        let parent = self.parent.map(|(_, parent)| parent.affine());
-        let drawn = self.drawn.affine();
-        let tolerance = 1e-4 * (1.0 + drawn.translation.length() + drawn.x_axis.length());
-        let is_in_place = |chain: &Chain| {
-            let now = chain.link.world(parent.as_ref());
-            now.translation.abs_diff_eq(drawn.translation, tolerance)
-                && now.matrix3.abs_diff_eq(
-                    drawn.matrix3,
-                    1e-3 * (drawn.x_axis.length() + drawn.y_axis.length()),
-                )
-        };
-        let is_same = chain.parent() == self.parent.map(|(parent, _)| parent)
-            && chain.link.affine == self.affine;
-        if !is_same || is_in_place(&chain) {
+        let entity = world.entity(self.entity);
+        let mut link = Link::new(&bevys, entity.get(), entity.get());
+        if self.is_drawn_as_before(link) {
             return None;
         }
-        let Some(inverse) = self.affine.and_then(AffineTransform2d::try_inverse) else {
-            return Some(false);
+        if now != bevys {
+            // The game may have moved it on after the call, which leaves only a likeness.
+            let has_scale = now.scale == bevys.scale && now.scale != self.transform.scale;
+            let has_rotation =
+                now.rotation == bevys.rotation && now.rotation != self.transform.rotation;
+            return (has_scale || has_rotation).then_some(false);
+        }
+
+        let drawn_at = entity.get_change_ticks::<GlobalTransform>()?.changed;
+        let ticks = entity.get_change_ticks::<AffineTransform2d>();
+        let this_run = world.read_change_tick();
+        let is_added_since = ticks.is_some_and(|ticks| ticks.is_added(drawn_at, this_run));
+        let is_changed_since = ticks.is_some_and(|ticks| ticks.is_changed(drawn_at, this_run));
+        link.affine = self.affine.filter(|_| !is_added_since);
+        let Some(mended) =
+            (link.affine.and_then(AffineTransform2d::try_inverse)).and_then(|inverse| {
+                self.to_local((self.drawn.affine() * Affine3A::from(inverse)).into())
+            })
+        else {
+            return Some(self.is_drawn_as_before(link));
         };
-        let mut mended = to_local((drawn * Affine3A::from(inverse)).into());
         // Mostly the two parents differ only in where they are, and then no rounding need be left.
         let kept = self.transform.with_translation(mended.translation);
-        if kept.compute_affine().abs_diff_eq(mended.compute_affine(), 1e-5 * kept.scale.length()) {
-            mended = kept;
+        let is_kept =
+            kept.compute_affine().abs_diff_eq(mended.compute_affine(), 1e-5 * kept.scale.length());
+        link.transform = if is_kept { kept } else { mended };
+        *world.get_mut::<Transform>(self.entity)? = link.transform;
+        // An affine that has changed may not be the one that was drawn.
+        Some(self.is_drawn_as_before(link) && (is_kept || !is_changed_since))
+    }
+
+    /// Bevy's formula. `None` for a collapsed matrix, which glam may assert against.
+    fn to_local(&self, global: GlobalTransform) -> Option<Transform> {
+        let is_invertible = |matrix: &GlobalTransform| matrix.affine().matrix3.determinant() != 0.0;
+        let global = Some(global).filter(is_invertible)?;
+        match &self.parent {
+            Some(parent) => is_invertible(parent).then(|| global.reparented_to(parent)),
+            None => Some(global.compute_transform()),
         }
-        *world.get_mut::<Transform>(self.entity)? = mended;
-        chain.link.transform = mended;
-        Some(is_in_place(&chain))
+    }
+
+    fn is_drawn_as_before(&self, link: Link) -> bool {
+        let now = link.world(self.parent.map(|parent| parent.affine()).as_ref());
+        let drawn = self.drawn.affine();
+        let (width, height) = (drawn.x_axis.length(), drawn.y_axis.length());
+        let tolerance = 1e-4 * (1.0 + drawn.translation.length() + width);
+        now.translation.abs_diff_eq(drawn.translation, tolerance)
+            && now.matrix3.abs_diff_eq(drawn.matrix3, 1e-3 * (width + height))
     }
 }

@@ -1,0 +1,142 @@
+//! Bevy's own `set_parent_in_place` and `remove_parent_in_place`, which other crates call.
+
+use bevy::prelude::*;
+
+use crate::support::*;
+
+/// A hero at (8, 1) in a room, and a level whose origin is the world's.
+fn hero_and_level(name: &'static str, affine: Affine) -> (App, Entity, Entity) {
+    let mut app = app();
+    let (room, level) = (app.spawn(at(7.0, 0.0)), app.spawn(at(0.0, 0.0)));
+    let hero = app.spawn((Name::new(name), at(1.0, 1.0), affine, ChildOf(room)));
+    app.update();
+    (app, hero, level)
+}
+
+#[track_caller]
+fn assert_one_warning(name: &str) {
+    let lines = log::lines_with(name);
+    assert!(matches!(&lines[..], [line] if line.contains("in_place_affine")), "{lines:?}");
+}
+
+#[test]
+fn bevys_own_reparenting_in_place_does_not_apply_the_affine_twice() {
+    for leaves_all_parents in [false, true] {
+        let mut app = app();
+        let (room, level) = (app.spawn(at(7.0, 0.0)), app.spawn(at(0.0, 3.0)));
+        let hero = app.spawn((at(1.0, 1.0), kx(0.4), ChildOf(room)));
+        app.update();
+        if leaves_all_parents {
+            app.entity(hero).remove_parent_in_place();
+        } else {
+            app.entity(hero).set_parent_in_place(level);
+        }
+        app.update();
+        assert_eq!(
+            app.read::<Transform>(hero),
+            at(8.0, if leaves_all_parents { 1.0 } else { -2.0 })
+        );
+        assert_matrix(app.world_of(hero), [1.0, 0.0, 0.4, 1.0, 8.0, 1.0]);
+    }
+}
+
+#[test]
+fn a_shear_that_bevys_reparenting_loses_is_reported_once() {
+    let mut app = app();
+    let floor = app.spawn(kx(1.0));
+    let coins =
+        [(); 3].map(|()| app.spawn((Name::new("Lifted coin"), at(0.0, 1.0), ChildOf(floor))));
+    app.update();
+    app.entity(coins[0]).remove::<ChildOf>();
+    app.update();
+    assert_eq!(log::lines_with("Lifted coin"), [""; 0]);
+    for coin in &coins[1..] {
+        app.entity(*coin).remove_parent_in_place();
+        app.update();
+    }
+    assert_one_warning("Lifted coin");
+}
+
+#[test]
+fn two_calls_in_one_frame_do_not_apply_the_affine_twice() {
+    let (mut app, hero, level) = hero_and_level("Passed hero", kx(0.4));
+    app.entity(hero).remove_parent_in_place().set_parent_in_place(level);
+    app.update();
+    assert_eq!(app.read::<Transform>(hero), at(8.0, 1.0));
+    assert_eq!(log::lines_with("Passed hero"), [""; 0]);
+}
+
+#[test]
+fn an_affine_that_changes_after_the_call_acts_once() {
+    let (mut app, hero, level) = hero_and_level("Swaying hero", kx(0.4));
+    app.entity(hero).set_parent_in_place(level).insert(kx(0.5));
+    app.update();
+    assert_matrix(app.world_of(hero), [1.0, 0.0, 0.5, 1.0, 8.0, 1.0]);
+    assert_eq!(log::lines_with("Swaying hero"), [""; 0]);
+}
+
+#[test]
+fn an_affine_that_changes_before_the_call_is_reported() {
+    let (mut app, hero, level) = hero_and_level("Squashed hero", scale(1.0, 0.8));
+    app.entity(hero).insert(scale(1.0, 0.7)).set_parent_in_place(level);
+    app.update();
+    assert_one_warning("Squashed hero");
+}
+
+#[test]
+fn an_affine_that_was_never_drawn_is_not_taken_out() {
+    let mut app = app();
+    let level = app.spawn((at(0.0, 0.0), Affine::IDENTITY));
+    let room = app.spawn((at(7.0, 0.0), ChildOf(level)));
+    let hero = app.spawn((Name::new("Grown hero"), at(1.0, 1.0), ChildOf(room)));
+    app.update();
+    app.entity(hero).insert(scale(2.0, 2.0)).set_parent_in_place(level);
+    app.update();
+    assert_matrix(app.world_of(hero), [2.0, 0.0, 0.0, 2.0, 8.0, 1.0]);
+    assert_eq!(log::lines_with("Grown hero"), [""; 0]);
+}
+
+#[test]
+fn a_move_that_follows_the_call_is_kept_and_reported() {
+    let (mut app, hero, level) = hero_and_level("Walking hero", scale(1.5, 1.5));
+    app.entity(hero).set_parent_in_place(level).get_mut::<Transform>().unwrap().translation.x +=
+        1.0;
+    app.update();
+    assert_point(app.world_of(hero).translation, 9.0, 1.0);
+    assert_one_warning("Walking hero");
+}
+
+#[test]
+fn a_call_on_a_collapsed_entity_is_reported() {
+    let (mut app, hero, level) = hero_and_level("Edgeways hero", scale(0.0, 1.0));
+    app.entity(hero).set_parent_in_place(level);
+    app.update();
+    assert_one_warning("Edgeways hero");
+}
+
+#[test]
+fn a_plain_entity_is_reported_only_when_its_new_parent_changes_its_shape() {
+    let mut app = app();
+    let (mirror, slope) = (app.spawn(scale(-1.0, 1.0)), app.spawn(kx(1.0)));
+    let coins = [(); 2].map(|()| app.spawn((Name::new("Dropped coin"), at(3.0, 1.0))));
+    app.update();
+    app.entity(coins[0]).set_parent_in_place(mirror);
+    app.update();
+    assert_eq!(log::lines_with("Dropped coin"), [""; 0]);
+    app.entity(coins[1]).set_parent_in_place(slope);
+    app.update();
+    assert_one_warning("Dropped coin");
+}
+
+#[test]
+fn an_ordinary_change_of_parent_keeps_what_the_game_writes() {
+    let written =
+        [at(0.0, 0.0), at(8.0, 1.0), turned(30.0), at(2.0, 0.0).with_scale(Vec3::splat(3.0))];
+    for transform in written {
+        let (mut app, hero, level) = hero_and_level("Carried hero", kx(0.4));
+        app.entity(hero).insert(ChildOf(level)).insert(transform);
+        app.update();
+        assert_eq!(app.read::<Transform>(hero), transform);
+    }
+    assert_eq!(log::lines_with("Carried hero"), [""; 0]);
+}
