@@ -13,12 +13,6 @@ fn hero_and_level(name: &'static str, affine: Affine) -> (App, Entity, Entity) {
     (app, hero, level)
 }
 
-#[track_caller]
-fn assert_one_warning(name: &str) {
-    let lines = log::lines_with(name);
-    assert!(matches!(&lines[..], [line] if line.contains("in_place_affine")), "{lines:?}");
-}
-
 #[test]
 fn bevys_own_reparenting_in_place_does_not_apply_the_affine_twice() {
     for leaves_all_parents in [false, true] {
@@ -54,7 +48,7 @@ fn a_shear_that_bevys_reparenting_loses_is_reported_once() {
         app.entity(*coin).remove_parent_in_place();
         app.update();
     }
-    assert_one_warning("Lifted coin");
+    log::assert_one_line("Lifted coin", "in_place_affine");
 }
 
 #[test]
@@ -80,7 +74,7 @@ fn an_affine_that_changes_before_the_call_is_reported() {
     let (mut app, hero, level) = hero_and_level("Squashed hero", scale(1.0, 0.8));
     app.entity(hero).insert(scale(1.0, 0.7)).set_parent_in_place(level);
     app.update();
-    assert_one_warning("Squashed hero");
+    log::assert_one_line("Squashed hero", "in_place_affine");
 }
 
 #[test]
@@ -103,7 +97,7 @@ fn a_move_that_follows_the_call_is_kept_and_reported() {
         1.0;
     app.update();
     assert_point(app.world_of(hero).translation, 9.0, 1.0);
-    assert_one_warning("Walking hero");
+    log::assert_one_line("Walking hero", "in_place_affine");
 }
 
 #[test]
@@ -111,7 +105,7 @@ fn a_call_on_a_collapsed_entity_is_reported() {
     let (mut app, hero, level) = hero_and_level("Edgeways hero", scale(0.0, 1.0));
     app.entity(hero).set_parent_in_place(level);
     app.update();
-    assert_one_warning("Edgeways hero");
+    log::assert_one_line("Edgeways hero", "in_place_affine");
 }
 
 #[test]
@@ -125,7 +119,7 @@ fn a_plain_entity_is_reported_only_when_its_new_parent_changes_its_shape() {
     assert_eq!(log::lines_with("Dropped coin"), [""; 0]);
     app.entity(coins[1]).set_parent_in_place(slope);
     app.update();
-    assert_one_warning("Dropped coin");
+    log::assert_one_line("Dropped coin", "in_place_affine");
 }
 
 #[test]

@@ -128,7 +128,7 @@ fn commands_log_their_errors_and_survive_a_despawn_or_a_cycle() {
     commands.entity(doomed).despawn();
     commands.entity(doomed).set_parent_in_place_affine(child);
     app.world_mut().flush();
-    assert!(matches!(&log::lines_with("Lost kite")[..], [line] if line.contains("cycle")));
+    log::assert_one_line("Lost kite", "cycle");
     assert_eq!(app.read::<Transform>(child), at(1.0, 2.0));
 }
 

@@ -16,8 +16,7 @@ use crate::support::*;
 #[track_caller]
 pub fn assert_one_warning(app: &mut App, name: &str, remedy: &str) {
     app.frames(6);
-    let lines = log::lines_with(name);
-    assert!(matches!(&lines[..], [line] if line.contains(remedy)), "{lines:?}");
+    log::assert_one_line(name, remedy);
 }
 
 #[test]

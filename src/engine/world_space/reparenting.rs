@@ -117,7 +117,7 @@ impl Candidate {
             return (!now.is_finite()).then_some(false);
         };
         let entity = world.entity(self.entity);
-        let mut link = Link::new(&bevys, entity.get(), entity.get());
+        let link = Link::new(&bevys, entity.get(), entity.get());
         if self.is_drawn_as_before(link) {
             return None;
         }
@@ -128,18 +128,21 @@ impl Candidate {
                 now.rotation == bevys.rotation && now.rotation != self.transform.rotation;
             return (has_scale || has_rotation).then_some(false);
         }
+        self.take_affine_out(world, link)
+    }
 
+    /// Replaces the `Transform` that Bevy wrote, which is `link`'s. Answers as `mend` does.
+    fn take_affine_out(&self, world: &mut World, mut link: Link) -> Option<bool> {
+        let entity = world.entity(self.entity);
         let drawn_at = entity.get_change_ticks::<GlobalTransform>()?.changed;
         let ticks = entity.get_change_ticks::<AffineTransform2d>();
         let this_run = world.read_change_tick();
         let is_added_since = ticks.is_some_and(|ticks| ticks.is_added(drawn_at, this_run));
         let is_changed_since = ticks.is_some_and(|ticks| ticks.is_changed(drawn_at, this_run));
         link.affine = self.affine.filter(|_| !is_added_since);
-        let Some(mended) =
-            (link.affine.and_then(AffineTransform2d::try_inverse)).and_then(|inverse| {
-                self.to_local((self.drawn.affine() * Affine3A::from(inverse)).into())
-            })
-        else {
+        let inverse = link.affine.and_then(AffineTransform2d::try_inverse);
+        let without_affine = inverse.map(|inverse| self.drawn.affine() * Affine3A::from(inverse));
+        let Some(mended) = without_affine.and_then(|global| self.to_local(global.into())) else {
             return Some(self.is_drawn_as_before(link));
         };
         // Mostly the two parents differ only in where they are, and then no rounding need be left.

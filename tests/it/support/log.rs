@@ -36,6 +36,12 @@ pub fn lines_with(text: &str) -> Vec<String> {
     log.lines().filter(|line| line.contains(text)).map(String::from).collect()
 }
 
+#[track_caller]
+pub fn assert_one_line(name: &str, words: &str) {
+    let lines = lines_with(name);
+    assert!(matches!(&lines[..], [line] if line.contains(words)), "{lines:?}");
+}
+
 /// Those of this test's own thread, for warnings that name no entity.
 pub fn own_lines_with(text: &str) -> Vec<String> {
     let thread = format!(" {} ", std::thread::current().name().unwrap());
