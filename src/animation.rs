@@ -8,14 +8,12 @@ use bevy::animation::{AnimationEntityMut, AnimationEvaluationError};
 use bevy::prelude::*;
 use bytemuck::TransparentWrapper;
 
-#[cfg(feature = "ui")]
-use crate::adapters::ui::UiAffine;
 use crate::math::{AffineParts2d, AffineTransform2d};
+#[cfg(feature = "ui")]
+use crate::ui::UiAffine;
 
 /// The whole [`AffineTransform2d`] of an animation target, as a property for `AnimatableCurve`.
 /// On a UI node, it is the one in the `UiAffine`.
-///
-/// Needs the `animation` feature.
 ///
 /// Keyframes and clips blend by [`AffineTransform2d::interpolate`]; [`AffineLerpProperty`] is the
 /// other blend. As on a `Transform`, an additive clip multiplies the axes and adds its translation.
@@ -87,8 +85,6 @@ impl Animatable for UiAffine {
 /// A keyframe for [`AffineLerpProperty`]. It is also `Ease`, for an `EasingCurve` that blends by
 /// [`AffineTransform2d::lerp`].
 ///
-/// Needs the `animation` feature.
-///
 /// ```
 /// # use bevy::prelude::*;
 /// # use bevy_affine2d::prelude::*;
@@ -103,8 +99,6 @@ pub struct AffineLerp(pub AffineTransform2d);
 
 /// As [`AffineProperty`], but keyframes and clips blend by [`AffineTransform2d::lerp`]: for shadows,
 /// leans and pop-ins. Use one of the two for all clips of a target, as they do not mix.
-///
-/// Needs the `animation` feature.
 ///
 /// ```
 /// # use bevy::{animation::AnimationTargetId, prelude::*};

@@ -13,15 +13,6 @@ pub(crate) use bevy_0_19::*;
 pub(crate) use bevy_0_20::*;
 
 /// −1 along each flipped axis, and 1 along the others.
-#[cfg(any(feature = "inspector", feature = "replica"))]
 pub(crate) fn flip_signs(flip_x: bool, flip_y: bool) -> bevy::math::Vec2 {
     bevy::math::Vec2::from([flip_x, flip_y].map(|is_flipped| if is_flipped { -1.0 } else { 1.0 }))
-}
-
-/// The matrix of a UI node that is not to be drawn or picked.
-#[cfg(feature = "ui")]
-fn hidden(matrix: crate::math::AffineTransform2d) -> crate::math::AffineTransform2d {
-    let place =
-        if matrix.translation.is_finite() { matrix.translation } else { Default::default() };
-    crate::math::AffineTransform2d::from_scale(Default::default()).with_translation(place)
 }

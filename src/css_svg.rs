@@ -17,8 +17,6 @@ pub(crate) const MAX_TEXT_BYTES: usize = 64 * 1024;
 impl AffineTransform2d {
     /// Reads the value of an SVG `transform` attribute. Empty text is the identity.
     ///
-    /// Needs the `css_svg` feature.
-    ///
     /// The numbers are taken as written. SVG's y points down, so follow with
     /// [`flip_y_convention`](Self::flip_y_convention) to get the same look in Bevy.
     ///
@@ -37,8 +35,6 @@ impl AffineTransform2d {
     }
 
     /// Reads the value of a CSS `transform` property. Empty text and `none` are the identity.
-    ///
-    /// Needs the `css_svg` feature.
     ///
     /// It takes every function, angle unit and absolute length unit. 3D functions are flattened
     /// as a browser draws them. The numbers are taken as written, with y down, as in
@@ -61,8 +57,6 @@ impl AffineTransform2d {
 
     /// As [`from_css`](Self::from_css), with percentages in translations taken of `size`.
     ///
-    /// Needs the `css_svg` feature.
-    ///
     /// ```
     /// # use bevy::prelude::*;
     /// # use bevy_affine2d::prelude::*;
@@ -76,8 +70,6 @@ impl AffineTransform2d {
 
     /// `matrix(a b c d e f)`. If the matrix is finite, [`from_svg`](Self::from_svg) reads it back
     /// exactly.
-    ///
-    /// Needs the `css_svg` feature.
     #[must_use]
     pub fn to_svg(self) -> String {
         self.to_matrix_function(" ")
@@ -85,8 +77,6 @@ impl AffineTransform2d {
 
     /// `matrix(a, b, c, d, e, f)`. If the matrix is finite, [`from_css`](Self::from_css) reads it
     /// back exactly.
-    ///
-    /// Needs the `css_svg` feature.
     #[must_use]
     pub fn to_css(self) -> String {
         self.to_matrix_function(", ")

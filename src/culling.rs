@@ -19,10 +19,10 @@ use bevy::ecs::entity::EntityHashMap;
 use bevy::prelude::*;
 use bevy::utils::Parallel;
 
-use crate::engine::compose::HasAffine;
-use crate::engine::propagation::UnderAffine;
-use crate::engine::sets::AffineSystems;
+use crate::compose::HasAffine;
 use crate::math::AffineTransform2d;
+use crate::propagation::UnderAffine;
+use crate::schedule::AffineSystems;
 use geometry::{Footprint, SidePlanes, faces_the_view, is_flattened, is_wrongly_dropped};
 
 pub(crate) struct CullingPlugin;

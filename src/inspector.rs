@@ -22,8 +22,6 @@ use crate::plugin::{AffineTransform2dPlugin, CommonPlugins, add_once};
 /// Opens the inspector: a panel with the entity tree and the selection's matrices, and handles on
 /// the canvas. F2 shows and hides it.
 ///
-/// Needs the `inspector` feature.
-///
 /// It adds `EguiPlugin` and [`AffineTransform2dPlugin`] if the game has not, whichever order the
 /// plugins come in. In an app with no windows or assets it does nothing.
 ///

@@ -74,7 +74,7 @@
 //! | Feature | Default | Adds |
 //! |---|---|---|
 //! | `inspector` | yes | `AffineInspectorPlugin` and the `AffineEditor` widget. Implies `serde`, `css_svg` and `ui`. |
-//! | `replica` | yes | Shadows, water and copies: `Caster2d`, `Lamp2d`, `Water2d`, `Replica2d`. |
+//! | `shadows`, or `replica` | yes | Shadows, water and copies: `Caster2d`, `Lamp2d`, `Water2d`, `Replica2d`. |
 //! | `ui` | yes | `UiAffine`, for Bevy UI nodes. |
 //! | `serde` | yes | The stored form for scenes, and pose files: `AffinePose`, `ApplyPoseFile`, `ApplyAffinePose`. |
 //! | `css_svg`, or `text` | yes | `from_svg`, `from_css`, `to_svg` and `to_css`. |
@@ -89,50 +89,106 @@
 #![warn(missing_docs, clippy::unwrap_used, clippy::expect_used)]
 #![cfg_attr(test, allow(clippy::unwrap_used, clippy::expect_used))]
 #![deny(unsafe_code)]
+// A module does not know which features above it use its items. All features together use them all.
+#![cfg_attr(
+    any(
+        target_family = "wasm",
+        not(all(
+            feature = "inspector",
+            feature = "replica",
+            feature = "physics_tools",
+            feature = "avian2d",
+            feature = "rapier2d"
+        ))
+    ),
+    allow(dead_code, unused_imports, unused_macros)
+)]
 
-mod adapters;
+// From the ground up. A module imports only from its own group and those before it.
 mod compat;
-mod engine;
-#[cfg(feature = "inspector")]
-mod inspector;
+mod disabled;
 mod math;
-mod plugin;
+mod messages;
+mod replaced_value;
+mod saved;
+
+mod compose;
+mod culling;
+mod mesh_baking;
+mod propagation;
+mod schedule;
+mod world_space;
 
 #[cfg(feature = "animation")]
-pub use adapters::animation::{AffineLerp, AffineLerpProperty, AffineProperty};
-#[cfg(any(feature = "avian2d", feature = "rapier2d"))]
-pub use adapters::physics::ColliderFollowsAffine;
-#[cfg(feature = "serde")]
-pub use adapters::pose::{
-    AffinePose, ApplyAffinePose, ApplyPoseFile, EntityPose, NamePath, PoseError, PoseFields,
-    PoseReport,
-};
-#[cfg(feature = "replica")]
-pub use adapters::replica::{
-    Caster2d, CopyOf, Lamp2d, NoCast2d, Replica2d, ReplicaAppExt, Shadow2d, ShadowStyle2d, Sun2d,
-    Water2d,
-};
+mod animation;
 #[cfg(feature = "text")]
-pub use adapters::text::{ParseAffineError, ParseAffineErrorKind};
+mod css_svg;
+mod other_crates;
+#[cfg(any(feature = "avian2d", feature = "rapier2d"))]
+mod physics;
 #[cfg(feature = "ui")]
-pub use adapters::ui::UiAffine;
+mod ui;
+
+#[cfg(feature = "replica")]
+mod pieces;
+
+#[cfg(feature = "replica")]
+mod layers;
+#[cfg(feature = "replica")]
+mod looks;
+#[cfg(feature = "replica")]
+mod replica;
+#[cfg(feature = "replica")]
+mod shadows;
+#[cfg(feature = "replica")]
+mod water;
+
+#[cfg(feature = "serde")]
+mod pose;
+
+mod plugin;
+
+#[cfg(feature = "inspector")]
+mod inspector;
+
+#[cfg(feature = "animation")]
+pub use animation::{AffineLerp, AffineLerpProperty, AffineProperty};
 /// The version of egui that [`AffineEditor`] is a widget of.
 #[cfg(feature = "inspector")]
 pub use bevy_egui::egui;
-pub use engine::compose::Inherit2d;
-pub use engine::mesh::{BakeError, MeshAffineExt};
-pub use engine::sets::AffineSystems;
-pub use engine::world_space::{
-    AffineCommandsExt, AffineHelper, AffineWorldExt, GlobalTransformExt, WorldSpaceError,
-    WorldSpaceErrorKind,
-};
+pub use compose::Inherit2d;
+#[cfg(feature = "text")]
+pub use css_svg::{ParseAffineError, ParseAffineErrorKind};
 #[cfg(feature = "inspector")]
 pub use inspector::{
     AffineEditor, AffineInspector, AffineInspectorPlugin, inspector_wants_keyboard,
     inspector_wants_pointer,
 };
 pub use math::{AffineParts2d, AffineTransform2d, CubeFace, GeometryError};
+pub use mesh_baking::{BakeError, MeshAffineExt};
+#[cfg(any(feature = "avian2d", feature = "rapier2d"))]
+pub use physics::ColliderFollowsAffine;
+#[cfg(feature = "replica")]
+pub use pieces::{Caster2d, CopyOf, NoCast2d, Shadow2d, Water2d};
 pub use plugin::AffineTransform2dPlugin;
+#[cfg(all(fuzzing, feature = "serde"))]
+pub use pose::fuzzing::check_any_bytes;
+#[cfg(feature = "serde")]
+pub use pose::{
+    AffinePose, ApplyAffinePose, ApplyPoseFile, EntityPose, NamePath, PoseError, PoseFields,
+    PoseReport,
+};
+#[cfg(feature = "replica")]
+pub use replica::{Replica2d, ReplicaAppExt};
+pub use schedule::AffineSystems;
+#[cfg(feature = "replica")]
+pub use shadows::{Lamp2d, ShadowStyle2d, Sun2d};
+#[cfg(feature = "ui")]
+pub use ui::UiAffine;
+pub use world_space::{
+    AffineCommandsExt, AffineHelper, AffineWorldExt, GlobalTransformExt, WorldSpaceError,
+    WorldSpaceErrorKind,
+};
 
 /// What a game needs: `use bevy_affine2d::prelude::*;`.
 pub mod prelude {

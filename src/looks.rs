@@ -1,45 +1,47 @@
-//! Shadows and water, which are drawn into textures of our own and then laid on the picture.
+//! Sets up shadows, water and replicas, and runs the steps of a frame in their order.
 //!
-//! Once a frame, [`scene`] lists the casters and the waters with their shapes in the world. For each
-//! camera, [`shadows`] and [`reflections`] turn those in view into a [`frame`]: instances, the
-//! layers that they are drawn into, and the overlays that show the layers. [`render`] draws that,
-//! and knows nothing else.
-
-mod feet;
-mod frame;
-mod grid;
-mod ground;
-mod lights;
-mod limits;
-mod markers;
-mod reflections;
-mod render;
-mod scene;
-mod shadows;
-mod sorting;
+//! Once a frame, the casters and the waters are listed with their shapes in the world. For each
+//! camera, [`shadows`] and [`water`] turn those in view into layers of the [`Frame`].
 
 use bevy::asset::AssetEventSystems;
 use bevy::camera::CameraUpdateSystems;
 use bevy::camera::visibility::VisibilitySystems;
 use bevy::prelude::*;
 
-#[cfg(feature = "inspector")]
-pub(crate) use ground::Footing;
+use crate::layers::depths::Depths;
+use crate::layers::frame::{Frame, ViewFrame};
+use crate::layers::render;
+use crate::pieces::feet::FoundFeet;
+use crate::pieces::finder::LeftOut;
+use crate::pieces::in_view::{CasterReader, CastersInView};
+use crate::pieces::limits::Limits;
+use crate::pieces::view::{CameraData, View};
+use crate::pieces::{BeforeSorting, Caster2d, CopyOf, NoCast2d, Shadow2d, Water2d};
+use crate::replica::{self, Replica2d};
+use crate::schedule::when_resource_exists;
+use crate::shadows::lights::{LampData, Lights};
+use crate::shadows::markers::ShadowMarkers;
+use crate::shadows::{self, Lamp2d, ShadowStyle2d, Sun2d};
+use crate::water;
 
-use super::pieces::LeftOut;
-use super::{BeforeSorting, Caster2d, Shadow2d};
-use frame::{Frame, ViewFrame};
-use grid::{CameraData, View};
-use lights::{LampData, Lights};
-use limits::Limits;
-use markers::ShadowMarkers;
-use scene::{Scene, SceneReader};
-use sorting::Depths;
+/// Does nothing without Bevy's sprite renderer, which may come before or after it.
+pub(crate) struct LooksPlugin;
 
-pub(super) fn install(app: &mut App) {
-    app.init_resource::<Frame>()
-        .init_resource::<ShadowMarkers>()
-        .init_resource::<feet::FoundFeet>();
+impl Plugin for LooksPlugin {
+    fn build(&self, app: &mut App) {
+        app.register_type::<(Replica2d, Shadow2d, Sun2d, CopyOf)>()
+            .register_type::<(Caster2d, NoCast2d, Lamp2d, ShadowStyle2d, Water2d)>()
+            .init_resource::<Sun2d>()
+            .init_resource::<ShadowStyle2d>();
+        when_resource_exists::<Assets<ColorMaterial>>(app, |app| {
+            replica::install(app);
+            install_layers(app);
+        });
+    }
+}
+
+fn install_layers(app: &mut App) {
+    app.init_resource::<Frame>().init_resource::<ShadowMarkers>().init_resource::<FoundFeet>();
     let plan = plan_frame
         .run_if(is_needed)
         .in_set(BeforeSorting)
@@ -62,13 +64,17 @@ fn plan_frame(
     world: &mut World,
     cameras: &mut QueryState<CameraData, With<Camera2d>>,
     lamps: &mut QueryState<LampData>,
-    (mut reader, mut scene, mut limits): (Local<SceneReader>, Local<Scene>, Local<Limits>),
+    (mut reader, mut in_view, mut limits): (
+        Local<CasterReader>,
+        Local<CastersInView>,
+        Local<Limits>,
+    ),
     mut depths: Local<Depths>,
 ) {
     let views = Vec::from_iter(cameras.iter(world).filter_map(|camera| View::new(world, camera)));
     let lights = Lights::new(world, lamps.iter(world), &mut limits);
-    reader.read(world, &views, &mut limits, &mut scene);
-    depths.flag_changes(world, &scene);
+    reader.read(world, &views, &mut limits, &mut in_view);
+    depths.flag_changes(world, &in_view);
 
     let mut frame = core::mem::take(&mut *world.resource_mut::<Frame>());
     frame.clear();
@@ -77,15 +83,8 @@ fn plan_frame(
     for view in &views {
         let mut planned = ViewFrame::new(view.camera);
         // At equal depth, a shadow falls on the reflection.
-        reflections::plan(
-            view,
-            &scene,
-            seconds,
-            &mut frame.instances,
-            &mut planned,
-            &mut unreflected,
-        );
-        shadows::plan(view, &scene, &lights, &mut frame.instances, &mut planned);
+        water::plan(view, &in_view, seconds, &mut frame.instances, &mut planned, &mut unreflected);
+        shadows::plan(view, &in_view, &lights, &mut frame.instances, &mut planned);
         frame.views.extend((!planned.overlays.is_empty()).then_some(planned));
     }
     *world.resource_mut::<Frame>() = frame;
@@ -94,9 +93,74 @@ fn plan_frame(
         let reason =
             "has a material of its own, which water cannot reflect: use a Replica2d for it";
         unreflected.iter().for_each(|&entity| left_out.report(world, entity, reason));
-        scene.left_out.iter().for_each(|&(entity, reason)| left_out.report(world, entity, reason));
+        in_view
+            .left_out
+            .iter()
+            .for_each(|&(entity, reason)| left_out.report(world, entity, reason));
     });
     world.resource_scope(|world, mut markers: Mut<ShadowMarkers>| {
-        markers.sync(world, &scene, &lights)
+        markers.sync(world, &in_view, &lights)
     });
+}
+
+#[cfg(test)]
+mod tests {
+    use bevy::camera::{CameraProjection, RenderTargetInfo};
+
+    use super::*;
+    use crate::prelude::*;
+
+    #[test]
+    fn an_image_is_one_draw_puddles_share_layers_and_what_is_out_of_view_is_left_out() {
+        let mut app = App::new();
+        app.add_plugins((MinimalPlugins, AssetPlugin::default(), TransformPlugin));
+        app.init_asset::<Image>().init_asset::<TextureAtlasLayout>().init_asset::<ColorMaterial>();
+        app.add_plugins(AffineTransform2dPlugin::default());
+        let (world, mut camera) = (app.world_mut(), Camera::default());
+        let mut projection = OrthographicProjection::default_2d();
+        projection.update(800.0, 600.0);
+        camera.computed.clip_from_view = projection.get_clip_from_view();
+        camera.computed.target_info =
+            Some(RenderTargetInfo { physical_size: uvec2(800, 600), scale_factor: 1.0 });
+        let camera = world.spawn((Camera2d, camera, Msaa::default())).id();
+        let images: [Handle<Image>; 2] = [(); 2].map(|()| world.add_asset(Image::default()));
+        let square = |index: usize, y: f32| {
+            let sprite = Sprite {
+                image: images[index % 2].clone(),
+                custom_size: Some(Vec2::splat(4.0)),
+                ..default()
+            };
+            (
+                sprite,
+                Transform::from_xyz(7.0 * index as f32 - 350.0, y, 0.0),
+                InheritedVisibility::VISIBLE,
+            )
+        };
+        for index in 0..100 {
+            world.spawn((square(index, 0.0), Caster2d::default()));
+            world.spawn((square(index, 5000.0), Caster2d::default()));
+            world.spawn((square(index, -4.0), Water2d::top_down()));
+        }
+        app.update();
+        let frame = app.world().resource::<Frame>();
+        let [reflections, water, shadows] = &frame.views[0].layers[..] else {
+            panic!("expected three layers")
+        };
+        assert_eq!([water.batches.len(), shadows.batches.len()], [2, 2]);
+        assert_eq!(
+            (reflections.size.y, frame.instances.len(), frame.views[0].overlays.len()),
+            (64, 300, 101)
+        );
+
+        let is_multisampled = |app: &App| {
+            app.world().resource::<Frame>().views[0]
+                .layers
+                .iter()
+                .any(|layer| layer.is_multisampled)
+        };
+        assert!(is_multisampled(&app));
+        app.world_mut().entity_mut(camera).insert(Msaa::Off);
+        app.update();
+        assert!(!is_multisampled(&app));
+    }
 }

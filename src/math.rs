@@ -7,6 +7,8 @@ mod effects;
 mod error;
 mod interpolation;
 mod parts;
+#[cfg(feature = "serde")]
+pub(crate) mod stored;
 
 pub use affine::AffineTransform2d;
 pub use effects::CubeFace;

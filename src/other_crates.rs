@@ -13,14 +13,14 @@ use bevy::ecs::system::{SystemChangeTick, SystemParam};
 use bevy::prelude::*;
 
 use crate::compat::registered_components;
-use crate::engine::compose::{HasAffine, Inherit2d, Link};
-use crate::engine::entity_label::entity_label;
-use crate::engine::propagation::UnderAffine;
-use crate::engine::setup::{
+use crate::compose::{HasAffine, Inherit2d, Link};
+use crate::math::AffineTransform2d;
+use crate::messages::entity_label;
+use crate::propagation::UnderAffine;
+use crate::schedule::{
     ScheduleEdit, after_all_plugins, edit_every_schedule, members_of_each, probe_access,
 };
-use crate::engine::world_space::GlobalTransformExt;
-use crate::math::AffineTransform2d;
+use crate::world_space::GlobalTransformExt;
 
 struct Neighbour {
     name: &'static str,

@@ -18,8 +18,8 @@ use bevy::prelude::*;
 
 pub use follow::ColliderFollowsAffine;
 
-use crate::engine::propagation::PlainGlobals;
-use crate::engine::setup::after_all_plugins;
+use crate::propagation::PlainGlobals;
+use crate::schedule::after_all_plugins;
 
 /// Does nothing in a game without an engine's plugin.
 pub(crate) struct PhysicsPlugin;

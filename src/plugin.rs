@@ -2,12 +2,12 @@
 
 use bevy::prelude::*;
 
-use crate::adapters::other_crates::OtherCratesPlugin;
-use crate::engine::compose::Inherit2d;
-use crate::engine::culling::CullingPlugin;
-use crate::engine::propagation::PropagationPlugin;
-use crate::engine::setup::SetupPlugin;
+use crate::compose::Inherit2d;
+use crate::culling::CullingPlugin;
 use crate::math::{AffineParts2d, AffineTransform2d};
+use crate::other_crates::OtherCratesPlugin;
+use crate::propagation::PropagationPlugin;
+use crate::schedule::SetupPlugin;
 
 /// Propagates [`AffineTransform2d`] and [`Inherit2d`] into `GlobalTransform`, and keeps sheared
 /// things from being culled while they are on screen.
@@ -56,15 +56,15 @@ impl Plugin for CommonPlugins {
             SetupPlugin,
             CullingPlugin,
             OtherCratesPlugin,
-            crate::engine::world_space::ReparentingPlugin,
+            crate::world_space::ReparentingPlugin,
             #[cfg(any(feature = "avian2d", feature = "rapier2d"))]
-            crate::adapters::physics::PhysicsPlugin,
+            crate::physics::PhysicsPlugin,
             #[cfg(feature = "serde")]
-            crate::adapters::pose::PosePlugin,
+            crate::pose::PosePlugin,
             #[cfg(feature = "replica")]
-            crate::adapters::replica::ReplicaPlugin,
+            crate::looks::LooksPlugin,
             #[cfg(feature = "ui")]
-            crate::adapters::ui::UiAffinePlugin,
+            crate::ui::UiAffinePlugin,
         ));
     }
 }

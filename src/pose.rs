@@ -1,50 +1,49 @@
 //! Pose files (`*.affine.ron`): edits that outlive a run of the game.
+//!
+//! A pose is a [`table`] with one value for each [`address`] and [`field`]. `format` reads one from
+//! text, and [`rewrite`] changes a text to hold one. [`matches`] knows which entities each address
+//! means, a [`follower`] poses those as they come, and [`apply`] keeps one for each file in the game.
 
 pub(crate) mod access;
-mod apply;
-mod asset;
-mod disk;
+pub(crate) mod address;
+pub(crate) mod apply;
+pub(crate) mod arrivals;
+pub(crate) mod asset;
+pub(crate) mod disk;
 mod encoding;
 mod entity;
 mod error;
 pub(crate) mod field;
-mod follower;
-mod format;
-#[cfg(feature = "inspector")]
-pub(crate) mod live;
-pub(crate) mod overrides;
-mod paths;
-mod rewrite;
+pub(crate) mod follower;
+pub(crate) mod format;
+#[cfg(any(test, fuzzing))]
+pub(crate) mod fuzzing;
+pub(crate) mod game_values;
+pub(crate) mod matches;
+mod report;
+pub(crate) mod rewrite;
 mod ron_text;
+pub(crate) mod spawns;
+mod spelling;
 pub(crate) mod table;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeMap;
 
 use bevy::prelude::*;
 
-#[cfg(feature = "inspector")]
 pub(crate) use access::{HasPose, has_pose, is_node};
+pub use address::NamePath;
 pub use apply::ApplyAffinePose;
 pub(crate) use apply::PosePlugin;
-#[cfg(feature = "inspector")]
-pub(crate) use apply::{ApplyPoses, apply_poses};
 pub use asset::ApplyPoseFile;
-#[cfg(all(feature = "inspector", not(target_family = "wasm")))]
-pub(crate) use disk::{read_file, replace_file};
 pub use entity::{EntityPose, PoseFields};
 pub use error::PoseError;
-#[cfg(all(feature = "inspector", target_family = "wasm"))]
-pub(crate) use format::MAX_BYTES;
-#[cfg(feature = "inspector")]
-pub(crate) use paths::entities_by_path;
-pub use paths::{NamePath, PoseReport};
-#[cfg(feature = "inspector")]
-pub(crate) use rewrite::rewrite;
+pub use report::PoseReport;
 use table::PoseTable;
 
 /// Edits to some entities, each under its path of names.
-///
-/// Needs the `serde` feature.
 ///
 /// The inspector saves one, and a game applies it with [`ApplyPoseFile`].
 ///
@@ -65,18 +64,19 @@ use table::PoseTable;
 #[type_path = "bevy_affine2d"]
 #[non_exhaustive]
 pub struct AffinePose {
-    /// Sorted by path, so that files diff well.
+    /// The entries that go by their path alone. Those with an `at`, and those for entities with no
+    /// name, are not listed here, but are applied, compared and saved with the rest.
     pub entities: BTreeMap<NamePath, EntityPose>,
-    /// The sun and the shadow style.
-    resources: field::Values,
+    /// The resources, and the entries that a path alone does not name.
+    others: PoseTable,
     /// The file that was loaded. A browser cannot read it again, and a save must keep its comments.
-    #[cfg(all(feature = "inspector", target_family = "wasm"))]
+    #[cfg(target_family = "wasm")]
     pub(crate) source: Vec<u8>,
 }
 
 impl PartialEq for AffinePose {
     fn eq(&self, other: &Self) -> bool {
-        self.entities == other.entities && self.resources == other.resources
+        self.entities == other.entities && self.others == other.others
     }
 }
 
@@ -89,6 +89,8 @@ impl AffinePose {
     /// without being [meant for all](EntityPose::for_all).
     pub fn apply(&self, world: &mut World) -> PoseReport {
         world.init_resource::<AppliedByCode>();
-        follower::Follower::default().switch_to(world, PoseTable::from(self), &default())
+        let mut follower = follower::Follower::default();
+        follower.switch_to(world, self.into());
+        follower.matches.report()
     }
 }

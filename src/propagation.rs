@@ -5,17 +5,17 @@
 //! that have children in a packed array, and [`sweep`] writes the results. Nothing about the
 //! hierarchy is kept between runs, so there is nothing to mend when it changes.
 //!
-//! [`install`] says where it runs. Beside a physics engine, [`stock`] also works out what Bevy's
+//! [`install`] says where it runs. Beside a physics engine, [`bevy_pass`] also works out what Bevy's
 //! pass would have written without affines.
 
+mod bevy_pass;
 mod branches;
+mod foreign_writes;
 mod install;
 mod marks;
-mod overwritten;
 mod parallel;
 mod plain_globals;
 mod removals;
-mod stock;
 mod storage;
 mod sweep;
 mod ticks;
@@ -27,15 +27,14 @@ use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 use bevy::transform::systems::StaticTransformOptimizations;
 
+use bevy_pass::BevyPass;
 use branches::Branches;
+use foreign_writes::ForeignWrites;
 pub(crate) use install::PropagationPlugin;
 use install::Strategy;
 use marks::Marks;
-use overwritten::Overwritten;
-#[cfg(any(feature = "avian2d", feature = "rapier2d"))]
 pub(crate) use plain_globals::PlainGlobals;
 use removals::{Removal, Removals};
-use stock::StockPass;
 use storage::{Block, NodeStorage, SpareViews};
 use sweep::Rules;
 pub(crate) use under_affine::UnderAffine;
@@ -82,8 +81,8 @@ struct Scratch {
     views: SpareViews,
     marks: Marks,
     branches: Branches,
-    overwritten: Overwritten,
-    stock: StockPass,
+    foreign_writes: ForeignWrites,
+    bevy_pass: BevyPass,
     run_before_last: Option<Tick>,
 }
 
@@ -123,7 +122,8 @@ impl Pass {
             mut scratch,
         } = params;
         let under_affine = &mut *under_affine;
-        let Scratch { views, marks, branches, overwritten, stock, run_before_last } = &mut *scratch;
+        let Scratch { views, marks, branches, foreign_writes, bevy_pass, run_before_last } =
+            &mut *scratch;
         let mut nodes = storage.view(core::mem::take(views), self.hierarchies);
         if nodes.blocks.iter().any(Block::has_affine) {
             under_affine.reserve(nodes.index_limit());
@@ -168,7 +168,7 @@ impl Pass {
                 }
             }
         }
-        overwritten.repair(
+        foreign_writes.repair(
             &nodes,
             under_affine,
             marks,
@@ -189,7 +189,7 @@ impl Pass {
         branches.decide_states(&nodes, marks, rules);
         let plain = plain.as_deref_mut().filter(|_| !under_affine.is_unused());
         if plain.is_some() || tree_flags == TreeFlags::Read && !is_confined {
-            stock.follow(&nodes, marks, branches, rules, tree_flags, plain);
+            bevy_pass.follow(&nodes, marks, branches, rules, tree_flags, plain);
         }
         branches.compose(&nodes, rules);
         sweep::write(&mut nodes, marks, branches, rules);

@@ -1,12 +1,12 @@
 //! A value of the game's that we have replaced, and will give back.
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Overridden<T> {
-    games: T,
-    ours: T,
+pub(crate) struct ReplacedValue<T> {
+    pub games: T,
+    pub ours: T,
 }
 
-impl<T: PartialEq> Overridden<T> {
+impl<T: PartialEq> ReplacedValue<T> {
     /// Records that `now` is about to be replaced by `ours`.
     pub fn new(earlier: Option<Self>, now: T, ours: T) -> Self {
         Self { games: Self::games_value(earlier, now), ours }

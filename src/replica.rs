@@ -5,12 +5,16 @@
 //! its copies. After propagation, [`placing`] moves the copies.
 
 mod changes;
+mod component;
 mod drawable;
 mod entities;
 mod groups;
 mod materials;
 mod placing;
 mod plain_sprites;
+#[cfg_attr(not(bevy_0_20), path = "replica/sprites_0_19.rs")]
+#[cfg_attr(bevy_0_20, path = "replica/sprites_0_20.rs")]
+mod sprites;
 
 use bevy::app::AnimationSystems;
 use bevy::asset::AssetEventSystems;
@@ -22,17 +26,41 @@ use bevy::sprite_render::{
     Material2d, TilemapChunkMaterial, check_entities_needing_specialization,
 };
 
-use super::BeforeSorting;
-use super::components::{Replica2d, Stray};
-use super::pieces::LeftOut;
-use crate::compat::replica::before_sprite_systems;
-use crate::engine::sets::AffineSystems;
+use crate::compat::renderer::before_sprite_systems;
+use crate::pieces::finder::LeftOut;
+use crate::pieces::{BeforeSorting, Stray};
+use crate::schedule::AffineSystems;
 use changes::ChangeDetector;
+pub use component::Replica2d;
 use groups::{CopyGroups, Settings};
 use materials::{GameMaterials, Materials};
 use plain_sprites::PlainSprites;
 
-pub(super) fn install(app: &mut App) {
+/// Lets replicas copy meshes that have a material of the game's own.
+pub trait ReplicaAppExt {
+    /// A replica's copy shares the material, so its tint does not apply. Shadows need no such call.
+    ///
+    /// ```
+    /// # use bevy::prelude::*;
+    /// # use bevy::render::render_resource::AsBindGroup;
+    /// # use bevy_affine2d::prelude::*;
+    /// #[derive(Asset, TypePath, AsBindGroup, Clone)]
+    /// struct Fire {}
+    /// impl bevy::sprite_render::Material2d for Fire {}
+    ///
+    /// App::new().register_replica_material::<Fire>();
+    /// ```
+    fn register_replica_material<M: Material2d>(&mut self) -> &mut Self;
+}
+
+impl ReplicaAppExt for App {
+    fn register_replica_material<M: Material2d>(&mut self) -> &mut Self {
+        register_material::<M>(self);
+        self
+    }
+}
+
+pub(crate) fn install(app: &mut App) {
     app.init_resource::<Materials>().init_resource::<CopyGroups>().init_resource::<LeftOut>();
     register_material::<TilemapChunkMaterial>(app);
     // New materials and slices must be there for this frame's renderer.
@@ -56,7 +84,7 @@ pub(super) fn install(app: &mut App) {
     .add_systems(PostUpdate, systems.distributive_run_if(are_any).ambiguous_with_all());
 }
 
-pub(super) fn register_material<M: Material2d>(app: &mut App) {
+fn register_material<M: Material2d>(app: &mut App) {
     GameMaterials::register::<M>(app.world_mut());
     app.configure_sets(
         PostUpdate,

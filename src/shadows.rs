@@ -1,47 +1,48 @@
 //! Plans one camera's layer of shadows.
 
+pub(crate) mod lights;
+pub(crate) mod markers;
+mod settings;
+
 use bevy::prelude::*;
 
-use super::frame::{
-    Instance, LayerBuilder, LayerKind, Overlay, OverlayInstance, Shading, ViewFrame,
-};
-use super::grid::{Grid, View, overlap, with_margin};
-use super::lights::Lights;
-use super::scene::Scene;
-use crate::adapters::replica::{ShadowStyle2d, Sun2d};
+use crate::layers::frame::{LayerBuilder, LayerKind, Overlay, ViewFrame};
+use crate::layers::gpu_data::{BlurPass, Instance, OverlayUniform, Shading};
+use crate::layers::grid::{Grid, with_margin};
 use crate::math::AffineTransform2d;
+use crate::pieces::in_view::CastersInView;
+use crate::pieces::view::{View, overlap};
+use lights::Lights;
+pub use settings::{Lamp2d, ShadowStyle2d, Sun2d};
 
 /// A wider blur gets a coarser layer.
 const WIDEST_BLUR_IN_TEXELS: f32 = 10.0;
 const MOST_TAPS_TO_A_SIDE: f32 = 24.0;
 /// A blurred shadow is firm up to this many times the softness above the ground.
 const FIRM_HEIGHT: f32 = 3.0;
-/// Far enough behind a piece for the depth buffer of Bevy's default camera to tell.
-const DEPTH_GAP: f32 = 5e-4;
 
-pub(super) fn plan(
+pub(crate) fn plan(
     view: &View,
-    scene: &Scene,
+    in_view: &CastersInView,
     lights: &Lights,
     instances: &mut Vec<Instance>,
     planned: &mut ViewFrame,
 ) -> Option<()> {
     let ShadowStyle2d { softness, fade, pixel_size } = lights.style;
     let grid = grid_for(view, softness, pixel_size)?;
-    let mut builder = LayerBuilder::new(instances, LayerKind::Shadows, grid, pixel_size.is_none());
-    let is_shown = scene.shown_by(view);
+    let is_multisampled = view.is_multisampled && pixel_size.is_none();
+    let mut builder = LayerBuilder::new(instances, LayerKind::Shadows, grid, is_multisampled);
+    let is_shown = in_view.shown_by(view);
     let shading = Shading {
         fade: fade.map_or(0.0, f32::recip),
         firmness: (FIRM_HEIGHT * softness).max(1e-3).recip(),
-        spread: f32::from(pixel_size.is_none()),
+        spread: f32::from(is_multisampled),
+        paints_below_ground: 0,
     };
     let (mut rearmost, mut finds_depth) = (f32::INFINITY, false);
-    for caster in scene.casters.iter().filter(|caster| caster.settings.shadow > 0.0) {
-        let (ground, shapes) = (caster.ground, &scene.shapes[caster.shapes.clone()]);
-        let shading = Shading {
-            firmness: if caster.is_flat { -shading.firmness } else { shading.firmness },
-            ..shading
-        };
+    for caster in in_view.casters.iter().filter(|caster| caster.settings.shadow > 0.0) {
+        let (ground, shapes) = (caster.ground, &in_view.shapes[caster.shapes.clone()]);
+        let shading = Shading { paints_below_ground: caster.is_flat.into(), ..shading };
         let mut is_in_view = false;
         lights.for_each_at(ground.origin, |cast, alpha| {
             let strength = (alpha * caster.settings.shadow).min(1.0);
@@ -75,15 +76,18 @@ pub(super) fn plan(
         (softness > 0.0).then(|| [Vec2::X, Vec2::Y].map(|axis| blur_pass(grid, axis * softness)));
 
     let is_automatic = finds_depth && lights.sun.z == Sun2d::default().z;
-    let z =
-        if is_automatic { (rearmost - DEPTH_GAP).min(rearmost.next_down()) } else { lights.sun.z };
-    let instance = OverlayInstance {
-        color: lights.sun.color.to_linear().with_alpha(1.0).to_f32_array(),
-        ripple: [0.0, 0.0, 0.0, pixel_size.unwrap_or(0.0)],
-        ..OverlayInstance::covering(view, view.pixels(), z, [grid.uv_from_world(); 2], 0.0)
+    let z = if is_automatic {
+        (rearmost - view.depth_gap).min(rearmost.next_down())
+    } else {
+        lights.sun.z
+    };
+    let uniform = OverlayUniform {
+        color: lights.sun.color.to_linear().to_vec4(),
+        pixel_size: pixel_size.unwrap_or(0.0),
+        ..OverlayUniform::covering(view, view.pixels(), z, [grid.uv_from_world(); 2], 0.0)
     };
     let layer = planned.add(layer);
-    planned.overlays.push(Overlay { key: Entity::PLACEHOLDER, z, layer, water: None, instance });
+    planned.overlays.push(Overlay { key: Entity::PLACEHOLDER, z, layer, water: None, uniform });
     Some(())
 }
 
@@ -104,10 +108,14 @@ fn grid_for(view: &View, softness: f32, pixel_size: Option<f32>) -> Option<Grid>
 }
 
 /// The taps reach three standard deviations along one of the world's axes.
-fn blur_pass(grid: Grid, radius: Vec2) -> Vec4 {
+fn blur_pass(grid: Grid, radius: Vec2) -> BlurPass {
     let reach = 1.5 * grid.texel_from_world.transform_vector(radius);
     let length = reach.length().max(1e-3);
     let texels_per_step = (length / MOST_TAPS_TO_A_SIDE).max(1.0);
     let steps = length / texels_per_step;
-    (reach / steps / grid.size).extend(steps.ceil().min(MOST_TAPS_TO_A_SIDE)).extend(steps / 3.0)
+    BlurPass {
+        tap_offset: reach / steps / grid.size,
+        taps_to_a_side: steps.ceil().min(MOST_TAPS_TO_A_SIDE),
+        deviation: steps / 3.0,
+    }
 }

@@ -3,17 +3,20 @@
 //! Layout works out each node's matrix and clip rectangle as if we were not there. Ours take their
 //! place afterwards ([`walk`]), and are taken out again before the next layout.
 
+#[cfg_attr(not(bevy_0_20), path = "ui/clipping_0_19.rs")]
+#[cfg_attr(bevy_0_20, path = "ui/clipping_0_20.rs")]
+mod clipping;
 mod component;
+mod layout_values;
 mod walk;
 
 use bevy::prelude::*;
 use bevy::ui::{UiSystems, ui_layout_system};
 
 pub use component::UiAffine;
-#[cfg(feature = "inspector")]
-pub(crate) use walk::affine_plane;
+pub(crate) use walk::AffineNodes;
 
-use crate::engine::setup::{after_all_plugins, order_last_in_set};
+use crate::schedule::{after_all_plugins, order_last_in_set};
 
 /// Bevy's widgets place popovers and scrollbar thumbs after layout, and we must come after those.
 #[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
@@ -31,7 +34,7 @@ impl Plugin for UiAffinePlugin {
             }
             world.init_resource::<walk::AffineNodes>();
             // Sync points would change when the game's own commands are applied.
-            crate::compat::ui::Clipping::install(world);
+            clipping::Clipping::install(world);
             let systems = (
                 walk::restore.before_ignore_deferred(ui_layout_system),
                 walk::compose.after_ignore_deferred(ui_layout_system).in_set(LastInLayout),

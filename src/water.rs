@@ -7,17 +7,15 @@ use core::f64::consts::TAU;
 
 use bevy::prelude::*;
 
-use super::frame::{
-    Instance, Layer, LayerBuilder, LayerKind, Overlay, OverlayInstance, Shading, ViewFrame,
-};
-use super::grid::{Grid, View, overlap, with_margin};
-use super::scene::{Scene, Water};
+use crate::layers::frame::{LayerBuilder, LayerKind, LayerPlan, Overlay, ViewFrame};
+use crate::layers::gpu_data::{Instance, OverlayUniform, Shading};
+use crate::layers::grid::{Grid, with_margin};
 use crate::math::AffineTransform2d;
+use crate::pieces::in_view::{CastersInView, Water};
+use crate::pieces::view::{View, overlap};
 
 /// In radians a second.
 const WAVE_SPEEDS: [f64; 2] = [2.1, -3.3];
-/// Far enough in front of the water for the depth buffer of Bevy's default camera to tell.
-const DEPTH_GAP: f32 = 3e-4;
 const CHANNELS: usize = 4;
 
 /// A water that this camera sees.
@@ -43,20 +41,21 @@ struct Picture {
     longest_fade: f32,
 }
 
-pub(super) fn plan(
+pub(crate) fn plan(
     view: &View,
-    scene: &Scene,
+    in_view: &CastersInView,
     seconds: f64,
     instances: &mut Vec<Instance>,
     planned: &mut ViewFrame,
     unreflected: &mut Vec<Entity>,
 ) -> Option<()> {
-    let mut waters =
-        Vec::from_iter(scene.waters.iter().filter_map(|water| SeenWater::new(view, scene, water)));
+    let mut waters = Vec::from_iter(
+        in_view.waters.iter().filter_map(|water| SeenWater::new(view, in_view, water)),
+    );
     let mut pictures = Vec::new();
     waters.iter_mut().for_each(|water| water.choose_picture(view, &mut pictures));
     let drawn = Vec::from_iter(pictures.iter().map(|picture| {
-        let (grid, layer) = picture.draw(view, scene, instances, unreflected)?;
+        let (grid, layer) = picture.draw(view, in_view, instances, unreflected)?;
         Some((grid, planned.add(layer)))
     }));
     waters.retain(|water| drawn[water.picture].is_some());
@@ -66,13 +65,13 @@ pub(super) fn plan(
         let region =
             group.iter().map(|water| water.pixels).reduce(|all, pixels| all.union(pixels))?;
         let water_grid = Grid::covering(view, view.pixel_from_world, region)?;
-        let Some(shapes) = draw_waters(view, scene, group, water_grid, instances) else {
+        let Some(shapes) = draw_waters(view, in_view, group, water_grid, instances) else {
             continue;
         };
         let shapes = planned.add(shapes);
         for water in group {
             let (grid, layer) = drawn[water.picture]?;
-            let instance = water.overlay(
+            let uniform = water.overlay(
                 view,
                 [grid, water_grid],
                 pictures[water.picture].longest_fade,
@@ -83,7 +82,7 @@ pub(super) fn plan(
                 z: water.z,
                 layer,
                 water: Some(shapes),
-                instance,
+                uniform,
             });
         }
     }
@@ -91,10 +90,11 @@ pub(super) fn plan(
 }
 
 impl<'a> SeenWater<'a> {
-    fn new(view: &View, scene: &Scene, water: &'a Water) -> Option<Self> {
-        let is_shown = scene.shown_by(view);
+    fn new(view: &View, in_view: &CastersInView, water: &'a Water) -> Option<Self> {
+        let is_shown = in_view.shown_by(view);
         let (mut pixels, mut z, mut top) = (Rect::EMPTY, f32::NEG_INFINITY, f32::NEG_INFINITY);
-        for placed in scene.shapes[water.shapes.clone()].iter().filter(|placed| is_shown(placed)) {
+        for placed in in_view.shapes[water.shapes.clone()].iter().filter(|placed| is_shown(placed))
+        {
             let bounds = placed.bounds_under(view.pixel_from_world);
             (z, top) = (z.max(placed.z), top.max(placed.bounds_under(default()).max.y));
             if overlap(bounds, view.pixels()) {
@@ -104,7 +104,7 @@ impl<'a> SeenWater<'a> {
         let snapped =
             water.settings.pixel_size.map_or(top, |size| (2.0 * top / size).round() * size / 2.0);
         let mirror = water.settings.is_side_view.then_some(snapped);
-        let z = (z + DEPTH_GAP).max(z.next_up());
+        let z = (z + view.depth_gap).max(z.next_up());
         let is_seen = !pixels.is_empty() && top.is_finite() && water.settings.tint.alpha() > 0.0;
         is_seen.then_some(Self { water, pixels, z, mirror, picture: 0, channel: 0 })
     }
@@ -148,26 +148,23 @@ impl<'a> SeenWater<'a> {
         [grid, water_grid]: [Grid; 2],
         longest_fade: f32,
         seconds: f64,
-    ) -> OverlayInstance {
+    ) -> OverlayUniform {
         let settings = self.water.settings;
         let uv = grid.uv_from_world() * self.source();
-        let mut instance = OverlayInstance::covering(
-            view,
-            self.pixels,
-            self.z,
-            [uv, water_grid.uv_from_world()],
-            self.mirror.unwrap_or(0.0),
-        );
-        instance.y[3] = f32::from(settings.is_side_view);
-        instance.color = settings.tint.to_linear().to_f32_array();
-        instance.channel[self.channel % CHANNELS] = 1.0;
-        instance.ripple =
-            [uv.x_axis.x, uv.x_axis.y, settings.ripple, settings.pixel_size.unwrap_or(0.0)];
-        let [first, second] = WAVE_SPEEDS.map(|speed| (speed * seconds).rem_euclid(TAU) as f32);
         // A side view knows its heights. A top-down layer has them as parts of the longest fade.
         let unit = if settings.is_side_view { 1.0 } else { longest_fade };
-        instance.waves = [first, second, settings.fade.map_or(0.0, |fade| unit / fade), 0.0];
-        instance
+        let uvs = [uv, water_grid.uv_from_world()];
+        OverlayUniform {
+            color: settings.tint.to_linear().to_vec4(),
+            channel: Vec4::AXES[self.channel % CHANNELS],
+            is_side_view: settings.is_side_view.into(),
+            uv_per_x: uv.x_axis,
+            wave_phases: WAVE_SPEEDS.map(|speed| (speed * seconds).rem_euclid(TAU) as f32).into(),
+            ripple: settings.ripple,
+            pixel_size: settings.pixel_size.unwrap_or(0.0),
+            fade: settings.fade.map_or(0.0, |fade| unit / fade),
+            ..OverlayUniform::covering(view, self.pixels, self.z, uvs, self.mirror.unwrap_or(0.0))
+        }
     }
 }
 
@@ -175,26 +172,26 @@ impl Picture {
     fn draw(
         &self,
         view: &View,
-        scene: &Scene,
+        in_view: &CastersInView,
         instances: &mut Vec<Instance>,
         unreflected: &mut Vec<Entity>,
-    ) -> Option<(Grid, Layer)> {
+    ) -> Option<(Grid, LayerPlan)> {
         let grid = Grid::covering(view, view.texel_from_world(self.pixel_size), self.region)?;
-        let is_smooth = self.pixel_size.is_none();
+        let is_smooth = view.is_multisampled && self.pixel_size.is_none();
         let mut builder = LayerBuilder::new(
             instances,
             LayerKind::Reflection { is_hdr: view.is_hdr },
             grid,
             is_smooth,
         );
-        let is_shown = scene.shown_by(view);
+        let is_shown = in_view.shown_by(view);
         let on_layer = Rect::new(-1.0, -1.0, 1.0, 1.0);
         let mut sorted = Vec::new();
-        for caster in scene.casters.iter().filter(|caster| caster.settings.reflection) {
+        for caster in in_view.casters.iter().filter(|caster| caster.settings.reflection) {
             let mirror = if self.is_side_view { default() } else { caster.ground.reflection() };
             let matrix = builder.onto_layer(caster.ground.snap(mirror, self.pixel_size));
             for placed in
-                scene.shapes[caster.shapes.clone()].iter().filter(|placed| is_shown(placed))
+                in_view.shapes[caster.shapes.clone()].iter().filter(|placed| is_shown(placed))
             {
                 if !overlap(placed.bounds_under(matrix), on_layer) {
                     continue;
@@ -208,7 +205,7 @@ impl Picture {
         }
         sorted.sort_by_cached_key(|&(z, ..)| bevy::math::FloatOrd(z));
         let fade = if self.longest_fade > 0.0 { self.longest_fade.recip() } else { 0.0 };
-        let shading = Shading { fade, firmness: 1.0, spread: f32::from(is_smooth) };
+        let shading = Shading { fade, spread: f32::from(is_smooth), ..default() };
         for (_, shape, matrix, ground) in sorted {
             let heights = if self.is_side_view { Vec3::Z } else { ground.heights(shape.place) };
             builder.push(shape, matrix, heights, shading, || shape.color.to_linear().to_vec4());
@@ -235,17 +232,17 @@ fn assign_channels(waters: &mut [SeenWater]) {
 
 fn draw_waters(
     view: &View,
-    scene: &Scene,
+    in_view: &CastersInView,
     waters: &[SeenWater],
     grid: Grid,
     instances: &mut Vec<Instance>,
-) -> Option<Layer> {
+) -> Option<LayerPlan> {
     let mut builder = LayerBuilder::new(instances, LayerKind::Water, grid, view.is_multisampled);
-    let (is_shown, matrix) = (scene.shown_by(view), builder.onto_layer(default()));
-    let shading = Shading { fade: 0.0, firmness: 1.0, spread: 0.0 };
+    let (is_shown, matrix) = (in_view.shown_by(view), builder.onto_layer(default()));
+    let shading = Shading::default();
     for water in waters {
         for placed in
-            scene.shapes[water.water.shapes.clone()].iter().filter(|placed| is_shown(placed))
+            in_view.shapes[water.water.shapes.clone()].iter().filter(|placed| is_shown(placed))
         {
             builder.push(&placed.shape, matrix, Vec3::Z, shading, || {
                 Vec4::AXES[water.channel % CHANNELS]

@@ -2,7 +2,7 @@
 //!
 //! Arguments narrow the run: `cargo bench -- propagation 100000 2` is one table, at one size, on
 //! two threads. The tables are `propagation`, `culling`, `physics`, `replicas`, `shadows`,
-//! `memory` and `inspector`.
+//! `memory`, `poses` and `inspector`.
 
 mod culling;
 #[cfg(feature = "inspector")]
@@ -10,6 +10,8 @@ mod inspector;
 mod memory;
 #[cfg(all(feature = "avian2d", feature = "rapier2d"))]
 mod physics;
+#[cfg(feature = "serde")]
+mod poses;
 mod propagation;
 #[cfg(feature = "replica")]
 mod replicas;
@@ -73,6 +75,10 @@ fn main() -> std::io::Result<()> {
     // Allocations are counted on the calling thread only.
     if wants("memory") && threads == 1 {
         memory::report();
+    }
+    #[cfg(feature = "serde")]
+    if wants("poses") && threads == 1 {
+        poses::report();
     }
     #[cfg(feature = "inspector")]
     if wants("inspector") && threads == 1 {

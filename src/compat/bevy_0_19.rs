@@ -5,7 +5,7 @@ pub(crate) mod avian;
 #[cfg(all(feature = "rapier2d", feature = "physics_tools"))]
 pub(crate) mod rapier;
 #[cfg(feature = "replica")]
-pub(crate) mod replica;
+pub(crate) mod renderer;
 #[cfg(any(feature = "inspector", feature = "replica"))]
 pub(crate) mod sprites;
 #[cfg(feature = "ui")]
@@ -16,15 +16,16 @@ pub(crate) use bevy::ecs::query::FilteredAccessSet as SystemAccess;
 use bevy::ecs::query::{Access, FilteredAccess};
 use bevy::ecs::schedule::SystemWithAccess;
 pub(crate) use bevy::math::curve;
-#[cfg(feature = "inspector")]
 pub(crate) use bevy::math::primitives::ViewFrustum;
 use bevy::prelude::*;
 
+/// The kind of sprite that is drawn as a mesh.
+#[cfg(any(feature = "serde", feature = "replica"))]
+pub(crate) type MeshSprite = SpriteMesh;
+
 pub(crate) type OnInsert<'w, 't, B> = On<'w, 't, Insert, B>;
 pub(crate) type OnRemove<'w, 't, B> = On<'w, 't, Remove, B>;
-#[cfg(feature = "inspector")]
 pub(crate) type OnDiscard<'w, 't, B> = On<'w, 't, Discard, B>;
-#[cfg(feature = "avian2d")]
 pub(crate) type OnAdd<'w, 't, B> = On<'w, 't, Add, B>;
 
 /// Adds access without checking it against what the system has already.

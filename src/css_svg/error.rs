@@ -1,10 +1,8 @@
 //! What is wrong with a text, and where.
 
-use crate::adapters::text_position::line_and_column;
+use crate::messages::line_and_column;
 
 /// Text that is malformed, or that an affine cannot represent.
-///
-/// Needs the `css_svg` feature.
 ///
 /// ```
 /// # use bevy::prelude::*;
@@ -28,8 +26,6 @@ pub struct ParseAffineError {
 }
 
 /// The cause of a [`ParseAffineError`].
-///
-/// Needs the `css_svg` feature.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ParseAffineErrorKind {

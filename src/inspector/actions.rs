@@ -1,21 +1,28 @@
 //! All that the user can do, and the one function that does it.
 
 mod files;
+mod following;
 #[cfg(test)]
 mod tests;
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use bevy::prelude::*;
 
 use super::model::bounds::BoundsCache;
 use super::model::{
-    AffineInspector, DocumentId, Edit, FreeViews, Model, Notice, Snapshot, clipboard, storing,
+    AffineInspector, DocumentId, Edit, FreeViews, Model, Notice, Snapshot, Step, clipboard,
+    storing, wording,
 };
-use crate::adapters::pose::access::{self, Owner};
-use crate::adapters::pose::field::{Field, Part, Value};
 use crate::math::AffineTransform2d;
-pub use files::{AssetFolder, follow_path, full_path, line_that_applies};
+use crate::pose::access::Owner;
+use crate::pose::address::Address;
+use crate::pose::field::{Field, Value};
+use crate::pose::table::Target;
+use crate::saved::SavedComponent;
+pub use files::full_path;
+pub use following::{AssetFolder, FollowGamePlugin, line_that_applies};
 
 #[derive(Clone, Debug)]
 pub enum Action {
@@ -38,20 +45,19 @@ pub enum Action {
     Cancel,
     /// Moves each entity in its parent's plane, as one step.
     Nudge(Vec<(Entity, Vec2)>),
-    /// Gives every selected entity the affine that this text describes.
+    /// Gives every selected entity the look, or else the affine, that this text describes.
     Paste(String),
-    /// Gives this entity's edits to all that have its path, now and later.
-    ApplyToAll {
-        entity: Entity,
-        with_position: bool,
-    },
-    /// Adds a component of shadows or water to the selection, or removes it.
-    #[cfg_attr(not(feature = "replica"), expect(dead_code))]
-    SetPart(Part, bool),
+    /// Gives these fields of an entry to all of its group, now and later.
+    ApplyToAll(Address, Vec<Field>),
+    /// Adds an affine to the selection, or removes it.
+    SetAffine(bool),
+    SetComponent(SavedComponent, bool),
     /// Takes these fields of these owners out of the pose file.
     GiveBack(Vec<Owner>, Vec<Field>),
-    /// Stops listing the entity's edits that cannot be saved.
-    Dismiss(Entity),
+    /// Drops an entry's unsaved edits, or if it has none, takes it out of the file.
+    Revert(Target),
+    /// Lets the next save write an entry's edits, though the game overwrites them.
+    SaveAnyway(Target),
     Undo,
     Redo,
     Save,
@@ -74,7 +80,9 @@ pub enum Action {
 
 /// Before the views are shown.
 pub fn begin_frame(model: &mut Model, world: &mut World) {
-    files::follow_game(model, world);
+    following::follow_game(model, world);
+    model.history.edits.documents.open(world);
+    files::look_for_faults(model, world);
     model.refresh(world);
 }
 
@@ -90,9 +98,11 @@ impl Action {
     fn ends_step(&self) -> bool {
         matches!(
             self,
-            Self::ApplyToAll { .. }
-                | Self::Dismiss(_)
-                | Self::SetPart(..)
+            Self::ApplyToAll(..)
+                | Self::Revert(_)
+                | Self::SaveAnyway(_)
+                | Self::SetAffine(_)
+                | Self::SetComponent(..)
                 | Self::GiveBack(..)
                 | Self::Undo
                 | Self::Redo
@@ -107,19 +117,15 @@ impl Action {
 
 pub fn apply(model: &mut Model, world: &mut World, action: Action) {
     if action.ends_step() {
-        files::follow_game(model, world);
+        following::follow_game(model, world);
         model.history.commit(world);
-        model.overwrites.watch(Vec::new());
         model.notice = None;
-        model.is_just_saved = matches!(action, Action::Save);
     }
     match action {
         Action::Select(entities) => model.selection.set(entities),
         Action::SelectMore(entities) => model.selection.extend(entities),
         Action::ToggleSelected(entity) => model.selection.toggle(entity),
-        Action::ToggleLocked(entity) => {
-            _ = model.locked.remove(&entity) || model.locked.insert(entity)
-        }
+        Action::ToggleLocked(entity) => files::toggle_lock(model, world, entity),
         Action::MoveView { camera, clip_from_world, change } => {
             if let Some(settings) = world.get::<Camera>(camera).cloned() {
                 world.get_resource_or_init::<FreeViews>().take(
@@ -132,32 +138,37 @@ pub fn apply(model: &mut Model, world: &mut World, action: Action) {
         }
         Action::EndViewHold => world.get_resource_or_init::<FreeViews>().end_drag(),
         Action::ResetView => world.get_resource_or_init::<FreeViews>().give_back(),
-        Action::SetPart(part, is_present) => set_part(model, world, part, is_present),
-        Action::GiveBack(owners, fields) => model.history.record(world, |step, edits, world| {
-            owners
-                .into_iter()
-                .for_each(|owner| storing::give_back(step, edits, world, owner, &fields));
-        }),
-        Action::Preview(edits) => {
-            model.overwrites.watch(Vec::new());
-            edits.iter().for_each(|edit| model.history.preview(world, edit));
+        Action::SetAffine(is_present) => set_affine(model, world, is_present),
+        Action::SetComponent(component, is_present) => {
+            let set = |entity| (Some(entity), Field::Has(component), Value::Flag(is_present));
+            model.history.set(world, model.selection.iter().map(set).collect());
         }
+        Action::GiveBack(owners, fields) => give_back(model, world, &owners, &fields),
+        Action::Preview(edits) => edits.iter().for_each(|edit| model.history.preview(world, edit)),
         Action::Commit => commit(model, world),
         Action::Cancel => model.history.cancel(world),
         Action::Nudge(moves) => nudge(model, world, moves),
         Action::Paste(text) => paste(model, world, &text),
-        Action::ApplyToAll { entity, with_position } => {
-            model.history.record(world, |step, edits, world| {
-                storing::share(step, edits, world, entity, with_position);
-            })
+        Action::ApplyToAll(address, fields) => {
+            let share = |step: &mut _, edits: &mut _, world: &mut _| {
+                storing::share(step, edits, world, &address, &fields)
+            };
+            if model.history.record(world, share).is_none() {
+                let text =
+                    "A sprite and a UI node have this name, and only one kind can share an entry.";
+                model.notice = Some(Notice::Failed(text.into()));
+            }
         }
-        Action::Dismiss(entity) => model.history.record(world, |step, edits, _| {
-            let listed: Vec<_> =
-                edits.unsaveable.keys().filter(|key| key.0 == entity).copied().collect();
-            listed.into_iter().for_each(|key| step.list(edits, key, None));
-        }),
-        Action::Undo => model.history.undo(world),
-        Action::Redo => model.history.redo(world),
+        Action::Revert(target) => files::revert(model, world, &target),
+        Action::SaveAnyway(target) => {
+            let documents = &mut model.history.edits.documents;
+            let edits =
+                documents.current_mut().unsaved.iter_mut().filter(|(key, _)| key.0 == target);
+            edits.for_each(|(_, edit)| edit.is_overwritten = false);
+            model.notice = Some(files::save(model, world));
+        }
+        Action::Undo => model.notice = model.history.undo(world).map(|step| summary("Undid", step)),
+        Action::Redo => model.notice = model.history.redo(world).map(|step| summary("Redid", step)),
         Action::Save => model.notice = Some(files::save(model, world)),
         Action::Restore => files::restore(model, world),
         Action::DiscardOffered => {
@@ -191,27 +202,48 @@ fn modify(
 }
 
 fn commit(model: &mut Model, world: &mut World) {
-    let mut written = model.history.commit(world);
-    if !written.is_empty() {
-        written.retain(|change| change.owner == model.selection.primary());
-        model.overwrites.watch(written);
-        (model.notice, model.is_just_saved) = (None, false);
+    if let Some(is_kept) = model.history.commit(world) {
+        let text = "The edit will not be saved: it holds NaN, or its entity is its own ancestor.";
+        model.notice = (!is_kept).then(|| Notice::Failed(text.into()));
     }
 }
 
-fn set_part(model: &mut Model, world: &mut World, part: Part, is_present: bool) {
-    let (field, value) = (Field::Has(part), Value::Flag(is_present));
-    let differs =
-        |&entity: &Entity| access::read(world, Some(entity), field).is_some_and(|now| now != value);
-    let values = Vec::from_iter(
-        model.selection.iter().filter(differs).map(|entity| (Some(entity), field, value)),
-    );
+/// An affine that comes back is as it was.
+fn set_affine(model: &mut Model, world: &mut World, is_present: bool) {
+    for entity in Vec::from_iter(model.selection.iter()) {
+        let now = model.history.snapshot(world, entity).and_then(|snapshot| snapshot.affine);
+        model.switched_off_affines.extend(now.map(|now| (entity, now)));
+        let last = model
+            .switched_off_affines
+            .get(&entity)
+            .copied()
+            .or(Snapshot::of_game(world, entity).affine);
+        let affine = is_present.then(|| last.unwrap_or_default());
+        modify(model, world, entity, |snapshot| Snapshot { affine, ..snapshot });
+    }
+    commit(model, world);
+}
+
+fn give_back(model: &mut Model, world: &mut World, owners: &[Owner], fields: &[Field]) {
+    let pairs = owners.iter().flat_map(|&owner| fields.iter().map(move |&field| (owner, field)));
+    let keys =
+        pairs.filter_map(|(owner, field)| Some((model.listing().target_of(owner, field)?, field)));
+    let keys = BTreeSet::from_iter(keys);
     model.history.record(world, |step, edits, world| {
-        values
-            .iter()
-            .for_each(|&(owner, field, value)| step.write(edits, world, owner, field, value));
-        storing::keep(step, edits, world, values);
+        keys.into_iter().for_each(|key| storing::reset(step, edits, world, key, None));
     });
+}
+
+/// "Undid the position of Tree at 40, -8."
+fn summary(verb: &str, step: &Step) -> Notice {
+    let fields = step.keys().map(|key| key.1).chain(step.changes.iter().map(|change| change.field));
+    let targets = BTreeSet::from_iter(step.keys().map(|(target, _)| target.as_ref()));
+    let whose = match (targets.first(), targets.len()) {
+        (Some(&target), 1) => format!(" of {}", wording::title(target)),
+        (Some(_), count) => format!(" of {count} entries"),
+        (None, _) => String::new(),
+    };
+    Notice::Done(format!("{verb} the {}{whose}.", wording::field_names(fields)))
 }
 
 fn nudge(model: &mut Model, world: &mut World, moves: Vec<(Entity, Vec2)>) {
@@ -228,18 +260,24 @@ fn nudge(model: &mut Model, world: &mut World, moves: Vec<(Entity, Vec2)>) {
 }
 
 fn paste(model: &mut Model, world: &mut World, text: &str) {
+    let outcome = match clipboard::look::parse(text) {
+        Some(look) => look.map(|look| {
+            let to = |entity| look.iter().map(move |(&field, &value)| (Some(entity), field, value));
+            model.history.set(world, model.selection.iter().flat_map(to).collect());
+        }),
+        None => paste_matrix(model, world, text),
+    };
+    model.notice = outcome.err().map(|cause| Notice::Failed(format!("Did not paste: {cause}")));
+}
+
+fn paste_matrix(model: &mut Model, world: &mut World, text: &str) -> Result<(), String> {
     let read = |entity| {
         let size = BoundsCache::default().of(world, entity).map(|bounds| bounds.size());
         Ok((entity, clipboard::parse(text, model.y_down, size)?))
     };
-    match model.selection.iter().map(read).collect::<Result<Vec<_>, String>>() {
-        Ok(matrices) => {
-            for (entity, matrix) in matrices {
-                modify(model, world, entity, |snapshot| snapshot.with_matrix(matrix));
-            }
-            model.notice = None;
-            commit(model, world);
-        }
-        Err(cause) => model.notice = Some(Notice::Failed(format!("Did not paste: {cause}"))),
+    for (entity, matrix) in model.selection.iter().map(read).collect::<Result<Vec<_>, String>>()? {
+        modify(model, world, entity, |snapshot| snapshot.with_matrix(matrix));
     }
+    commit(model, world);
+    Ok(())
 }

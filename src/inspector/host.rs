@@ -18,29 +18,24 @@ use bevy::prelude::*;
 use bevy::ui::UiSystems;
 use bevy_egui::{EguiPreUpdateSet, EguiPrimaryContextPass};
 
-use super::model::{AffineInspector, FreeViews, Model, show_free_views};
-use crate::adapters::pose::{ApplyPoses, apply_poses};
+use super::actions::FollowGamePlugin;
+use super::model::{AffineInspector, FreeViews, show_free_views};
 use session::Session;
 
 pub struct HostPlugin;
 
 impl Plugin for HostPlugin {
     fn build(&self, app: &mut App) {
-        app.add_plugins((egui_plugin::AddEguiPlugin, overlay::OverlayPlugin));
+        app.add_plugins((FollowGamePlugin, egui_plugin::AddEguiPlugin, overlay::OverlayPlugin));
         #[cfg(target_family = "wasm")]
         app.add_plugins(browser::BrowserPlugin);
-        app.init_resource::<Model>()
-            .init_resource::<Session>()
-            .init_resource::<cursor::OverriddenCursor>();
+        app.init_resource::<Session>().init_resource::<cursor::ReplacedCursor>();
         let free_views = show_free_views
             .run_if(|views: Res<FreeViews>| views.is_in_use())
             .in_set(VisibilitySystems::UpdateFrusta)
             .after(update_frusta)
             .after(CameraUpdateSystems);
         app.init_resource::<FreeViews>().add_systems(PostUpdate, free_views.ambiguous_with_all());
-        // Hidden too: the edits of one level must not reach the next.
-        let is_set = resource_changed::<AffineInspector>;
-        app.add_systems(ApplyPoses, session::follow_path.run_if(is_set).before(apply_poses));
         app.add_observer(context::keep_one_primary_context);
         // Picking must not come after egui's systems, which would give each its own sync points.
         app.add_systems(

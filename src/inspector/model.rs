@@ -1,20 +1,25 @@
 //! What the inspector remembers. It knows the ECS, and not egui.
 
+pub mod addressing;
+pub mod appliers;
 pub mod bounds;
 pub mod clipboard;
 mod clock;
 pub mod copies;
 mod document;
 mod documents;
+pub mod entries;
+#[cfg(feature = "replica")]
+pub mod footing;
 mod free_view;
 mod history;
 mod index;
 mod labels;
+mod lost_edits;
 mod matrix_with_parts;
 mod nudges;
 pub mod numbers;
 mod outline;
-mod overwrites;
 pub mod rigs;
 mod rows;
 mod selection;
@@ -22,52 +27,42 @@ mod settings;
 mod snapshot;
 mod step;
 pub mod storing;
-mod unsaveable;
+pub mod wording;
 
 use std::path::PathBuf;
 
-use bevy::ecs::entity::EntityHashSet;
+use bevy::ecs::entity::EntityHashMap;
 use bevy::prelude::*;
 
 pub use clock::Clock;
-#[cfg(not(target_family = "wasm"))]
-pub use document::Unsaved;
-pub use document::{Document, UnsavedFields, describe};
-pub use documents::DocumentId;
+pub use document::{Document, Unsaved, UnsavedFields, describe, fields_of};
+pub use documents::{DocumentId, Documents, Listing};
 pub use free_view::{FreeViews, show_free_views};
 pub use history::History;
 pub use labels::Labels;
 pub use matrix_with_parts::MatrixWithParts;
 pub use nudges::Nudges;
 pub use outline::Outline;
-pub use overwrites::Overwrites;
 pub use selection::Selection;
 pub use settings::{AffineInspector, inspector_wants_keyboard, inspector_wants_pointer};
-pub use snapshot::{Edit, Snapshot, field_names};
-pub use storing::unshared;
-pub use unsaveable::is_position;
+pub use snapshot::{Edit, Snapshot};
+pub use step::Step;
 
 #[derive(Resource, Default)]
 pub struct Model {
     pub selection: Selection,
-    /// They and their descendants catch no clicks on the canvas.
-    pub locked: EntityHashSet,
-    /// Other entities have the path of the primary one, and lack some of its edits.
-    pub can_share: bool,
-    frames: u32,
-    /// The primary entity and the steps of undo when that was found out.
-    checked: (Option<Entity>, usize),
     pub history: History,
     /// The `pose_path` of the current document.
     pub followed_path: Option<PathBuf>,
     pub nudges: Nudges,
-    pub overwrites: Overwrites,
+    /// What each affine was before it was switched off.
+    pub switched_off_affines: EntityHashMap<MatrixWithParts>,
     pub clock: Clock,
     pub outline: Outline,
     pub labels: Labels,
     pub notice: Option<Notice>,
-    /// The notice is that of a save.
-    pub is_just_saved: bool,
+    /// Counts the frames in which it is shown.
+    pub frames: u32,
     /// Whether text is converted from and to the y-down convention of other tools.
     pub y_down: bool,
 }
@@ -96,34 +91,30 @@ impl Model {
         self.selection.follow(world, wanted);
         self.publish_selection(world);
         self.outline.refresh(world, &self.labels, self.selection.primary());
-        self.history.retry_unsaveable(world);
         if self.nudges.check(world, &mut self.history) {
-            self.overwrites.watch(Vec::new());
             self.notice = Some(Notice::leaves_arrows_to_the_game());
         }
-        self.overwrites.check(world);
+        let History { lost_edits, edits, .. } = &mut self.history;
+        lost_edits.check(world, &mut edits.documents, self.clock.is_paused(world));
         self.clock.end_step(world);
-        self.locked.retain(|&entity| world.entities().contains_spawned(entity));
-        self.check_sharing(world);
+        self.frames = self.frames.wrapping_add(1);
         if world.resource::<AffineInspector>().playing {
             world.get_resource_or_init::<FreeViews>().give_back();
         }
     }
 
-    /// It may read every name in the world, so it is not done in every frame.
-    fn check_sharing(&mut self, world: &mut World) {
-        const FRAMES_BETWEEN_CHECKS: u32 = 30;
-        self.frames = (self.frames + 1) % FRAMES_BETWEEN_CHECKS;
-        let now = (self.selection.primary(), self.history.steps());
-        if core::mem::replace(&mut self.checked, now) != now || self.frames == 0 {
-            self.can_share =
-                now.0.is_some_and(|entity| storing::can_share(&self.history.edits, world, entity));
-        }
+    pub fn has_lock(&self, entity: Entity) -> bool {
+        self.listing().locked.of(entity).iter().any(Option::is_some)
     }
 
+    /// Whether it or an ancestor has a lock, so that it catches no clicks on the canvas.
     pub fn is_locked(&self, world: &World, entity: Entity) -> bool {
-        !self.locked.is_empty()
-            && rigs::is_at_or_below(world, entity, |entity| self.locked.contains(&entity))
+        !self.document().locks.0.is_empty()
+            && rigs::is_at_or_below(world, entity, |entity| self.has_lock(entity))
+    }
+
+    pub fn listing(&self) -> &Listing {
+        self.history.edits.documents.listing()
     }
 
     pub fn publish_selection(&self, world: &mut World) {
@@ -138,6 +129,7 @@ impl Model {
         self.history.cancel(world);
         self.nudges = default();
         self.outline.close(world);
+        self.history.edits.documents.close(world);
         self.clock.restore(world);
         world.get_resource_or_init::<FreeViews>().give_back();
     }

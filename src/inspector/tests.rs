@@ -6,6 +6,7 @@ mod keeping;
 #[cfg(feature = "replica")]
 mod lights;
 mod looking;
+mod panel;
 mod selecting;
 mod tree;
 mod typing;
@@ -20,7 +21,7 @@ use egui_kittest::kittest::Queryable;
 
 use super::host::session::{self, Session};
 use super::model::{AffineInspector, FreeViews, Model, show_free_views};
-use super::views::canvas::Handle;
+use super::views::canvas::GizmoHandle;
 use crate::prelude::{AffineTransform2d as Affine, AffineTransform2dPlugin, GlobalTransformExt};
 
 const WINDOW: Vec2 = Vec2::new(1280.0, 960.0);
@@ -46,7 +47,7 @@ impl Editor {
         let pose_path = _folder.path().join("pose.affine.ron");
         app.insert_resource(AffineInspector { pose_path, ..default() })
             .init_resource::<Session>()
-            .init_resource::<Model>();
+            .add_plugins(super::actions::FollowGamePlugin);
         app.world_mut().spawn((Window::default(), PrimaryWindow));
         let camera = app
             .world_mut()
@@ -117,6 +118,13 @@ impl Editor {
     }
 
     fn click(&mut self, label: &str) {
+        let [above, below] = ["tree", "list"]
+            .map(|part| self.harness.get_by_label(&format!("Height of the {part}")).rect());
+        let place = self.widget(label).rect();
+        if place.top() < above.bottom() + 40.0 || place.bottom() > below.top() {
+            self.widget(label).scroll_to_me();
+            self.harness.run_steps(4);
+        }
         self.widget(label).click();
         self.settle();
     }
@@ -142,7 +150,7 @@ impl Editor {
         self.press(Modifiers::NONE, Key::Enter);
     }
 
-    fn handle(&mut self, handle: Handle) -> Vec2 {
+    fn handle(&mut self, handle: GizmoHandle) -> Vec2 {
         self.world().resource::<Session>().views.canvas.cage().unwrap().position(handle)
     }
 
@@ -247,7 +255,7 @@ impl Editor {
     }
 
     /// `by` is on the screen, with y down.
-    fn drag_handle(&mut self, handle: Handle, by: Vec2, keys: Modifiers) {
+    fn drag_handle(&mut self, handle: GizmoHandle, by: Vec2, keys: Modifiers) {
         let from = self.handle(handle);
         self.holding(keys, |editor| editor.drag(from, from + by));
     }

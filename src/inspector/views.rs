@@ -8,12 +8,13 @@ mod panel;
 use std::collections::VecDeque;
 
 use bevy::prelude::*;
+use bevy::window::PrimaryWindow;
 use bevy_egui::egui::{self, Event, Key};
 
 use super::actions::Action;
-use super::model::{AffineInspector, Model};
+use super::model::{AffineInspector, Model, Notice, clipboard};
 use canvas::Canvas;
-use keys::{Command, Situation};
+use keys::{KeyAction, Situation};
 use panel::Panel;
 
 #[derive(Default)]
@@ -27,6 +28,7 @@ pub struct Views {
     has_focus: bool,
     holds_pointer: bool,
     situation: Situation,
+    window_had_focus: bool,
 }
 
 impl Views {
@@ -67,7 +69,7 @@ impl Views {
         let is_saving = self
             .backlog
             .iter()
-            .any(|event| keys::command(event, self.situation, settings) == Some(Command::Save));
+            .any(|event| keys::command(event, self.situation, settings) == Some(KeyAction::Save));
         if is_saving {
             self.drop_focus(context);
         }
@@ -76,6 +78,10 @@ impl Views {
         self.window = shown.window;
         // Text in a field was typed before whatever took the focus from it.
         let mut actions = shown.edits;
+        actions.extend(self.let_go_without_focus(context, world));
+        actions.extend(
+            self.panel.tree.wants_frame(model).then(|| self.canvas.frame_selection()).flatten(),
+        );
         self.handle_input(context, model, world, had_open_menu, &mut actions);
         actions.extend(shown.clicks);
         self.canvas.paint(context);
@@ -94,6 +100,19 @@ impl Views {
         actions
     }
 
+    /// No release comes to a window that has lost the focus.
+    fn let_go_without_focus(&mut self, context: &egui::Context, world: &World) -> Option<Action> {
+        let mut windows = world.try_query_filtered::<&Window, With<PrimaryWindow>>()?;
+        let has_focus = windows.single(world).is_ok_and(|window| window.focused);
+        if !core::mem::replace(&mut self.window_had_focus, has_focus) || has_focus {
+            return None;
+        }
+        if context.dragged_id().is_some_and(|id| self.owns(context, id)) {
+            context.stop_dragging();
+        }
+        self.canvas.let_go()
+    }
+
     fn situation_with(
         &self,
         is_typing: bool,
@@ -105,6 +124,7 @@ impl Views {
             is_playing: settings.playing,
             is_dragging: self.canvas.holds_pointer(),
             has_selection: model.selection.primary().is_some(),
+            is_in_tree: self.panel.tree.has_focus,
         }
     }
 
@@ -119,40 +139,55 @@ impl Views {
     ) {
         let settings = world.resource::<AffineInspector>();
         while let Some(event) = self.backlog.pop_front() {
-            // A press must find the results of all that came before it.
-            if !actions.is_empty() && matches!(event, Event::PointerButton { pressed: true, .. }) {
+            self.situation.is_dragging = self.canvas.holds_pointer();
+            let key = keys::command(&event, self.situation, settings);
+            // These must find the results of all that came before them.
+            let looks = matches!(event, Event::PointerButton { pressed: true, .. })
+                || matches!(key, Some(KeyAction::Walk(_) | KeyAction::Copy));
+            if looks && !actions.is_empty() {
                 self.backlog.push_front(event);
                 break;
             }
-            self.situation.is_dragging = self.canvas.holds_pointer();
-            match keys::command(&event, self.situation, settings) {
-                Some(Command::Deselect) if had_open_menu => {}
-                Some(command) => actions.extend(self.obey(command, event)),
+            match key {
+                Some(KeyAction::Deselect) if had_open_menu => {}
+                Some(command) => actions.extend(self.obey(command, event, context, model, world)),
                 None => self.canvas.handle(&event, context, model, world, actions),
             }
         }
         self.canvas.settle(context, model, world, self.backlog.is_empty(), actions);
     }
 
-    fn obey(&mut self, command: Command, event: Event) -> Option<Action> {
+    fn obey(
+        &mut self,
+        command: KeyAction,
+        event: Event,
+        context: &egui::Context,
+        model: &Model,
+        world: &World,
+    ) -> Option<Action> {
         Some(match command {
-            Command::Nudge(points) => self.canvas.nudge(points)?,
-            Command::Cancel => self.canvas.cancel()?,
-            Command::Frame => self.canvas.frame_selection()?,
-            Command::Deselect => Action::Select(Vec::new()),
+            KeyAction::Nudge(points) => self.canvas.nudge(points)?,
+            KeyAction::Walk(step) => self.panel.tree.walk(model, world, step)?,
+            KeyAction::Copy => {
+                context.copy_text(clipboard::look::print(world, model.selection.primary()?)?);
+                Action::Notify(Some(Notice::Done("Copied its look.".into())))
+            }
+            KeyAction::Cancel => self.canvas.cancel()?,
+            KeyAction::Frame => self.canvas.frame_selection()?,
+            KeyAction::Deselect => Action::Select(Vec::new()),
             // Some versions of bevy_egui send the key, and then the clipboard as text.
-            Command::Paste => match (event, self.backlog.front()) {
+            KeyAction::Paste => match (event, self.backlog.front()) {
                 (Event::Paste(text), _) => Action::Paste(text),
                 (_, Some(Event::Text(text))) => Action::Paste(text.clone()),
                 _ => return None,
             },
-            Command::Undo => Action::Undo,
-            Command::Redo => Action::Redo,
-            Command::Save => Action::Save,
-            Command::Load => Action::Load,
-            Command::TogglePlay => Action::TogglePlay,
-            Command::TogglePause => Action::TogglePause,
-            Command::Step => Action::Step,
+            KeyAction::Undo => Action::Undo,
+            KeyAction::Redo => Action::Redo,
+            KeyAction::Save => Action::Save,
+            KeyAction::Load => Action::Load,
+            KeyAction::TogglePlay => Action::TogglePlay,
+            KeyAction::TogglePause => Action::TogglePause,
+            KeyAction::Step => Action::Step,
         })
     }
 

@@ -6,15 +6,15 @@
 use bevy::ecs::entity::EntityHashMap;
 use bevy::prelude::*;
 
-use super::scene::Scene;
+use crate::pieces::in_view::CastersInView;
 
 /// Each shape's piece and z, as of the last frame.
 #[derive(Default)]
-pub(super) struct Depths(Vec<(Entity, f32)>);
+pub(crate) struct Depths(Vec<(Entity, f32)>);
 
 impl Depths {
-    pub fn flag_changes(&mut self, world: &mut World, scene: &Scene) {
-        let now = || scene.shapes.iter().map(|shape| (shape.piece, shape.z));
+    pub fn flag_changes(&mut self, world: &mut World, in_view: &CastersInView) {
+        let now = || in_view.shapes.iter().map(|shape| (shape.piece, shape.z));
         if now().eq(self.0.iter().copied()) {
             return;
         }

@@ -1,18 +1,19 @@
-//! What the renderer is to draw in this frame. The shaders read the instances as they are laid out here.
+//! What the renderer is to draw in this frame.
 
 use core::ops::Range;
 
 use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
 use bevy::sprite_render::AlphaMode2d;
-use bytemuck::{Pod, Zeroable};
 
-use super::grid::{Grid, View, overlap};
-use crate::adapters::replica::geometry::{Shape, Source};
+use super::gpu_data::{BlurPass, Instance, OverlayUniform, Shading, axes};
+use super::grid::Grid;
 use crate::math::AffineTransform2d;
+use crate::pieces::geometry::{Shape, Source};
+use crate::pieces::view::overlap;
 
 #[derive(Resource, Default)]
-pub(super) struct Frame {
+pub(crate) struct Frame {
     pub views: Vec<ViewFrame>,
     pub instances: Vec<Instance>,
 }
@@ -24,9 +25,9 @@ impl Frame {
     }
 }
 
-pub(super) struct ViewFrame {
+pub(crate) struct ViewFrame {
     pub camera: Entity,
-    pub layers: Vec<Layer>,
+    pub layers: Vec<LayerPlan>,
     pub overlays: Vec<Overlay>,
 }
 
@@ -35,14 +36,14 @@ impl ViewFrame {
         Self { camera, layers: Vec::new(), overlays: Vec::new() }
     }
 
-    pub fn add(&mut self, layer: Layer) -> usize {
+    pub fn add(&mut self, layer: LayerPlan) -> usize {
         self.layers.push(layer);
         self.layers.len() - 1
     }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum LayerKind {
+pub(crate) enum LayerKind {
     /// The strength of shadows, and of their firm part at the feet. Overlaps take the greater.
     Shadows,
     /// Premultiplied colour, and in a second texture the height of what is seen.
@@ -51,113 +52,36 @@ pub(super) enum LayerKind {
     Water,
 }
 
-pub(super) struct Layer {
+pub(crate) struct LayerPlan {
     pub kind: LayerKind,
     pub size: UVec2,
     pub is_multisampled: bool,
     pub batches: Vec<Batch>,
-    /// For each pass: the step from tap to tap in texture coordinates, the taps to each side, and
-    /// the standard deviation in steps.
-    pub blur: Option<[Vec4; 2]>,
+    pub blur: Option<[BlurPass; 2]>,
 }
 
 #[derive(Clone)]
-pub(super) struct Batch {
+pub(crate) struct Batch {
     pub source: Source,
     pub instances: Range<u32>,
 }
 
-/// One shape in one layer.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub(super) struct Instance {
-    clip_axes: [f32; 4],
-    /// The translations of both matrices.
-    origins: [f32; 4],
-    uv_axes: [f32; 4],
-    color: [f32; 4],
-    /// The height above the ground as a function of x, y and 1. Then the layer of an array texture.
-    heights_and_tile: [f32; 4],
-    /// The alpha cutoff or −1, and the three of [`Shading`].
-    options: [f32; 4],
-}
-
-/// How a shape is painted into a layer.
-#[derive(Clone, Copy)]
-pub(super) struct Shading {
-    /// One over the height that has faded out.
-    pub fade: f32,
-    /// One over the height up to which a shadow is firm. If negative, what is below the ground casts too.
-    pub firmness: f32,
-    /// How far apart the four taps are, in texels.
-    pub spread: f32,
-}
-
 /// One item of Bevy's transparent phase, which lays a layer on the picture.
-pub(super) struct Overlay {
+pub(crate) struct Overlay {
     /// It is unique within the view.
     pub key: Entity,
     pub z: f32,
     pub layer: usize,
     /// The layer that has the water's shape.
     pub water: Option<usize>,
-    pub instance: OverlayInstance,
-}
-
-#[derive(Clone, Copy, Default, Pod, Zeroable)]
-#[repr(C)]
-pub(super) struct OverlayInstance {
-    /// A corner of the quad, and its two edges.
-    pub clip: [[f32; 4]; 3],
-    /// The same three, each in the layer's texture coordinates and then in the water layer's.
-    pub uv: [[f32; 4]; 3],
-    /// The world's y at that corner and along those edges, from the mirror line. Then 1 for a side view.
-    pub y: [f32; 4],
-    pub color: [f32; 4],
-    /// Picks the water's channel.
-    pub channel: [f32; 4],
-    /// One unit of the world's x in the layer's texture coordinates, the ripple, and the pixel size or 0.
-    pub ripple: [f32; 4],
-    /// The phases of two waves, the factor of fading, and the camera's `CompositingSpace`.
-    pub waves: [f32; 4],
-}
-
-impl OverlayInstance {
-    /// Covers a rectangle of the view's pixels at a depth. `uv` and `water_uv` act on the world.
-    pub fn covering(
-        view: &View,
-        pixels: Rect,
-        z: f32,
-        [uv, water_uv]: [AffineTransform2d; 2],
-        mirror: f32,
-    ) -> Self {
-        let quad = view.world_from_pixel
-            * AffineTransform2d::from_scale(pixels.size()).with_translation(pixels.min);
-        let columns =
-            |matrix: AffineTransform2d| [matrix.translation, matrix.x_axis, matrix.y_axis];
-        let [corner, x, y] = columns(quad);
-        let clip =
-            [corner.extend(z).extend(1.0), x.extend(0.0).extend(0.0), y.extend(0.0).extend(0.0)];
-        let (uv, water_uv) = (columns(uv * quad), columns(water_uv * quad));
-        Self {
-            clip: clip.map(|column| (view.clip_from_world * column).into()),
-            uv: core::array::from_fn(|index| join(uv[index], water_uv[index])),
-            y: [corner.y - mirror, x.y, y.y, 0.0],
-            ..default()
-        }
-    }
-}
-
-#[inline(always)]
-fn join(a: Vec2, b: Vec2) -> [f32; 4] {
-    [a.x, a.y, b.x, b.y]
+    pub uniform: OverlayUniform,
 }
 
 /// Adds the instances of one layer to the frame's.
-pub(super) struct LayerBuilder<'a> {
+pub(crate) struct LayerBuilder<'a> {
     instances: &'a mut Vec<Instance>,
     clip_from_world: AffineTransform2d,
-    layer: Layer,
+    layer: LayerPlan,
 }
 
 impl<'a> LayerBuilder<'a> {
@@ -167,7 +91,7 @@ impl<'a> LayerBuilder<'a> {
         grid: Grid,
         is_multisampled: bool,
     ) -> Self {
-        let layer = Layer {
+        let layer = LayerPlan {
             kind,
             size: grid.size.as_uvec2(),
             is_multisampled,
@@ -204,19 +128,22 @@ impl<'a> LayerBuilder<'a> {
         {
             return false;
         }
-        let cutoff = match shape.alpha_mode {
+        let alpha_cutoff = match shape.alpha_mode {
             AlphaMode2d::Blend => -1.0,
             AlphaMode2d::Opaque => 0.0,
             AlphaMode2d::Mask(cutoff) => cutoff.max(0.0),
         };
         let index = self.instances.len() as u32;
         self.instances.push(Instance {
-            clip_axes: join(clip.x_axis, clip.y_axis),
-            origins: join(clip.translation, shape.uv.translation),
-            uv_axes: join(shape.uv.x_axis, shape.uv.y_axis),
+            clip_axes: axes(clip).into(),
+            clip_origin: clip.translation,
+            uv_axes: axes(shape.uv).into(),
+            uv_origin: shape.uv.translation,
             color: paint().into(),
-            heights_and_tile: heights.extend(shape.tile.into()).into(),
-            options: [cutoff, shading.fade, shading.firmness, shading.spread],
+            heights,
+            tile: shape.tile.into(),
+            alpha_cutoff,
+            shading,
         });
         match self.layer.batches.last_mut().filter(|last| last.source == shape.source) {
             Some(last) => last.instances.end += 1,
@@ -228,7 +155,7 @@ impl<'a> LayerBuilder<'a> {
     }
 
     /// `None` if nothing is on it.
-    pub fn finish(mut self) -> Option<Layer> {
+    pub fn finish(mut self) -> Option<LayerPlan> {
         if !matches!(self.layer.kind, LayerKind::Reflection { .. }) {
             self.merge_batches();
         }
@@ -255,56 +182,5 @@ impl<'a> LayerBuilder<'a> {
             );
             batches.push(Batch { source, instances: start..self.instances.len() as u32 });
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use bevy::camera::{CameraProjection, RenderTargetInfo};
-
-    use super::*;
-    use crate::prelude::*;
-
-    #[test]
-    fn an_image_is_one_draw_puddles_share_layers_and_what_is_out_of_view_is_left_out() {
-        let mut app = App::new();
-        app.add_plugins((MinimalPlugins, AssetPlugin::default(), TransformPlugin));
-        app.init_asset::<Image>().init_asset::<TextureAtlasLayout>().init_asset::<ColorMaterial>();
-        app.add_plugins(AffineTransform2dPlugin::default());
-        let (world, mut camera) = (app.world_mut(), Camera::default());
-        let mut projection = OrthographicProjection::default_2d();
-        projection.update(800.0, 600.0);
-        camera.computed.clip_from_view = projection.get_clip_from_view();
-        camera.computed.target_info =
-            Some(RenderTargetInfo { physical_size: uvec2(800, 600), scale_factor: 1.0 });
-        world.spawn((Camera2d, camera));
-        let images: [Handle<Image>; 2] = [(); 2].map(|()| world.add_asset(Image::default()));
-        let square = |index: usize, y: f32| {
-            let sprite = Sprite {
-                image: images[index % 2].clone(),
-                custom_size: Some(Vec2::splat(4.0)),
-                ..default()
-            };
-            (
-                sprite,
-                Transform::from_xyz(7.0 * index as f32 - 350.0, y, 0.0),
-                InheritedVisibility::VISIBLE,
-            )
-        };
-        for index in 0..100 {
-            world.spawn((square(index, 0.0), Caster2d::default()));
-            world.spawn((square(index, 5000.0), Caster2d::default()));
-            world.spawn((square(index, -4.0), Water2d::top_down()));
-        }
-        app.update();
-        let frame = app.world().resource::<Frame>();
-        let [reflections, water, shadows] = &frame.views[0].layers[..] else {
-            panic!("expected three layers")
-        };
-        assert_eq!([water.batches.len(), shadows.batches.len()], [2, 2]);
-        assert_eq!(
-            (reflections.size.y, frame.instances.len(), frame.views[0].overlays.len()),
-            (64, 300, 101)
-        );
     }
 }

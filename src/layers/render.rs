@@ -10,26 +10,31 @@ use bevy::core_pipeline::core_2d::Transparent2d;
 use bevy::core_pipeline::{Core2d, Core2dSystems};
 use bevy::prelude::*;
 use bevy::render::render_phase::AddRenderCommand;
-use bevy::render::render_resource::{BufferUsages, RawBufferVec, SpecializedRenderPipelines};
+use bevy::render::render_resource::{
+    BufferUsages, DynamicUniformBuffer, RawBufferVec, SpecializedRenderPipelines,
+};
 use bevy::render::renderer::{RenderDevice, RenderQueue};
-use bevy::render::{MainWorld, Render, RenderApp, RenderSystems};
+use bevy::render::{GpuResourceAppExt, MainWorld, Render, RenderApp, RenderSystems};
 
-use super::frame::{Frame, Instance, OverlayInstance};
+use super::frame::Frame;
+use super::gpu_data::{BlurPass, Instance, OverlayUniform};
 use pipelines::{LayerPipelines, Shaders};
 
-pub(super) fn install(app: &mut App) {
+pub(crate) fn install(app: &mut App) {
     if app.get_sub_app(RenderApp).is_none() {
         return;
     }
     let shaders = Shaders::add_to(&mut app.world_mut().resource_mut());
+    // What holds something of the device is made again when a lost device is replaced.
     app.sub_app_mut(RenderApp)
         .insert_resource(LayerPipelines::new(shaders))
-        .init_resource::<SpecializedRenderPipelines<LayerPipelines>>()
+        .init_gpu_resource::<SpecializedRenderPipelines<LayerPipelines>>()
         .init_resource::<Frame>()
-        .init_resource::<Buffers>()
-        .init_resource::<passes::LayerDraws>()
-        .init_resource::<textures::LayerTextures>()
-        .init_resource::<overlays::QueuedOverlays>()
+        .init_gpu_resource::<Buffers>()
+        .init_gpu_resource::<passes::LayerDraws>()
+        .init_gpu_resource::<textures::LayerTextures>()
+        .init_gpu_resource::<overlays::QueuedOverlays>()
+        .init_gpu_resource::<textures::LayerSampler>()
         .add_render_command::<Transparent2d, overlays::DrawOverlay>()
         .add_systems(ExtractSchedule, extract.ambiguous_with_all())
         .add_systems(
@@ -58,8 +63,8 @@ fn extract(mut main_world: ResMut<MainWorld>, mut frame: ResMut<Frame>) {
 #[derive(Resource)]
 struct Buffers {
     instances: RawBufferVec<Instance>,
-    overlays: RawBufferVec<OverlayInstance>,
-    blurs: RawBufferVec<[f32; 4]>,
+    overlays: DynamicUniformBuffer<OverlayUniform>,
+    blurs: RawBufferVec<BlurPass>,
 }
 
 impl Default for Buffers {
@@ -67,7 +72,7 @@ impl Default for Buffers {
         let usage = BufferUsages::VERTEX;
         Self {
             instances: RawBufferVec::new(usage),
-            overlays: RawBufferVec::new(usage),
+            overlays: default(),
             blurs: RawBufferVec::new(usage),
         }
     }

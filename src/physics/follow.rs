@@ -7,13 +7,11 @@ use bevy::ecs::entity::{Entities, EntityHashMap};
 use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
 
-use crate::engine::entity_label::entity_label;
 use crate::math::AffineTransform2d;
+use crate::messages::entity_label;
 
 /// Makes this entity's Avian or Rapier `Collider` follow the entity's own [`AffineTransform2d`],
 /// mirrors included: for a wall that is as slanted as it looks. Ancestors' affines do not count.
-///
-/// Needs the `avian2d` or `rapier2d` feature.
 ///
 /// Give the collider its shape without the affine. It is reshaped before each physics step in
 /// which either has changed, and gets its shape back when this component is removed. Polygons are

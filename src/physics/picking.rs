@@ -9,10 +9,10 @@ use bevy::prelude::*;
 
 use super::follow::{ColliderFollowsAffine, EngineCollider};
 use super::wrapper::SystemWrapper;
-use crate::engine::propagation::PlainGlobals;
-use crate::engine::setup::{SystemNode, node};
-use crate::engine::world_space::GlobalTransformExt;
 use crate::math::AffineTransform2d;
+use crate::propagation::PlainGlobals;
+use crate::schedule::{SystemNode, node};
+use crate::world_space::GlobalTransformExt;
 
 /// How the plane of the physics is drawn at each entity.
 #[derive(SystemParam)]

@@ -7,10 +7,10 @@ use bevy::ecs::system::{SystemChangeTick, SystemParam};
 use bevy::prelude::*;
 
 use super::wrapper::around;
-use crate::engine::compose::HasAffine;
-use crate::engine::propagation::{PlainGlobals, UnderAffine};
-use crate::engine::setup::SystemNode;
-use crate::engine::world_space::{Chain, ChainData};
+use crate::compose::HasAffine;
+use crate::propagation::{PlainGlobals, UnderAffine};
+use crate::schedule::SystemNode;
+use crate::world_space::{Chain, ChainData};
 
 /// For a system that reads the `GlobalTransform`s of the entities that match `F`.
 pub(super) fn with_plain<F: QueryFilter + 'static>(system: SystemNode) -> SystemNode {

@@ -1,9 +1,19 @@
 //! Joins our work to single systems of another crate.
 //!
+//! An engine must read plain `GlobalTransform`s, while the rest of the game sees sheared ones. So we
+//! swap the plain values in just before each of its systems that reads them, and out just after.
 //! Ordering could not do this: any of the game's systems, commands or observers might run in
 //! between. A wrapper shares its system's node in the schedule, so nothing can.
-
-#![cfg_attr(not(any(feature = "avian2d", feature = "physics_tools")), expect(dead_code))]
+//!
+//! 1. `avian` and `rapier` each give [`install`] a list of [`SystemWrapper`]s.
+//! 2. Whenever Bevy builds a schedule, `WrapSystems` looks for each one's [`Target`] in it. A public
+//!    system is known by its type. A private one is known by what it reads and writes, which a
+//!    [`Probe`] tells.
+//! 3. The system is taken out of its node, and the wrapper's `wrap` function gives what goes in its
+//!    place, mostly by [`around`]. The node keeps its sets, its conditions and its ordering.
+//!
+//! A system that is not found exactly once is reported by name, since a new version of the engine
+//! has then changed.
 
 use core::any::TypeId;
 use std::collections::HashSet;
@@ -16,8 +26,8 @@ use bevy::ecs::system::{CombinatorSystem, Combine, RunSystemError, SystemIn};
 use bevy::prelude::*;
 
 #[cfg(feature = "avian2d")]
-use crate::engine::setup::members_of;
-use crate::engine::setup::{
+use crate::schedule::members_of;
+use crate::schedule::{
     ScheduleEdit, SystemNode, edit_every_schedule, node, probe_access, replace_system,
 };
 
@@ -70,8 +80,8 @@ impl SystemWrapper {
             #[cfg(all(feature = "avian2d", feature = "physics_tools"))]
             Target::Beside(test, companion) => {
                 let companions = matching(all, companion, world, graph);
-                let tuples = crate::engine::setup::members_of_each(graph, |set| set.is_anonymous())
-                    .into_iter();
+                let tuples =
+                    crate::schedule::members_of_each(graph, |set| set.is_anonymous()).into_iter();
                 let tuples =
                     tuples.filter(|tuple| companions.iter().any(|key| tuple.contains(key)));
                 matching(HashSet::<_>::from_iter(tuples.flatten()), test, world, graph)

@@ -7,11 +7,11 @@ use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
 use bevy::render::render_resource::TextureFormat;
 
-use crate::adapters::replica::geometry::Shape;
 use crate::math::AffineTransform2d;
+use crate::pieces::geometry::Shape;
 
 #[derive(Resource, Default)]
-pub(super) struct FoundFeet {
+pub(crate) struct FoundFeet {
     casters: EntityHashMap<Found>,
     /// For each frame of each image, the corners of the first and last solid texel in each row.
     outlines: HashMap<AssetId<Image>, HashMap<(IRect, u16), Vec<Vec2>>>,
@@ -38,13 +38,10 @@ impl FoundFeet {
             }
         }
         if self.casters.len() > 2 * casters {
-            self.casters.retain(|&entity, _| {
-                world.get::<crate::adapters::replica::Caster2d>(entity).is_some()
-            });
+            self.casters.retain(|&entity, _| world.get::<super::Caster2d>(entity).is_some());
         }
     }
 
-    #[cfg(feature = "inspector")]
     pub fn get(&self, caster: Entity) -> Option<Vec2> {
         self.casters.get(&caster).map(|found| found.feet)
     }

@@ -7,13 +7,13 @@ use bevy::prelude::*;
 use bevy::sprite::Anchor;
 
 use super::{Caster2d, CopyOf, NoCast2d, Shadow2d, Water2d};
-use crate::compat::replica::PlainMaterial;
-use crate::engine::disabled::query_with_disabled;
-use crate::engine::entity_label::entity_label;
+use crate::compat::renderer::PlainMaterial;
+use crate::disabled::query_with_disabled;
+use crate::messages::entity_label;
 
 /// What the root is, which decides where its hierarchy ends.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Root {
+pub(crate) enum Root {
     Replica,
     Caster,
     Water,
@@ -41,11 +41,11 @@ impl Root {
 }
 
 /// Bevy does not draw it, but does draw its children.
-pub(super) fn is_disabled(world: &World, entity: EntityRef) -> bool {
+pub(crate) fn is_disabled(world: &World, entity: EntityRef) -> bool {
     world.resource::<DefaultQueryFilters>().disabling_ids().any(|id| entity.contains_id(id))
 }
 
-pub(super) struct Piece<'w> {
+pub(crate) struct Piece<'w> {
     pub entity: Entity,
     pub global: &'w GlobalTransform,
     pub is_visible: bool,
@@ -65,7 +65,7 @@ type NodeData = (
     Boundary,
 );
 
-pub(super) struct PieceFinder {
+pub(crate) struct PieceFinder {
     enabled: QueryState<NodeData>,
     all: QueryState<(Option<&'static Children>, Boundary)>,
     stack: Vec<Entity>,
@@ -131,7 +131,7 @@ impl PieceFinder {
 
 /// Warns once of each kind of piece that is left out.
 #[derive(Resource, Default)]
-pub(super) struct LeftOut {
+pub(crate) struct LeftOut {
     entities: EntityHashSet,
     kinds: std::collections::HashSet<(bevy::ecs::archetype::ArchetypeId, &'static str)>,
 }

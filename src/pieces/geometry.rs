@@ -8,15 +8,15 @@ mod tiles;
 use bevy::prelude::*;
 use bevy::sprite_render::{AlphaMode2d, TilemapChunk};
 
-pub(super) use glyphs::of_text;
-pub(super) use quads::of_sprite;
+pub(crate) use glyphs::of_text;
+pub(crate) use quads::of_sprite;
 
-use crate::compat::replica::is_quad_of_a_sprite;
+use crate::compat::renderer::is_quad_of_a_sprite;
 use crate::compat::sprites::sprite_of;
 use crate::math::AffineTransform2d;
 
 #[derive(Clone, Copy)]
-pub(super) struct Shape {
+pub(crate) struct Shape {
     pub source: Source,
     /// From the mesh's coordinates, or from a square of side 1 about the origin, to the piece's.
     pub place: AffineTransform2d,
@@ -34,7 +34,7 @@ pub(super) struct Shape {
 
 /// Shapes with the same source can be drawn together.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Source {
+pub(crate) struct Source {
     pub image: AssetId<Image>,
     pub mesh: Option<AssetId<Mesh>>,
 }
@@ -73,7 +73,7 @@ impl Shape {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Pictures<'w> {
+pub(crate) struct Pictures<'w> {
     pub images: &'w Assets<Image>,
     pub atlases: &'w Assets<TextureAtlasLayout>,
 }
@@ -86,7 +86,7 @@ impl<'w> Pictures<'w> {
 
 /// From the back to the front. `None` while one of the piece's assets is loading. What we do not
 /// know, such as a light or another crate's tilemap, has no shapes.
-pub(super) fn describe(
+pub(crate) fn describe(
     world: &World,
     entity: EntityRef,
     mut emit: impl FnMut(Shape),

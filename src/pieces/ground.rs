@@ -3,7 +3,7 @@
 use bevy::math::Affine3A;
 use bevy::prelude::*;
 
-use crate::engine::compose::Link;
+use crate::compose::Link;
 use crate::math::AffineTransform2d;
 
 /// A base line that is steeper than this is taken as level: heights cannot be measured from it.
@@ -13,7 +13,7 @@ const TWIN_SINE: f32 = 0.16;
 
 /// The line on which a caster stands, in the world.
 #[derive(Clone, Copy)]
-pub(super) struct Ground {
+pub(crate) struct Ground {
     /// The point of it below the feet.
     pub origin: Vec2,
     pub slope: f32,
@@ -90,7 +90,7 @@ impl Ground {
 /// A caster's world matrix without the turn of its own `Transform`, so that a ball keeps its feet
 /// below it as it rolls.
 #[inline(always)]
-pub(super) fn upright(
+pub(crate) fn upright(
     world: &World,
     entity: Entity,
     transform: &Transform,
@@ -114,39 +114,6 @@ pub(super) fn upright(
         .and_then(|parent| world.get(parent.parent()))
         .map(GlobalTransform::affine);
     AffineTransform2d::from_xy_of(link.world(parent.as_ref()))
-}
-
-/// What the inspector shows of a caster.
-#[cfg(feature = "inspector")]
-#[derive(Clone, Copy)]
-pub(crate) struct Footing {
-    /// From the coordinates in which the feet are given to the world.
-    pub plane: AffineTransform2d,
-    pub feet: Vec2,
-    /// How far the ground is below the feet.
-    pub height: f32,
-}
-
-#[cfg(feature = "inspector")]
-impl Footing {
-    pub fn of(world: &World, entity: Entity) -> Option<Self> {
-        let global = world.get::<GlobalTransform>(entity)?;
-        let Some(caster) = world.get::<crate::adapters::replica::Caster2d>(entity) else {
-            let feet = world.get::<crate::adapters::replica::Shadow2d>(entity)?.feet;
-            return Some(Self {
-                plane: AffineTransform2d::from_xy_of(global.affine()),
-                feet,
-                height: 0.0,
-            });
-        };
-        let found = || world.get_resource::<super::feet::FoundFeet>()?.get(entity);
-        let plane = upright(world, entity, world.get(entity)?, global);
-        Some(Self {
-            plane,
-            feet: caster.feet.or_else(found).unwrap_or_default(),
-            height: caster.height,
-        })
-    }
 }
 
 #[cfg(test)]

@@ -7,18 +7,18 @@ use bevy::camera::visibility::RenderLayers;
 use bevy::prelude::*;
 
 use super::feet::FoundFeet;
-use super::grid::{View, overlap};
 use super::ground::{Ground, upright};
 use super::limits::Limits;
-use crate::adapters::replica::geometry::{Pictures, Shape, describe, of_sprite};
-use crate::adapters::replica::pieces::{LeftOut, Piece, PieceFinder, Root};
-use crate::adapters::replica::{Caster2d, Shadow2d, Water2d};
-use crate::compat::replica::has_sprite_material;
-use crate::engine::world_space::GlobalTransformExt;
+use super::view::{View, overlap};
+use super::{Caster2d, Shadow2d, Water2d};
+use crate::compat::renderer::has_sprite_material;
 use crate::math::AffineTransform2d;
+use crate::pieces::finder::{LeftOut, Piece, PieceFinder, Root};
+use crate::pieces::geometry::{Pictures, Shape, describe, of_sprite};
+use crate::world_space::GlobalTransformExt;
 
 #[derive(Default)]
-pub(super) struct Scene {
+pub(crate) struct CastersInView {
     pub casters: Vec<Caster>,
     /// Those that a camera may see.
     pub waters: Vec<Water>,
@@ -29,7 +29,7 @@ pub(super) struct Scene {
     layers: Vec<RenderLayers>,
 }
 
-pub(super) struct PlacedShape {
+pub(crate) struct PlacedShape {
     /// Its `place` leads into the world.
     pub shape: Shape,
     pub piece: Entity,
@@ -38,7 +38,7 @@ pub(super) struct PlacedShape {
     layers: usize,
 }
 
-pub(super) struct Caster {
+pub(crate) struct Caster {
     pub entity: Entity,
     pub shapes: Range<usize>,
     pub ground: Ground,
@@ -47,13 +47,13 @@ pub(super) struct Caster {
     pub is_flat: bool,
 }
 
-pub(super) struct Water {
+pub(crate) struct Water {
     pub entity: Entity,
     pub shapes: Range<usize>,
     pub settings: Water2d,
 }
 
-impl Scene {
+impl CastersInView {
     pub fn layers_of(&self, shape: &PlacedShape) -> &RenderLayers {
         &self.layers[shape.layers]
     }
@@ -62,7 +62,8 @@ impl Scene {
     pub fn shown_by(&self, view: &View) -> impl Fn(&PlacedShape) -> bool + use<> {
         let shared =
             Vec::from_iter(self.layers.iter().map(|layers| layers.intersects(&view.layers)));
-        move |shape| shape.is_visible && shared[shape.layers]
+        let (least, most) = (view.depths[0] - view.depth_gap, view.depths[1] + view.depth_gap);
+        move |shape| shape.is_visible && shared[shape.layers] && (least..=most).contains(&shape.z)
     }
 
     /// `None` while the piece is loading.
@@ -99,7 +100,7 @@ impl Scene {
     }
 }
 
-pub(super) struct SceneReader {
+pub(crate) struct CasterReader {
     pieces: PieceFinder,
     casters: QueryState<(Entity, &'static Caster2d, &'static Transform, &'static GlobalTransform)>,
     flat_casters:
@@ -107,7 +108,7 @@ pub(super) struct SceneReader {
     waters: QueryState<(Entity, &'static Water2d)>,
 }
 
-impl FromWorld for SceneReader {
+impl FromWorld for CasterReader {
     fn from_world(world: &mut World) -> Self {
         Self {
             pieces: PieceFinder::from_world(world),
@@ -118,15 +119,15 @@ impl FromWorld for SceneReader {
     }
 }
 
-impl SceneReader {
+impl CasterReader {
     pub fn read(
         &mut self,
         world: &mut World,
         views: &[View],
         limits: &mut Limits,
-        scene: &mut Scene,
+        in_view: &mut CastersInView,
     ) {
-        let Scene { casters, waters, shapes, left_out, layers } = scene;
+        let CastersInView { casters, waters, shapes, left_out, layers } = in_view;
         casters.clear();
         waters.clear();
         shapes.clear();
@@ -135,9 +136,9 @@ impl SceneReader {
         self.pieces.update(world);
         world.resource_scope(|world, mut feet: Mut<FoundFeet>| {
             if let Some(pictures) = Pictures::of(world) {
-                self.read_casters(world, pictures, &mut feet, limits, scene);
-                self.read_flat_casters(world, pictures, limits, scene);
-                self.read_waters(world, pictures, views, limits, scene);
+                self.read_casters(world, pictures, &mut feet, limits, in_view);
+                self.read_flat_casters(world, pictures, limits, in_view);
+                self.read_waters(world, pictures, views, limits, in_view);
             }
         });
     }
@@ -148,22 +149,22 @@ impl SceneReader {
         pictures: Pictures,
         found: &mut FoundFeet,
         limits: &mut Limits,
-        scene: &mut Scene,
+        in_view: &mut CastersInView,
     ) {
         let casters = self.casters.iter(world);
         found.start_frame(world, casters.len());
         for (entity, &settings, transform, global) in casters {
             let settings = limits.check(world, Some(entity)).caster(settings);
-            let (start, mut pieces, mut is_loaded) = (scene.shapes.len(), 0u64, true);
+            let (start, mut pieces, mut is_loaded) = (in_view.shapes.len(), 0u64, true);
             self.pieces.for_each(world, entity, Root::Caster, |piece| {
                 let mixed = piece.entity.to_bits().wrapping_mul(0x9e37_79b9_7f4a_7c15);
                 pieces = pieces.wrapping_add(mixed ^ (mixed >> 29));
-                is_loaded &= !piece.is_visible || scene.add(world, pictures, &piece).is_some();
+                is_loaded &= !piece.is_visible || in_view.add(world, pictures, &piece).is_some();
             });
-            let shapes = start..scene.shapes.len();
+            let shapes = start..in_view.shapes.len();
             let feet = settings.feet.or_else(|| found.get_if_same(entity, pieces)).or_else(|| {
                 let inverse = global.to_affine_2d().try_inverse()?;
-                let placed = scene.shapes[shapes.clone()].iter().map(|placed| {
+                let placed = in_view.shapes[shapes.clone()].iter().map(|placed| {
                     (
                         &placed.shape,
                         inverse * placed.shape.place,
@@ -175,7 +176,7 @@ impl SceneReader {
             if let Some(feet) = feet.filter(|_| !shapes.is_empty()) {
                 let ground =
                     Ground::under(upright(world, entity, transform, global), feet, settings.height);
-                scene.casters.push(Caster { entity, shapes, ground, settings, is_flat: false });
+                in_view.casters.push(Caster { entity, shapes, ground, settings, is_flat: false });
             }
         }
     }
@@ -185,25 +186,25 @@ impl SceneReader {
         world: &World,
         pictures: Pictures,
         limits: &mut Limits,
-        scene: &mut Scene,
+        in_view: &mut CastersInView,
     ) {
         let settings = Caster2d::default().with_thickness(0.0).with_reflection(false);
         for (entity, &shadow, global) in self.flat_casters.iter(world) {
             let Some(feet) = limits.check(world, Some(entity)).shadow(shadow) else {
                 continue;
             };
-            let start = scene.shapes.len();
+            let start = in_view.shapes.len();
             self.pieces.for_each(world, entity, Root::Caster, |piece| {
-                _ = scene.add(world, pictures, &piece)
+                _ = in_view.add(world, pictures, &piece)
             });
             let ground = Ground {
                 origin: global.to_affine_2d().transform_point(feet),
                 slope: 0.0,
                 lean: 0.0,
             };
-            scene.casters.push(Caster {
+            in_view.casters.push(Caster {
                 entity,
-                shapes: start..scene.shapes.len(),
+                shapes: start..in_view.shapes.len(),
                 ground,
                 settings,
                 is_flat: true,
@@ -217,7 +218,7 @@ impl SceneReader {
         pictures: Pictures,
         views: &[View],
         limits: &mut Limits,
-        scene: &mut Scene,
+        in_view: &mut CastersInView,
     ) {
         let is_in_view = |piece: &Piece| {
             let Some(aabb) = world.get::<Aabb>(piece.entity) else {
@@ -240,9 +241,13 @@ impl SceneReader {
                 pieces.extend((is_piece_seen || settings.is_side_view).then_some(piece));
             });
             if is_seen {
-                let start = scene.shapes.len();
-                pieces.iter().for_each(|piece| _ = scene.add(world, pictures, piece));
-                scene.waters.push(Water { entity, shapes: start..scene.shapes.len(), settings });
+                let start = in_view.shapes.len();
+                pieces.iter().for_each(|piece| _ = in_view.add(world, pictures, piece));
+                in_view.waters.push(Water {
+                    entity,
+                    shapes: start..in_view.shapes.len(),
+                    settings,
+                });
             }
         }
     }

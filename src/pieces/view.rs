@@ -1,4 +1,4 @@
-//! What a camera sees, and the grids of texels that cover it.
+//! What a camera sees.
 
 use bevy::camera::Hdr;
 use bevy::camera::visibility::RenderLayers;
@@ -7,10 +7,7 @@ use bevy::render::renderer::RenderDevice;
 
 use crate::math::AffineTransform2d;
 
-/// Sizes go up in these steps, so that a texture can be used again in the next frame.
-const SIZE_STEP: f32 = 64.0;
-
-pub(super) type CameraData = (
+pub(crate) type CameraData = (
     Entity,
     &'static Camera,
     &'static GlobalTransform,
@@ -19,7 +16,7 @@ pub(super) type CameraData = (
     Has<Hdr>,
 );
 
-pub(super) struct View {
+pub(crate) struct View {
     pub camera: Entity,
     pub layers: RenderLayers,
     pub clip_from_world: Mat4,
@@ -28,8 +25,12 @@ pub(super) struct View {
     pub world_from_pixel: AffineTransform2d,
     pub is_multisampled: bool,
     pub is_hdr: bool,
-    size: Vec2,
-    largest_texture: f32,
+    /// The least and the greatest z that it draws.
+    pub depths: [f32; 2],
+    /// A difference in z that its depth buffer can tell.
+    pub depth_gap: f32,
+    pub size: Vec2,
+    pub largest_texture: f32,
 }
 
 impl View {
@@ -47,7 +48,7 @@ impl View {
         let size = camera.physical_viewport_size().filter(|_| camera.is_active)?.as_vec2();
         let clip_from_world = camera.clip_from_view() * Mat4::from(global.affine().inverse());
         // A camera with a perspective is measured at the plane z = 0.
-        let Mat4 { x_axis, y_axis, w_axis, .. } = clip_from_world;
+        let Mat4 { x_axis, y_axis, z_axis, w_axis } = clip_from_world;
         let flat = AffineTransform2d::from_cols(
             x_axis.xy() / w_axis.w,
             y_axis.xy() / w_axis.w,
@@ -56,6 +57,13 @@ impl View {
         let pixel_from_world = AffineTransform2d::from_scale(size * vec2(0.5, -0.5))
             .with_translation(size / 2.0)
             * flat;
+        // Under a tilt or a perspective, depth is no function of z alone.
+        let is_level = x_axis.z == 0.0 && y_axis.z == 0.0 && z_axis.w == 0.0 && z_axis.z != 0.0;
+        let [far, near] = [0.0, w_axis.w].map(|depth| (depth - w_axis.z) / z_axis.z);
+        let (depths, range) = match is_level {
+            true => ([far.min(near), far.max(near)], (near - far).abs()),
+            false => ([f32::NEG_INFINITY, f32::INFINITY], 2000.0),
+        };
         let limit = world
             .get_resource::<RenderDevice>()
             .map(|device| device.limits().max_texture_dimension_2d);
@@ -67,6 +75,8 @@ impl View {
             world_from_pixel: pixel_from_world.try_inverse()?,
             is_multisampled: msaa.is_some_and(|msaa| msaa.samples() > 1),
             is_hdr,
+            depths,
+            depth_gap: 2.0 * f32::EPSILON * range,
             size,
             largest_texture: limit.unwrap_or(2048) as f32,
         })
@@ -76,9 +86,15 @@ impl View {
         Rect::from_corners(Vec2::ZERO, self.size)
     }
 
-    /// Texels that are the view's pixels, or the cells of a grid through the world's origin.
+    /// Texels that are the cells of a grid through the world's origin, or else the view's pixels.
+    /// Without MSAA, which some devices cannot do, four texels to a pixel keep edges smooth.
     pub fn texel_from_world(&self, pixel_size: Option<f32>) -> AffineTransform2d {
-        pixel_size.map_or(self.pixel_from_world, |size| {
+        let finer = AffineTransform2d::from_scale(Vec2::splat(if self.is_multisampled {
+            1.0
+        } else {
+            2.0
+        }));
+        pixel_size.map_or(finer * self.pixel_from_world, |size| {
             AffineTransform2d::from_scale(vec2(1.0, -1.0) / size)
         })
     }
@@ -89,55 +105,8 @@ impl View {
     }
 }
 
-/// A layer's texels.
-#[derive(Clone, Copy)]
-pub(super) struct Grid {
-    pub texel_from_world: AffineTransform2d,
-    pub size: Vec2,
-}
-
-impl Grid {
-    /// Covers a region that is given in texels. They are made coarser until the device and its
-    /// memory can hold them.
-    pub fn covering(
-        view: &View,
-        mut texel_from_world: AffineTransform2d,
-        mut region: Rect,
-    ) -> Option<Self> {
-        let most = (8.0 * view.size.element_product()).clamp(1e6, 2e7);
-        while region.size().is_finite() {
-            let origin = region.min.floor();
-            let size = ((region.max - origin) / SIZE_STEP).ceil().max(Vec2::ONE) * SIZE_STEP;
-            if size.max_element() <= view.largest_texture.max(SIZE_STEP)
-                && size.element_product() <= most
-            {
-                texel_from_world.translation -= origin;
-                return Some(Self { texel_from_world, size });
-            }
-            let half = AffineTransform2d::from_scale(Vec2::splat(0.5));
-            (texel_from_world, region) = (half * texel_from_world, half.transform_rect(region));
-        }
-        None
-    }
-
-    pub fn uv_from_world(self) -> AffineTransform2d {
-        AffineTransform2d::from_scale(self.size.recip()) * self.texel_from_world
-    }
-
-    pub fn clip_from_world(self) -> AffineTransform2d {
-        AffineTransform2d::from_scale(vec2(2.0, -2.0)).with_translation(vec2(-1.0, 1.0))
-            * self.uv_from_world()
-    }
-}
-
 /// False if either has NaN.
 #[inline(always)]
-pub(super) fn overlap(a: Rect, b: Rect) -> bool {
+pub(crate) fn overlap(a: Rect, b: Rect) -> bool {
     (a.min.cmplt(b.max) & a.max.cmpgt(b.min)).all()
-}
-
-/// A rectangle of texels with room for a shift of up to `margin` in the world.
-pub(super) fn with_margin(rect: Rect, texel_from_world: AffineTransform2d, margin: Vec2) -> Rect {
-    let room = texel_from_world.x_axis.abs() * margin.x + texel_from_world.y_axis.abs() * margin.y;
-    Rect { min: rect.min - room, max: rect.max + room }
 }

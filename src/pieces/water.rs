@@ -2,10 +2,10 @@
 
 use bevy::prelude::*;
 
+use crate::saved::setters;
+
 /// Makes the sprites, meshes and tilemap chunks at or below this entity reflect every
 /// [`Caster2d`](crate::Caster2d).
-///
-/// Needs the `replica` feature.
 ///
 /// A texel is water if it is at least half opaque. The sprite's own colour does not count, so a
 /// clear rectangle can mark water that another crate draws. The reflection lies just in front of
@@ -59,33 +59,11 @@ impl Water2d {
         Self::top_down().with_is_side_view(true)
     }
 
-    /// Sets [`is_side_view`](Self::is_side_view).
-    #[must_use]
-    pub const fn with_is_side_view(self, is_side_view: bool) -> Self {
-        Self { is_side_view, ..self }
-    }
-
-    /// Sets [`tint`](Self::tint).
-    #[must_use]
-    pub const fn with_tint(self, tint: Color) -> Self {
-        Self { tint, ..self }
-    }
-
-    /// Sets [`ripple`](Self::ripple).
-    #[must_use]
-    pub const fn with_ripple(self, ripple: f32) -> Self {
-        Self { ripple, ..self }
-    }
-
-    /// Sets [`fade`](Self::fade).
-    #[must_use]
-    pub const fn with_fade(self, fade: f32) -> Self {
-        Self { fade: Some(fade), ..self }
-    }
-
-    /// Sets [`pixel_size`](Self::pixel_size).
-    #[must_use]
-    pub const fn with_pixel_size(self, pixel_size: f32) -> Self {
-        Self { pixel_size: Some(pixel_size), ..self }
+    setters! {
+        with_is_side_view(is_side_view: bool),
+        with_tint(tint: Color),
+        with_ripple(ripple: f32),
+        with_fade(fade: f32) as Some,
+        with_pixel_size(pixel_size: f32) as Some,
     }
 }

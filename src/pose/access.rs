@@ -1,16 +1,15 @@
 //! Reads and writes one field in the world.
 
-#[cfg(feature = "replica")]
-mod parts;
+mod components;
 
 use bevy::ecs::component::Mutable;
 use bevy::prelude::*;
 
 use super::field::{Field, Value};
-#[cfg(feature = "ui")]
-use crate::adapters::ui::UiAffine;
-use crate::engine::compose::Inherit2d;
+use crate::compose::Inherit2d;
 use crate::math::AffineTransform2d;
+#[cfg(feature = "ui")]
+use crate::ui::UiAffine;
 
 /// The entity that has a field. `None` for a field of a resource.
 pub(crate) type Owner = Option<Entity>;
@@ -21,7 +20,6 @@ pub(crate) type HasPose = Or<(With<Transform>, With<Node>)>;
 #[cfg(not(feature = "ui"))]
 pub(crate) type HasPose = With<Transform>;
 
-#[cfg(feature = "inspector")]
 pub(crate) fn has_pose(world: &World, entity: Entity) -> bool {
     world.get::<Transform>(entity).is_some() || is_node(world, entity)
 }
@@ -41,9 +39,8 @@ pub(crate) fn is_node(world: &World, entity: Entity) -> bool {
 /// `None` if the owner is gone or cannot have the field. The properties of a component that is
 /// missing have their defaults.
 pub(crate) fn read(world: &World, owner: Owner, field: Field) -> Option<Value> {
-    #[cfg(feature = "replica")]
-    if let Field::Has(part) | Field::Property(part, _) = field {
-        return parts::read(world, owner, part, field);
+    if field.component().is_some() {
+        return components::read(world, owner, field);
     }
     let entity = owner?;
     #[cfg(feature = "ui")]
@@ -53,13 +50,9 @@ pub(crate) fn read(world: &World, owner: Owner, field: Field) -> Option<Value> {
     }
     let transform = world.get::<Transform>(entity)?;
     Some(match field {
-        Field::Position => Value::Vec2(transform.translation.xy()),
-        Field::Z => Value::Number(transform.translation.z),
-        Field::Rotation => Value::Rotation(transform.rotation),
-        Field::Scale => Value::Vec3(transform.scale),
         Field::Affine => world.get::<AffineTransform2d>(entity).copied().into(),
         Field::Inherit => Value::Inherit(world.get(entity).copied().unwrap_or_default()),
-        Field::All | Field::Ui | Field::Has(_) | Field::Property(..) => return None,
+        _ => in_transform(transform, field)?,
     })
 }
 
@@ -68,9 +61,8 @@ pub(crate) fn write(world: &mut World, owner: Owner, field: Field, value: Value)
     if read(world, owner, field).is_none_or(|present| present == value) {
         return;
     }
-    #[cfg(feature = "replica")]
-    if let Field::Has(part) | Field::Property(part, _) = field {
-        return parts::write(world, owner, part, field, value);
+    if field.component().is_some() {
+        return components::write(world, owner, field, value);
     }
     let Some(entity) = owner else {
         return;
@@ -89,14 +81,20 @@ pub(crate) fn write(world: &mut World, owner: Owner, field: Field, value: Value)
     }
 }
 
-pub(super) fn set_in_transform(transform: &mut Transform, field: Field, value: Value) {
+pub(super) fn in_transform(transform: &Transform, field: Field) -> Option<Value> {
+    match field {
+        Field::Position(axis) => Some(Value::Number(transform.translation[axis])),
+        Field::Rotation => Some(Value::Rotation(transform.rotation)),
+        Field::Scale(axis) => Some(Value::Number(transform.scale[axis])),
+        _ => None,
+    }
+}
+
+pub(crate) fn set_in_transform(transform: &mut Transform, field: Field, value: Value) {
     match (field, value) {
-        (Field::Position, Value::Vec2(xy)) => {
-            transform.translation = xy.extend(transform.translation.z);
-        }
-        (Field::Z, Value::Number(z)) => transform.translation.z = z,
+        (Field::Position(axis), Value::Number(number)) => transform.translation[axis] = number,
         (Field::Rotation, Value::Rotation(rotation)) => transform.rotation = rotation,
-        (Field::Scale, Value::Vec3(scale)) => transform.scale = scale,
+        (Field::Scale(axis), Value::Number(number)) => transform.scale[axis] = number,
         _ => {}
     }
 }

@@ -1,18 +1,14 @@
-//! Finds entities by their path of names.
+//! How an entry says which entities it is for.
 
 use core::fmt;
 
-use bevy::ecs::entity::EntityHashSet;
-use bevy::platform::collections::{HashMap, HashSet};
+use bevy::math::FloatOrd;
 use bevy::prelude::*;
 
-use super::access::HasPose;
-use crate::engine::disabled::query_with_disabled;
+use super::{is_node, spawns};
 
 /// The `Name`s of an entity's ancestors, root first, and then its own. Ancestors without a name
 /// are skipped.
-///
-/// Needs the `serde` feature.
 ///
 /// ```
 /// # use bevy::prelude::*;
@@ -30,18 +26,7 @@ impl NamePath {
     #[must_use]
     pub fn of(world: &World, entity: Entity) -> Option<Self> {
         world.get::<Name>(entity)?;
-        let mut seen = EntityHashSet::new();
-        let mut names = Vec::new();
-        let mut next = Some(entity);
-        while let Some(link) = next {
-            if !seen.insert(link) {
-                return None;
-            }
-            names.extend(world.get::<Name>(link).map(ToString::to_string));
-            next = world.get(link).map(ChildOf::parent);
-        }
-        names.reverse();
-        Some(Self(names))
+        Group::without_image(world, entity).map(|group| group.path)
     }
 }
 
@@ -58,76 +43,113 @@ impl fmt::Display for NamePath {
     }
 }
 
-/// Which paths of a pose found their entity. The others change nothing.
-///
-/// Needs the `serde` feature.
-///
-/// It is also kept as a component beside each [`ApplyAffinePose`](super::ApplyAffinePose).
-///
-/// ```
-/// # use bevy::prelude::*;
-/// # use bevy_affine2d::prelude::*;
-/// fn list_missing(report: Single<&PoseReport, Changed<PoseReport>>) {
-///     for path in &report.unmatched {
-///         info!("{path} has not been spawned.");
-///     }
-/// }
-/// # App::new().add_systems(Update, list_missing);
-/// ```
-#[derive(Component, Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct PoseReport {
-    /// How many paths found their entity, or their entities if they are meant for all.
-    pub matched: usize,
-    /// The paths that name none.
-    pub unmatched: Vec<NamePath>,
-    /// The paths that name several, and are meant for one.
-    pub ambiguous: Vec<NamePath>,
+/// Entities that only their places tell apart: those with one path, or unnamed ones that are alike.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Group {
+    /// For an unnamed entity, that of its nearest ancestor with a name.
+    pub path: NamePath,
+    /// How many links with no name lie below the path, down to the entity itself.
+    pub unnamed: u32,
+    /// The asset path of an unnamed entity's first image.
+    pub image: Option<String>,
 }
 
-impl PoseReport {
-    /// Whether every path found its entity.
-    #[must_use]
-    pub fn is_complete(&self) -> bool {
-        self.unmatched.is_empty() && self.ambiguous.is_empty()
+impl Group {
+    /// `None` under a cycle of parents.
+    pub fn of(world: &World, entity: Entity) -> Option<Self> {
+        let group = Self::without_image(world, entity)?;
+        let image = (group.unnamed > 0).then(|| spawns::image_of(world, entity)).flatten();
+        Some(Self { image, ..group })
+    }
+
+    fn without_image(world: &World, entity: Entity) -> Option<Self> {
+        let (mut names, mut unnamed) = (Vec::new(), 0);
+        for link in ancestry(world, entity)? {
+            names.extend(world.get::<Name>(link).map(ToString::to_string));
+            unnamed += u32::from(names.is_empty());
+        }
+        names.reverse();
+        Some(Self { path: NamePath(names), unnamed, image: None })
     }
 }
 
-impl fmt::Display for PoseReport {
+/// The entity, and then its ancestors. `None` if they form a cycle.
+pub(super) fn ancestry(world: &World, entity: Entity) -> Option<Vec<Entity>> {
+    let (mut links, mut last) = (vec![entity], entity);
+    while let Some(&ChildOf(parent)) = world.get(last) {
+        // Floyd's test: in a cycle, some link is the same as the one half as far up.
+        if links[links.len() / 2] == parent {
+            return None;
+        }
+        links.push(parent);
+        last = parent;
+    }
+    Some(links)
+}
+
+/// Where the game spawned an entity. For a UI node, its index among its siblings, and its parent's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Place {
+    pub is_node: bool,
+    pub x: FloatOrd,
+    pub y: FloatOrd,
+}
+
+impl Place {
+    pub fn new(is_node: bool, point: Vec2) -> Self {
+        Self { is_node, x: FloatOrd(point.x), y: FloatOrd(point.y) }
+    }
+
+    /// Rounded to well within its tolerance, so that it reads well in a file.
+    pub fn of(world: &World, entity: Entity) -> Self {
+        let rounded = (spawns::place_of(world, entity).as_dvec2() * 1e3).round() / 1e3 + 0.0;
+        Self::new(is_node(world, entity), rounded.as_vec2())
+    }
+
+    pub fn point(self) -> Vec2 {
+        vec2(self.x.0, self.y.0)
+    }
+
+    /// How far another may lie, along each axis, and be the same place.
+    pub fn tolerance(self) -> f32 {
+        (2.0 * f32::EPSILON * self.point().abs().max_element()).max(0.01)
+    }
+}
+
+/// With no place, it means the one entity of its group, or with `all` each of them.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Address {
+    pub group: Group,
+    pub at: Option<Place>,
+}
+
+impl Address {
+    /// Whether a path is all there is to it, as in the formats before 4.
+    pub fn is_path(&self) -> bool {
+        self.at.is_none() && self.group.unnamed == 0
+    }
+}
+
+impl From<Group> for Address {
+    fn from(group: Group) -> Self {
+        Self { group, at: None }
+    }
+}
+
+impl From<NamePath> for Address {
+    fn from(path: NamePath) -> Self {
+        Group { path, unnamed: 0, image: None }.into()
+    }
+}
+
+/// `["Tree"] at (40, -8)`, or `fox.png below ["Level"] at (0, 0)`.
+impl fmt::Display for Address {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const MOST_LISTED: usize = 50;
-        let total = self.matched + self.unmatched.len() + self.ambiguous.len();
-        write!(formatter, "{} of {total} paths matched.", self.matched)?;
-        for (paths, fault) in
-            [(&self.unmatched, "no entity"), (&self.ambiguous, "several entities")]
-        {
-            for path in paths.iter().take(MOST_LISTED) {
-                write!(formatter, "\n{path} matches {fault}.")?;
-            }
-            if paths.len() > MOST_LISTED {
-                write!(formatter, "\n{} more match {fault}.", paths.len() - MOST_LISTED)?;
-            }
+        let Group { path, unnamed, image } = &self.group;
+        if *unnamed > 0 {
+            write!(formatter, "{} below ", image.as_deref().unwrap_or("an unnamed entity"))?;
         }
-        Ok(())
+        write!(formatter, "{path}")?;
+        self.at.map_or(Ok(()), |at| write!(formatter, " at ({}, {})", at.x.0, at.y.0))
     }
-}
-
-/// The entities that have each of these paths. A path with none is left out.
-pub(crate) fn entities_by_path<'a>(
-    world: &mut World,
-    paths: impl IntoIterator<Item = &'a NamePath>,
-) -> HashMap<&'a NamePath, Vec<Entity>> {
-    let paths: HashSet<&NamePath> = paths.into_iter().collect();
-    let last_names: HashSet<Name> =
-        paths.iter().filter_map(|path| Some(Name::new(path.0.last()?.clone()))).collect();
-    let mut found: HashMap<&NamePath, Vec<Entity>> = HashMap::new();
-    let mut named = query_with_disabled::<(Entity, &Name), HasPose>(world);
-    for (entity, name) in named.iter(world) {
-        if last_names.contains(name)
-            && let Some(path) = NamePath::of(world, entity).and_then(|path| paths.get(&path))
-        {
-            found.entry(path).or_default().push(entity);
-        }
-    }
-    found
 }

@@ -3,20 +3,19 @@
 use core::time::Duration;
 
 use bevy::asset::io::{AssetReaderError, Reader};
-use bevy::asset::{AssetLoader, AssetPath, AsyncReadExt, LoadContext};
+use bevy::asset::{AssetLoader, AssetPath, AssetServerMode, AsyncReadExt, LoadContext};
 use bevy::prelude::*;
 use bevy::tasks::futures::check_ready;
 use bevy::tasks::{IoTaskPool, Task};
 
+use super::apply::Progress;
 use super::format::MAX_BYTES;
-use super::{AffinePose, ApplyAffinePose, PoseError};
+use super::{AffinePose, ApplyAffinePose, PoseError, PoseReport};
 
 /// How often to look for a missing file, in a game that watches its assets.
 const LOOK_AGAIN: Duration = Duration::from_secs(1);
 
 /// Applies a pose file from the game's assets, and says nothing if there is none yet.
-///
-/// Needs the `serde` feature.
 ///
 /// This is the line that makes what the inspector saves come back at the next start. Once the file
 /// is found, the entity gets an [`ApplyAffinePose`], which does the rest.
@@ -31,7 +30,8 @@ const LOOK_AGAIN: Duration = Duration::from_secs(1);
 /// ```
 #[derive(Component, Clone, Debug)]
 #[require(Search)]
-pub struct ApplyPoseFile(pub(super) AssetPath<'static>);
+#[component(on_insert = super::apply::record_spawns)]
+pub struct ApplyPoseFile(pub(crate) AssetPath<'static>);
 
 impl ApplyPoseFile {
     /// `path` is what you would give to `AssetServer::load`.
@@ -44,7 +44,15 @@ impl ApplyPoseFile {
 #[derive(Component, Default)]
 pub(super) struct Search {
     exists: Option<Task<bool>>,
+    /// The file was missing once, so the game need not record spawns whenever it looks again.
+    is_repeated: bool,
     next_try: Option<Duration>,
+}
+
+impl Search {
+    pub fn is_under_way(&self) -> bool {
+        self.exists.is_some() && !self.is_repeated
+    }
 }
 
 /// The asset server logs an error for a file that is missing, so look first.
@@ -57,11 +65,15 @@ pub(super) fn load_files_that_exist(
     let now = time.map_or(Duration::ZERO, |time| time.elapsed());
     for (entity, file, mut search) in files {
         if file.is_changed() {
-            commands.entity(entity).try_remove::<ApplyAffinePose>();
+            commands.entity(entity).try_remove::<(ApplyAffinePose, Progress, PoseReport)>();
         }
         if file.is_changed() || search.next_try.is_some_and(|time| time <= now) {
             let look = exists(server.clone(), file.0.clone());
-            *search = Search { exists: Some(IoTaskPool::get().spawn(look)), next_try: None };
+            *search = Search {
+                exists: Some(IoTaskPool::get().spawn(look)),
+                is_repeated: !file.is_changed(),
+                next_try: None,
+            };
         }
         match search.exists.as_mut().and_then(check_ready) {
             Some(true) => {
@@ -81,10 +93,15 @@ async fn exists(server: AssetServer, path: AssetPath<'static>) -> bool {
     let Ok(source) = server.get_source(path.source()) else {
         return true;
     };
-    !matches!(source.reader().read(path.path()).await, Err(AssetReaderError::NotFound(_)))
+    // A game that ships processed assets has no others.
+    let reader = match server.mode() {
+        AssetServerMode::Processed => source.processed_reader().unwrap_or(source.reader()),
+        AssetServerMode::Unprocessed => source.reader(),
+    };
+    !matches!(reader.read(path.path()).await, Err(AssetReaderError::NotFound(_)))
 }
 
-pub(super) fn register(app: &mut App) {
+pub(crate) fn register(app: &mut App) {
     app.init_asset::<AffinePose>().register_asset_loader(PoseLoader);
 }
 
@@ -106,7 +123,7 @@ impl AssetLoader for PoseLoader {
         let mut bytes = Vec::new();
         reader.take(MAX_BYTES + 1).read_to_end(&mut bytes).await?;
         let pose = AffinePose::from_bytes(&bytes)?;
-        #[cfg(all(feature = "inspector", target_family = "wasm"))]
+        #[cfg(target_family = "wasm")]
         let pose = AffinePose { source: bytes, ..pose };
         Ok(pose)
     }

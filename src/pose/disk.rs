@@ -49,9 +49,38 @@ pub(crate) fn replace_file(path: &Path, bytes: &[u8]) -> io::Result<()> {
     if let Ok(old) = old {
         draft.as_file().set_permissions(old)?;
     }
-    draft.as_file().sync_all()?;
-    draft.persist(&path).map_err(|failure| failure.error)?;
-    Ok(())
+    draft
+        .as_file()
+        .sync_all()
+        .or_else(|error| if is_unsupported(&error) { Ok(()) } else { Err(error) })?;
+    // Closed first, and deleted when dropped if it has not taken the file's place.
+    let draft = draft.into_temp_path();
+    // On Windows, `fs::rename` replaces a file that a watcher has open, which tempfile's `persist`
+    // does not. A virus scanner may still hold it for a moment.
+    let pauses = if cfg!(windows) { &[10, 40, 200][..] } else { &[] };
+    for &milliseconds in pauses {
+        if fs::rename(&draft, &path).is_ok() {
+            return Ok(());
+        }
+        std::thread::sleep(core::time::Duration::from_millis(milliseconds));
+    }
+    fs::rename(&draft, &path)
+}
+
+/// Some network shares take a file, and cannot be asked to flush it.
+#[cfg(not(target_family = "wasm"))]
+fn is_unsupported(error: &io::Error) -> bool {
+    use io::ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
+    // ERROR_INVALID_FUNCTION and ERROR_NOT_SUPPORTED, and ENOTSUP, for which Rust has no kind.
+    let codes: &[i32] = if cfg!(windows) {
+        &[1, 50]
+    } else if cfg!(target_vendor = "apple") {
+        &[45]
+    } else {
+        &[]
+    };
+    matches!(error.kind(), Unsupported | InvalidInput | PermissionDenied)
+        || error.raw_os_error().is_some_and(|code| codes.contains(&code))
 }
 
 /// A browser has no file system, and gives an error.

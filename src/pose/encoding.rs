@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::PoseError;
-use crate::adapters::text_position::line_and_column;
+use crate::messages::line_and_column;
 
 /// RON ends a comment only at a line feed, so lines that end in a bare CR get one in its place.
 pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, PoseError> {

@@ -2,16 +2,14 @@
 
 use bevy::prelude::*;
 
-use super::access::{self, is_node, set_in_transform};
+use super::access::{self, in_transform, is_node, set_in_transform};
 use super::field::{Field, Value, Values};
 use super::table::is_for_all;
-use crate::engine::compose::Inherit2d;
+use crate::compose::Inherit2d;
 use crate::math::AffineTransform2d;
 
 bitflags::bitflags! {
     /// The fields that an [`EntityPose`] sets. The others are left to the game.
-    ///
-    /// Needs the `serde` feature.
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
     pub struct PoseFields: u8 {
         /// `Transform::translation`.
@@ -38,20 +36,18 @@ impl PoseFields {
     pub const TRANSLATION_Z: Self = Self::from_bits_retain(1 << 6);
 }
 
-/// Each field, and the flag that sets it alone.
-const FLAGS: [(Field, PoseFields); 6] = [
-    (Field::Position, PoseFields::TRANSLATION_XY),
-    (Field::Z, PoseFields::TRANSLATION_Z),
-    (Field::Rotation, PoseFields::ROTATION),
-    (Field::Scale, PoseFields::SCALE),
-    (Field::Affine, PoseFields::AFFINE),
-    (Field::Inherit, PoseFields::INHERIT),
+/// Each flag, and the fields that it sets.
+const FLAGS: [(PoseFields, &[Field]); 6] = [
+    (PoseFields::TRANSLATION_XY, &Field::XY),
+    (PoseFields::TRANSLATION_Z, &[Field::Position(2)]),
+    (PoseFields::ROTATION, &[Field::Rotation]),
+    (PoseFields::SCALE, &Field::SCALE),
+    (PoseFields::AFFINE, &[Field::Affine]),
+    (PoseFields::INHERIT, &[Field::Inherit]),
 ];
 const EACH_AXIS: PoseFields = PoseFields::TRANSLATION_XY.union(PoseFields::TRANSLATION_Z);
 
 /// One entity's local components, or some of their fields.
-///
-/// Needs the `serde` feature.
 ///
 /// ```
 /// # use bevy::prelude::*;
@@ -72,8 +68,8 @@ pub struct EntityPose {
     pub fields: PoseFields,
     /// Whether it is meant for every entity with its path.
     pub is_for_all: bool,
-    /// The values of [`Field::extras`].
-    extras: [Option<Value>; 20],
+    /// What no flag stands for, such as a single axis or a shadow, in the order of [`Field::all`].
+    extras: [Option<Value>; Field::COUNT],
 }
 
 impl Default for EntityPose {
@@ -104,7 +100,7 @@ impl EntityPose {
         Some(Self::new(*world.get(entity)?, affine))
     }
 
-    /// A pose that sets these fields and no others, nor anything about shadows or water.
+    /// A pose that sets these fields and no others: no single axis, and nothing about shadows or water.
     #[must_use]
     pub fn only(self, fields: PoseFields) -> Self {
         Self::from_values(&Self { fields, extras: [None; _], ..self }.values())
@@ -118,44 +114,46 @@ impl EntityPose {
 
     /// The fields that it sets.
     pub(crate) fn values(&self) -> Values {
-        let Transform { translation, rotation, scale } = self.transform;
-        let all = [
-            Value::Vec2(translation.xy()),
-            Value::Number(translation.z),
-            Value::Rotation(rotation),
-            Value::Vec3(scale),
-            self.affine.into(),
-            Value::Inherit(self.inherit),
-        ];
         let mut flags = self.fields;
         if flags.contains(PoseFields::TRANSLATION) {
             flags |= EACH_AXIS;
         }
-        let own = FLAGS.into_iter().zip(all).filter(|&((_, flag), _)| flags.contains(flag));
-        own.map(|((field, _), value)| (field, value))
-            .chain(self.is_for_all.then_some((Field::All, Value::Flag(true))))
-            .chain(
-                Field::extras().zip(self.extras).filter_map(|(field, value)| Some((field, value?))),
-            )
+        let value = |field| match field {
+            Field::Affine => Some(self.affine.into()),
+            Field::Inherit => Some(Value::Inherit(self.inherit)),
+            _ => in_transform(&self.transform, field),
+        };
+        let flagged = FLAGS.into_iter().filter(|&(flag, _)| flags.contains(flag));
+        (Field::all().zip(self.extras))
+            .chain(flagged.flat_map(|(_, fields)| fields).map(|&field| (field, value(field))))
+            .chain([(Field::All, self.is_for_all.then_some(Value::Flag(true)))])
+            .filter_map(|(field, value)| Some((field, value?)))
             .collect()
     }
 
     pub(crate) fn from_values(values: &Values) -> Self {
-        let mut pose = Self { is_for_all: is_for_all(values), ..default() };
-        for (&field, &value) in values {
-            match value {
-                Value::Affine(affine) => pose.affine = Some(affine),
-                Value::Inherit(inherit) => pose.inherit = inherit,
-                _ => set_in_transform(&mut pose.transform, field, value),
+        let mut pose =
+            Self { is_for_all: is_for_all(values), fields: PoseFields::empty(), ..default() };
+        let mut rest = values.clone();
+        rest.remove(&Field::All);
+        for (flag, fields) in FLAGS {
+            if !fields.iter().all(|field| values.contains_key(field)) {
+                continue;
+            }
+            pose.fields |= flag;
+            for (field, value) in fields.iter().filter_map(|field| rest.remove_entry(field)) {
+                match (field, value) {
+                    (_, Value::Affine(affine)) => pose.affine = Some(affine),
+                    (_, Value::Inherit(inherit)) => pose.inherit = inherit,
+                    _ => set_in_transform(&mut pose.transform, field, value),
+                }
             }
         }
-        let flags = FLAGS.into_iter().filter(|(field, _)| values.contains_key(field));
-        pose.fields = flags.map(|(_, flag)| flag).collect();
         if pose.fields.contains(EACH_AXIS) {
             pose.fields = (pose.fields - EACH_AXIS) | PoseFields::TRANSLATION;
         }
-        for (index, field) in Field::extras().enumerate() {
-            pose.extras[index] = values.get(&field).copied();
+        for (extra, field) in pose.extras.iter_mut().zip(Field::all()) {
+            *extra = rest.get(&field).copied();
         }
         pose
     }

@@ -1,8 +1,6 @@
 //! Why a pose file could not be read or written.
 
 /// Why a pose file could not be read or written.
-///
-/// Needs the `serde` feature.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum PoseError {

@@ -1,7 +1,4 @@
 //! Everything that a pose can set, as one flat list of fields.
-//!
-//! The format, the merge, undo and the panel all work from this description. It does not depend on
-//! the `replica` feature, so a build without shadows keeps what a file says of them.
 
 use core::fmt;
 use std::collections::BTreeMap;
@@ -9,8 +6,9 @@ use std::collections::BTreeMap;
 use bevy::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::engine::compose::Inherit2d;
+use crate::compose::Inherit2d;
 use crate::math::AffineTransform2d;
+use crate::saved::{PropertyId, SavedComponent, TABLE};
 
 /// In the order in which they are written: a component is added before its properties are set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -19,99 +17,27 @@ pub(crate) enum Field {
     All,
     /// The entry is meant only for UI nodes, or for none of them.
     Ui,
-    /// The x and y of `Transform::translation`.
-    Position,
-    Z,
+    /// One axis of `Transform::translation`.
+    Position(usize),
     Rotation,
-    Scale,
+    Scale(usize),
     Affine,
     Inherit,
-    Has(Part),
-    /// An index into [`Part::properties`].
-    Property(Part, usize),
+    Has(SavedComponent),
+    Property(PropertyId),
 }
 
-/// A component or a resource of shadows and water.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum Part {
-    Caster,
-    Shadow,
-    NoCast,
-    Water,
-    Lamp,
-    Sun,
-    ShadowStyle,
-}
-
-/// A property's type.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Kind {
-    Flag,
-    Length,
-    Factor,
-    OptionalLength,
-    Point,
-    OptionalPoint,
-    Direction,
-    Color,
-}
-
-impl Part {
-    pub const COMPONENTS: [Self; 5] =
-        [Self::Caster, Self::Shadow, Self::NoCast, Self::Water, Self::Lamp];
-    pub const RESOURCES: [Self; 2] = [Self::Sun, Self::ShadowStyle];
-
-    /// Its name in a file.
-    pub const fn key(self) -> &'static str {
-        match self {
-            Self::Caster => "caster",
-            Self::Shadow => "shadow",
-            Self::NoCast => "no_cast",
-            Self::Water => "water",
-            Self::Lamp => "lamp",
-            Self::Sun => "sun",
-            Self::ShadowStyle => "shadow_style",
-        }
-    }
-
-    /// Each has the same name in a file and in the Rust type.
-    pub const fn properties(self) -> &'static [(&'static str, Kind)] {
-        use Kind::*;
-        match self {
-            Self::Caster => &[
-                ("feet", OptionalPoint),
-                ("height", Length),
-                ("shadow", Factor),
-                ("reflection", Flag),
-                ("thickness", Factor),
-            ],
-            Self::Shadow => &[("feet", Point)],
-            Self::NoCast => &[],
-            Self::Water => &[
-                ("is_side_view", Flag),
-                ("tint", Color),
-                ("ripple", Length),
-                ("fade", OptionalLength),
-                ("pixel_size", OptionalLength),
-            ],
-            Self::Lamp => &[("reach", Length), ("height", Length), ("strength", Factor)],
-            Self::Sun => &[("cast", Direction), ("color", Color), ("z", Length)],
-            Self::ShadowStyle => {
-                &[("softness", Length), ("fade", OptionalLength), ("pixel_size", OptionalLength)]
-            }
-        }
-    }
-
-    pub fn fields(self) -> impl Iterator<Item = Field> {
-        (0..self.properties().len()).map(move |index| Field::Property(self, index))
-    }
-
-    pub fn field(self, name: &str) -> Option<Field> {
-        self.fields().find(|field| field.name() == name)
+impl SavedComponent {
+    pub fn fields(self) -> impl Iterator<Item = Field> + Clone {
+        self.properties().map(Field::Property)
     }
 }
 
 impl Field {
+    pub const XY: [Self; 2] = [Self::Position(0), Self::Position(1)];
+    pub const TRANSLATION: [Self; 3] = [Self::Position(0), Self::Position(1), Self::Position(2)];
+    pub const SCALE: [Self; 3] = [Self::Scale(0), Self::Scale(1), Self::Scale(2)];
+
     /// It chooses the entry's entities, and sets nothing.
     pub const fn is_selector(self) -> bool {
         matches!(self, Self::All | Self::Ui)
@@ -121,39 +47,53 @@ impl Field {
         match self {
             Self::All => "all",
             Self::Ui => "ui",
-            Self::Position => "position",
-            Self::Z => "z",
+            Self::Position(axis) => ["x", "y", "z"][axis],
             Self::Rotation => "rotation",
-            Self::Scale => "scale",
+            Self::Scale(axis) => ["scale_x", "scale_y", "scale_z"][axis],
             Self::Affine => "affine",
             Self::Inherit => "inherit",
-            Self::Has(part) => part.key(),
-            Self::Property(part, index) => part.properties()[index].0,
+            Self::Has(component) => component.describe().key,
+            Self::Property(property) => property.describe().name,
         }
     }
 
-    #[cfg(all(feature = "inspector", not(target_family = "wasm")))]
-    pub fn all() -> impl Iterator<Item = Self> {
-        let own = [Self::All, Self::Position, Self::Z, Self::Rotation, Self::Scale, Self::Affine];
-        let resources = Part::RESOURCES.into_iter().flat_map(Part::fields);
-        own.into_iter().chain([Self::Inherit]).chain(Self::extras()).chain(resources)
+    pub const fn is_in_transform(self) -> bool {
+        matches!(self, Self::Position(_) | Self::Rotation | Self::Scale(_))
     }
 
-    /// Those that `EntityPose` has no public field for.
-    pub fn extras() -> impl Iterator<Item = Self> {
-        let parts = Part::COMPONENTS.into_iter();
-        [Self::Ui]
-            .into_iter()
-            .chain(parts.clone().map(Self::Has))
-            .chain(parts.flat_map(Part::fields))
+    /// Of entities and of resources.
+    pub fn all() -> impl Iterator<Item = Self> {
+        let own = [Self::All, Self::Ui, Self::Rotation, Self::Affine, Self::Inherit];
+        (own.into_iter().chain(Self::TRANSLATION).chain(Self::SCALE))
+            .chain(SavedComponent::of_entities().map(Self::Has))
+            .chain(SavedComponent::all().flat_map(SavedComponent::fields))
+    }
+
+    /// How many there are, or more.
+    pub const COUNT: usize = {
+        let (mut count, mut row) = (11, 0);
+        while row < TABLE.len() {
+            count += 1 + TABLE[row].properties.len();
+            row += 1;
+        }
+        count
+    };
+
+    /// The row of the table that it belongs to.
+    pub const fn component(self) -> Option<SavedComponent> {
+        match self {
+            Self::Has(component) => Some(component),
+            Self::Property(property) => Some(property.component),
+            _ => None,
+        }
     }
 }
 
 /// `affine`, or `caster.feet`.
 impl fmt::Display for Field {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Self::Property(part, _) = self {
-            write!(formatter, "{}.", part.key())?;
+        if let Self::Property(property) = self {
+            write!(formatter, "{}.", property.component.describe().key)?;
         }
         formatter.write_str(self.name())
     }
@@ -166,6 +106,7 @@ pub(crate) enum Value {
     Flag(bool),
     Number(f32),
     Vec2(Vec2),
+    /// No field has one. It is how three axes are written.
     Vec3(Vec3),
     Rotation(Quat),
     Color(Color),
@@ -201,6 +142,7 @@ impl PartialEq for Value {
         match (self, other) {
             (Self::Flag(a), Self::Flag(b)) => a == b,
             (Self::Inherit(a), Self::Inherit(b)) => a == b,
+            (Self::Number(a), Self::Number(b)) if a == b => true,
             _ => {
                 let mut pairs = self.numbers().into_iter().zip(other.numbers());
                 core::mem::discriminant(self) == core::mem::discriminant(other)
@@ -214,4 +156,17 @@ impl From<Option<AffineTransform2d>> for Value {
     fn from(affine: Option<AffineTransform2d>) -> Self {
         affine.map_or(Self::Absent, Self::Affine)
     }
+}
+
+/// In `f64`, so that a platform's own rounding of sines is lost in the result.
+pub(crate) fn turn_about_z(degrees: f64) -> Quat {
+    let (sine, cosine) = (degrees % 720.0 / 2.0).to_radians().sin_cos();
+    Quat::from_xyzw(0.0, 0.0, sine as f32, cosine as f32)
+}
+
+/// The shortest number that [`turn_about_z`] makes this very rotation of, if there is one.
+pub(crate) fn degrees_about_z(rotation: Quat) -> Option<f64> {
+    let degrees = 2.0 * f64::from(rotation.z).atan2(rotation.w.into()).to_degrees();
+    let rounded = |decimals| (degrees * 10f64.powi(decimals)).round() / 10f64.powi(decimals) + 0.0;
+    (0..10).map(rounded).find(|&degrees| turn_about_z(degrees) == rotation)
 }

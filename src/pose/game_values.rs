@@ -5,51 +5,65 @@ use bevy::prelude::*;
 
 use super::access::{self, Owner};
 use super::field::{Field, Value};
-use crate::engine::overridden::Overridden;
+use crate::replaced_value::ReplacedValue;
 
 #[derive(Resource, Default)]
-struct Overrides {
-    fields: HashMap<(Owner, Field), Overridden<Value>>,
+struct GameValues {
+    fields: HashMap<(Owner, Field), ReplacedValue<Value>>,
     /// The count at which despawned entities are next forgotten.
     next_sweep: usize,
 }
 
 /// Sets a field, or with `None` gives it back to the game.
 pub(crate) fn set(world: &mut World, owner: Owner, field: Field, value: Option<Value>) {
-    world.init_resource::<Overrides>();
-    world.resource_scope(|world, mut overrides: Mut<Overrides>| {
-        overrides.set(world, owner, field, value);
-        if overrides.fields.len() > overrides.next_sweep {
+    world.init_resource::<GameValues>();
+    world.resource_scope(|world, mut values: Mut<GameValues>| {
+        values.set(world, owner, field, value);
+        if values.fields.len() > values.next_sweep {
             let is_alive = |entity| world.entities().contains_spawned(entity);
-            overrides.fields.retain(|(owner, _), _| owner.is_none_or(is_alive));
-            overrides.next_sweep = 2 * overrides.fields.len() + 64;
+            values.fields.retain(|(owner, _), _| owner.is_none_or(is_alive));
+            values.next_sweep = 2 * values.fields.len() + 64;
         }
     });
 }
 
-impl Overrides {
+/// What the field would be without any pose or edit.
+pub(crate) fn get(world: &World, owner: Owner, field: Field) -> Option<Value> {
+    Some(ReplacedValue::games_value(
+        record(world, owner, field),
+        access::read(world, owner, field)?,
+    ))
+}
+
+/// `None` unless a pose or an edit has set the field.
+pub(crate) fn record(world: &World, owner: Owner, field: Field) -> Option<ReplacedValue<Value>> {
+    world.get_resource::<GameValues>()?.fields.get(&(owner, field)).copied()
+}
+
+impl GameValues {
     fn set(&mut self, world: &mut World, owner: Owner, field: Field, value: Option<Value>) {
         let Some(now) = access::read(world, owner, field) else {
             return;
         };
         let earlier = self.fields.remove(&(owner, field));
         if let Some(value) = value {
-            self.fields.insert((owner, field), Overridden::new(earlier, now, value));
+            self.fields.insert((owner, field), ReplacedValue::new(earlier, now, value));
         }
-        let value = value.unwrap_or_else(|| Overridden::games_value(earlier, now));
-        let Field::Has(part) = field else {
+        let value = value.unwrap_or_else(|| ReplacedValue::games_value(earlier, now));
+        let Field::Has(component) = field else {
             return access::write(world, owner, field, value);
         };
 
         // A component that is removed and comes back has the game's properties again.
-        let before: Vec<_> = part.fields().map(|field| access::read(world, owner, field)).collect();
+        let before: Vec<_> =
+            component.fields().map(|field| access::read(world, owner, field)).collect();
         access::write(world, owner, field, value);
-        for (property, before) in part.fields().zip(before).filter(|_| value != now) {
+        for (property, before) in component.fields().zip(before).filter(|_| value != now) {
             if value == Value::Flag(true) {
                 self.set(world, owner, property, None);
             } else if let Some((before, after)) = before.zip(access::read(world, owner, property)) {
                 let earlier = self.fields.remove(&(owner, property));
-                self.fields.insert((owner, property), Overridden::new(earlier, before, after));
+                self.fields.insert((owner, property), ReplacedValue::new(earlier, before, after));
             }
         }
     }

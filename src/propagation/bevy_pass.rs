@@ -1,7 +1,18 @@
-//! What Bevy's own pass would do in this run, if there were no affines.
+//! Works out what Bevy's own propagation would do in this run, if there were no affines.
 //!
-//! Two things need that. A rerun with no `mark_dirty_trees` before it must pass over the entities
-//! that Bevy's would, and a physics engine must get Bevy's values at the moments when Bevy's change.
+//! Bevy's pass does not compute every entity. It skips a tree whose `TransformTreeChanged` is not
+//! flagged. Within a flagged tree, it computes an entity that is flagged itself, or whose parent is
+//! the root or has just changed. Mostly nobody can tell, but two things can:
+//!
+//! - A physics engine reads `GlobalTransform`s and their change ticks, and must get Bevy's values
+//!   at the moments when Bevy's would change. Those are kept in [`PlainGlobals`].
+//! - Rapier reruns propagation with no `mark_dirty_trees` before it. Bevy's pass then skips
+//!   entities that have moved, and so must we, or a game would simulate differently with us.
+//!
+//! So [`BevyPass::follow`] goes over the entities that our pass is about to write, parents first.
+//! For each, `Run::visit` multiplies the `Transform`s alone and asks whether Bevy would come by.
+//! `Run::apply` then stores the plain value of an entity under an affine, and takes a plain entity
+//! out of this run if Bevy would skip it. In a game with no engine, none of this runs.
 
 use bevy::ecs::system::SystemChangeTick;
 use bevy::math::Affine3A;
@@ -13,10 +24,10 @@ use super::marks::{Marks, Rows};
 use super::plain_globals::PlainGlobals;
 use super::storage::{Nodes, RowId};
 use super::sweep::{NodeState, Rules};
-use crate::engine::world_space::{Chain, ChainData};
+use crate::world_space::{Chain, ChainData};
 
 #[derive(Default)]
-pub(super) struct StockPass {
+pub(super) struct BevyPass {
     /// By the branch's slot.
     visits: Vec<Visit>,
 }
@@ -40,7 +51,7 @@ struct Run<'a, 'w> {
     plain: Option<&'a mut PlainGlobals>,
 }
 
-impl StockPass {
+impl BevyPass {
     /// Takes the plain entities that Bevy would pass over out of this run, and updates `plain`.
     pub fn follow(
         &mut self,

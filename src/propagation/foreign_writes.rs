@@ -11,9 +11,9 @@ use super::under_affine::UnderAffine;
 
 /// The plain entities that hold someone else's value.
 #[derive(Default)]
-pub(super) struct Overwritten(EntityHashSet);
+pub(super) struct ForeignWrites(EntityHashSet);
 
-impl Overwritten {
+impl ForeignWrites {
     /// Marks those that are dirty. With `repairs_all`, none is kept.
     pub fn repair(
         &mut self,

@@ -13,11 +13,11 @@ use bevy::transform::systems::{
     mark_dirty_trees, propagate_parent_transforms, sync_simple_transforms,
 };
 
-use super::stock::adopt_foreign_writes;
+use super::bevy_pass::adopt_foreign_writes;
 use super::warnings::Reported;
 use super::{Hierarchies, Pass, Scope, TreeFlags, UnderAffine};
-use crate::engine::sets::AffineSystems;
-use crate::engine::setup::{
+use crate::schedule::AffineSystems;
+use crate::schedule::{
     ScheduleEdit, after_all_plugins, edit_every_schedule, members_of, node, order_last_in_set,
     probe_access, replace_system, skip_system,
 };

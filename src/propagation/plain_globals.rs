@@ -4,13 +4,11 @@
 //! So it does not matter when or how an entity becomes a body. Each value changes when it would in
 //! the game without affines, and has its own change tick.
 
-#![cfg_attr(not(any(feature = "avian2d", feature = "rapier2d")), expect(dead_code))]
-
 use bevy::ecs::change_detection::Tick;
 use bevy::math::Affine3A;
 use bevy::prelude::*;
 
-use crate::engine::world_space::Chain;
+use crate::world_space::Chain;
 
 /// Exists only in a game with an engine.
 #[derive(Resource, Default)]
@@ -35,7 +33,6 @@ impl PlainGlobals {
     }
 
     /// `None` if the entity's own `GlobalTransform` is plain.
-    #[allow(dead_code, reason = "only some features of physics ask for it")]
     pub fn get(&self, entity: Entity) -> Option<GlobalTransform> {
         self.entry(entity).map(|entry| entry.global)
     }

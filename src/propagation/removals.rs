@@ -7,7 +7,7 @@ use bevy::ecs::message::MessageCursor;
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 
-use crate::engine::compose::Inherit2d;
+use crate::compose::Inherit2d;
 use crate::math::AffineTransform2d;
 
 #[derive(Clone, Copy, PartialEq)]

@@ -3,6 +3,16 @@
 //! A `Query` costs more per random lookup than the matrix product itself, and hides change ticks
 //! behind each row. So this module lends out the columns as slices, in blocks of [`BLOCK`] rows.
 //!
+//! Bevy keeps entities with the same table components in one table, with a column for each
+//! component and further columns for its change ticks. From the outside in:
+//!
+//! - [`NodeStorage`] is the system parameter. It only holds the right to those columns.
+//! - [`Nodes`] is its view for one run: a list of blocks, and the way from an `Entity` to its
+//!   [`RowId`]. That goes through the entity's archetype to its table's first block.
+//! - A [`Block`] is some neighbouring rows of one table. A column that the table lacks is an empty
+//!   slice, so a loop asks once per block whether its rows have parents or affines.
+//! - [`SpareViews`] keeps the view's vectors between runs, so that a steady frame allocates nothing.
+//!
 //! # Why it is sound
 //!
 //! 1. [`NodeStorage`] registers the access of a `Query<NodeData>`, so while our system runs nobody
@@ -30,7 +40,7 @@ use bevy::transform::components::TransformTreeChanged;
 
 use super::Hierarchies;
 use crate::compat::{SystemAccess, widen};
-use crate::engine::compose::{Inherit2d, Link};
+use crate::compose::{Inherit2d, Link};
 use crate::math::AffineTransform2d;
 
 /// The most rows in a block, which is the piece of work that a thread takes.

@@ -11,7 +11,7 @@ use super::marks::{BlockMarks, Marks};
 use super::parallel::par_for_each;
 use super::storage::{Block, Nodes, prefetch};
 use super::under_affine::UnderAffine;
-use crate::engine::compose::Link;
+use crate::compose::Link;
 
 /// What becomes of an entity in this run.
 #[derive(Clone, Copy, Default)]

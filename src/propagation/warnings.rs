@@ -4,7 +4,7 @@ use bevy::ecs::entity::{Entities, EntityHashSet};
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 
-use crate::engine::entity_label::entity_label;
+use crate::messages::entity_label;
 
 /// A resource, because the pass runs in several schedules.
 #[derive(Resource, Default)]

@@ -12,7 +12,7 @@ use bevy::text::{TextBackgroundColor, TextBounds, TextLayoutInfo};
 
 use super::groups::CopyGroup;
 use super::materials::GameMaterials;
-use crate::compat::sprites::MeshSprite;
+use crate::compat::MeshSprite;
 
 #[derive(Default)]
 pub(super) struct ChangeDetector {

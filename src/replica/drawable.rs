@@ -5,10 +5,10 @@ use bevy::prelude::*;
 use bevy::sprite::Anchor;
 
 use super::materials::{GameMaterial, GameMaterials};
-use crate::adapters::replica::geometry::{Shape, of_text};
-use crate::adapters::replica::pieces::LeftOut;
-use crate::compat::replica::{blend, has_sprite_material, is_quad_of_a_sprite};
+use crate::compat::renderer::{blend, has_sprite_material, is_quad_of_a_sprite};
 use crate::compat::sprites::sprite_of;
+use crate::pieces::finder::LeftOut;
+use crate::pieces::geometry::{Shape, of_text};
 
 pub(super) enum Drawable {
     Sprite(Sprite, Anchor),

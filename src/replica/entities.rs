@@ -8,9 +8,9 @@ use bevy::sprite::Anchor;
 
 use super::drawable::{Drawable, Paint};
 use super::materials::Materials;
-use crate::adapters::replica::CopyOf;
-use crate::engine::culling::PlacedByUs;
+use crate::culling::PlacedByUs;
 use crate::math::AffineTransform2d;
+use crate::pieces::CopyOf;
 
 pub(super) struct CopyEntity {
     pub entity: Entity,

@@ -5,11 +5,12 @@ use bevy::ecs::archetype::ArchetypeId;
 use bevy::ecs::entity::{EntityHashMap, EntityHashSet, EntityIndexMap};
 use bevy::prelude::*;
 
+use super::Replica2d;
 use super::drawable::{self, NotCopied};
 use super::entities::{self, CopyEntity, Shared};
 use super::materials::Materials;
-use crate::adapters::replica::pieces::{LeftOut, Root, is_disabled};
-use crate::adapters::replica::{CopyOf, Replica2d};
+use crate::pieces::CopyOf;
+use crate::pieces::finder::{LeftOut, Root, is_disabled};
 
 /// By replica, in the order in which they came, which is nearly that of their pieces in memory.
 #[derive(Resource, Default)]

@@ -8,7 +8,7 @@ use bevy::prelude::*;
 use bevy::sprite_render::{AlphaMode2d, Material2d};
 
 use super::drawable::tinted;
-use crate::compat::replica::SpriteCopies;
+use super::sprites::SpriteCopies;
 
 /// The game's own materials that replicas can copy.
 #[derive(Resource, Default)]
@@ -94,12 +94,12 @@ impl Materials {
 
     pub fn drop_unused(&mut self) {
         self.sprites.drop_unused();
-        self.tinted.retain(|_, material| holders(material) > 1);
-        self.font_atlases.retain(|_, atlas| holders(atlas) > 1);
+        self.tinted.retain(|_, material| strong_count(material) > 1);
+        self.font_atlases.retain(|_, atlas| strong_count(atlas) > 1);
     }
 }
 
-fn holders<A: Asset>(handle: &Handle<A>) -> usize {
+fn strong_count<A: Asset>(handle: &Handle<A>) -> usize {
     match handle {
         Handle::Strong(shared) => Arc::strong_count(shared),
         Handle::Uuid(..) => usize::MAX,

@@ -5,7 +5,7 @@ use bevy::math::Affine3A;
 use bevy::prelude::*;
 
 use super::groups::CopyGroups;
-use crate::adapters::replica::CopyOf;
+use crate::pieces::CopyOf;
 
 pub(super) fn place_copies(
     mut groups: ResMut<CopyGroups>,

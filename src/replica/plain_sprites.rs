@@ -11,7 +11,7 @@ use bevy::sprite::Anchor;
 
 use super::drawable::tinted;
 use super::groups::CopyGroup;
-use crate::adapters::replica::CopyOf;
+use crate::pieces::CopyOf;
 
 type Source = (
     Ref<'static, Sprite>,

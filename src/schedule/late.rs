@@ -37,7 +37,6 @@ pub(crate) fn after_all_plugins(
 }
 
 /// Runs the step now if the plugin that inserts `R` came before us, and else after all plugins.
-#[cfg(any(feature = "replica", feature = "serde"))]
 pub(crate) fn when_resource_exists<R: Resource>(app: &mut App, step: fn(&mut App)) {
     if app.world().contains_resource::<R>() {
         return step(app);

@@ -3,18 +3,19 @@
 use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
 
-use super::limits::Limits;
-use crate::adapters::replica::{Lamp2d, ShadowStyle2d, Sun2d};
+use super::{Lamp2d, ShadowStyle2d, Sun2d};
+use crate::pieces::limits::{Check, Limits};
+use crate::saved::{SMALLEST, property};
 
 /// The longest shadow of a lamp, over its caster's height.
 const LONGEST_CAST: f32 = 3.0;
 /// A lamp that is wider than this many cells is checked for every caster.
 const WIDEST: i32 = 16;
 
-pub(super) type LampData =
+pub(crate) type LampData =
     (Entity, &'static Lamp2d, &'static GlobalTransform, &'static InheritedVisibility);
 
-pub(super) struct Lights {
+pub(crate) struct Lights {
     pub sun: Sun2d,
     pub style: ShadowStyle2d,
     cell_size: f32,
@@ -71,5 +72,34 @@ impl Lights {
 
     fn cell(&self, point: Vec2) -> IVec2 {
         (point / self.cell_size).floor().as_ivec2()
+    }
+}
+
+impl Check<'_> {
+    fn lamp(&mut self, lamp: Lamp2d) -> Option<Lamp2d> {
+        Some(Lamp2d {
+            reach: self.number(property!(lamp.reach), lamp.reach)?,
+            height: self.number(property!(lamp.height), lamp.height)?.max(SMALLEST),
+            strength: self.number(property!(lamp.strength), lamp.strength)?.min(1.0),
+        })
+    }
+
+    /// A bad sun casts nothing.
+    fn sun(&mut self, sun: Sun2d) -> Sun2d {
+        let cast = self.point(property!(sun.cast), sun.cast);
+        let (color, z) =
+            (self.color(property!(sun.color), sun.color), self.number(property!(sun.z), sun.z));
+        match (cast, color, z.filter(|_| sun.z.is_finite())) {
+            (Some(cast), Some(color), Some(z)) => Sun2d { cast, color, z },
+            _ => Sun2d { cast: Vec2::ZERO, ..default() },
+        }
+    }
+
+    fn style(&mut self, style: ShadowStyle2d) -> ShadowStyle2d {
+        ShadowStyle2d {
+            softness: self.number(property!(shadow_style.softness), style.softness).unwrap_or(0.0),
+            fade: self.fade(property!(shadow_style.fade), style.fade),
+            pixel_size: self.pixel_size(property!(shadow_style.pixel_size), style.pixel_size),
+        }
     }
 }

@@ -7,9 +7,9 @@ use bevy::math::Affine3A;
 use bevy::prelude::*;
 
 use super::lights::Lights;
-use super::scene::{PlacedShape, Scene};
-use crate::adapters::replica::CopyOf;
-use crate::engine::culling::PlacedByUs;
+use crate::culling::PlacedByUs;
+use crate::pieces::CopyOf;
+use crate::pieces::in_view::{CastersInView, PlacedShape};
 
 type MarkerData = (
     &'static CopyOf,
@@ -21,7 +21,7 @@ type MarkerData = (
 );
 
 #[derive(Resource)]
-pub(super) struct ShadowMarkers {
+pub(crate) struct ShadowMarkers {
     /// By caster, in the order of its shapes, and whether the caster was seen in this frame.
     by_caster: EntityHashMap<(Vec<Entity>, bool)>,
     square: Option<Handle<Mesh>>,
@@ -35,9 +35,9 @@ impl FromWorld for ShadowMarkers {
 }
 
 impl ShadowMarkers {
-    pub fn sync(&mut self, world: &mut World, scene: &Scene, lights: &Lights) {
+    pub fn sync(&mut self, world: &mut World, in_view: &CastersInView, lights: &Lights) {
         let mut by_caster = core::mem::take(&mut self.by_caster);
-        for caster in scene.casters.iter().filter(|caster| caster.is_flat) {
+        for caster in in_view.casters.iter().filter(|caster| caster.is_flat) {
             let (markers, is_seen) = by_caster.entry(caster.entity).or_default();
             *is_seen = true;
             markers
@@ -45,14 +45,14 @@ impl ShadowMarkers {
                 .for_each(|marker| _ = world.try_despawn(marker));
             markers.resize(caster.shapes.len(), Entity::PLACEHOLDER);
             let [shadow, _] = caster.ground.shadows(lights.sun.cast, 0.0);
-            for (marker, placed) in markers.iter_mut().zip(&scene.shapes[caster.shapes.clone()]) {
+            for (marker, placed) in markers.iter_mut().zip(&in_view.shapes[caster.shapes.clone()]) {
                 let matrix = shadow.map(|shadow| {
                     let mut matrix = Affine3A::from(shadow * placed.shape.place);
                     matrix.translation.z = lights.sun.z;
                     matrix
                 });
                 let matrix = matrix.filter(|matrix| placed.is_visible && matrix.is_finite());
-                let layers = scene.layers_of(placed);
+                let layers = in_view.layers_of(placed);
                 if self.place(world, *marker, placed, layers, matrix).is_none() {
                     _ = world.try_despawn(*marker);
                     *marker = self.spawn(world, caster.entity, placed, layers);

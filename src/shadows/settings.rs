@@ -1,80 +1,10 @@
-//! Replicas, flat shadows and the sun.
+//! The sun, the lamps, and how shadows look. Lengths are in world units.
 
-use bevy::ecs::lifecycle::HookContext;
-use bevy::ecs::world::DeferredWorld;
 use bevy::prelude::*;
 
-use crate::engine::culling::PlacedByUs;
+use crate::saved::setters;
 
-/// Draws everything at or below `source` a second time, at this entity's world matrix times its own.
-///
-/// Needs the `replica` feature.
-///
-/// The matrix acts in the world, so a lake is one entity with a mirror in its shore line. This
-/// entity's z is added to that of each copy. Hiding it hides the copies, and its `RenderLayers`, if
-/// it has any, replace those of the originals.
-///
-/// ```
-/// # use bevy::prelude::*;
-/// # use bevy_affine2d::prelude::*;
-/// fn lake(village: Entity) -> impl Bundle {
-///     let mirror = AffineTransform2d::from_reflection(Dir2::X).about(vec2(0.0, -60.0));
-///     (Replica2d::of(village).with_tint(Color::srgb(0.6, 0.7, 1.0)), mirror)
-/// }
-/// ```
-#[derive(Component, Clone, Copy, Debug, FromTemplate, PartialEq, Reflect)]
-#[require(Transform, Visibility)]
-#[reflect(Component, Clone, Debug, PartialEq)]
-#[type_path = "bevy_affine2d"]
-#[non_exhaustive]
-pub struct Replica2d {
-    /// What is copied. If it is missing, nothing is drawn.
-    #[entities]
-    pub source: Entity,
-    /// Multiplies each piece's colour.
-    pub tint: Color,
-}
-
-impl Replica2d {
-    /// An untinted replica of `source`.
-    #[must_use]
-    pub const fn of(source: Entity) -> Self {
-        Self { source, tint: Color::WHITE }
-    }
-
-    /// Sets [`tint`](Self::tint).
-    #[must_use]
-    pub const fn with_tint(self, tint: Color) -> Self {
-        Self { tint, ..self }
-    }
-}
-
-/// Makes everything at or below this entity cast a flat shadow from the given feet.
-///
-/// Needs the `replica` feature.
-///
-/// Prefer [`Caster2d`](crate::Caster2d), which finds the feet, shows on any floor and is reflected
-/// in water. An entity that has both is a `Caster2d`. A descendant with either casts from its own feet.
-///
-/// ```
-/// # use bevy::prelude::*;
-/// # use bevy_affine2d::prelude::*;
-/// fn hero() -> impl Bundle {
-///     (Sprite::sized(vec2(40.0, 80.0)), Shadow2d { feet: vec2(0.0, -40.0) })
-/// }
-/// ```
-#[derive(Component, Clone, Copy, Debug, Default, PartialEq, Reflect)]
-#[require(Transform, Visibility)]
-#[reflect(Component, Clone, Debug, Default, PartialEq)]
-#[type_path = "bevy_affine2d"]
-pub struct Shadow2d {
-    /// Where it touches the ground, in its own plane. What is higher up casts further away.
-    pub feet: Vec2,
-}
-
-/// The light that casts a shadow of every [`Caster2d`](crate::Caster2d) and [`Shadow2d`].
-///
-/// Needs the `replica` feature.
+/// The light that casts a shadow of every [`Caster2d`](crate::Caster2d) and [`Shadow2d`](crate::Shadow2d).
 ///
 /// ```
 /// # use bevy::prelude::*;
@@ -106,42 +36,71 @@ impl Default for Sun2d {
     }
 }
 
-/// Marks the entities that draw a [`Replica2d`], and those that lie where a [`Shadow2d`]'s shadow
-/// does. They have a `Sprite` or a `Mesh2d`, and no `Transform`, parent or component of the game's.
+/// A light that stands on the ground at this entity. Shadows point away from it.
 ///
-/// Needs the `replica` feature.
+/// It only casts shadows, and brightens nothing. Hiding the entity turns it off.
 ///
 /// ```
 /// # use bevy::prelude::*;
 /// # use bevy_affine2d::prelude::*;
-/// fn fade(mut sprites: Query<&mut Sprite, Without<CopyOf>>) {
-///     sprites.iter_mut().for_each(|mut sprite| sprite.color.set_alpha(0.5));
+/// fn spawn_torch(mut commands: Commands) {
+///     commands.spawn((Lamp2d::default().with_reach(600.0), Transform::from_xyz(80.0, 0.0, 0.0)));
 /// }
-/// # App::new().add_systems(Update, fade);
+/// # App::new().add_systems(Startup, spawn_torch);
 /// ```
-///
-/// One that is loaded from a scene, or cloned, despawns itself.
-#[derive(Component, Clone, Copy, Debug, PartialEq, Eq, Reflect)]
-#[component(immutable, on_add = despawn_if_stray)]
-#[reflect(Component, Clone, Debug, PartialEq)]
+#[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
+#[require(Transform, Visibility)]
+#[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[type_path = "bevy_affine2d"]
 #[non_exhaustive]
-pub struct CopyOf {
-    /// The entity that it shows.
-    pub piece: Entity,
-    /// The entity with the [`Replica2d`] or the [`Shadow2d`].
-    pub owner: Entity,
-    /// Whether it is a shadow.
-    pub is_shadow: bool,
+pub struct Lamp2d {
+    /// Its shadows fade with distance, and are gone when the feet are this far away. 500 by default.
+    pub reach: f32,
+    /// How high the light is, 150 by default. A shadow's length over its caster's height is the
+    /// caster's distance over this, and at most 3.
+    pub height: f32,
+    /// The alpha of a shadow that is beside the lamp, whatever the sun's. 0.6 by default.
+    pub strength: f32,
 }
 
-/// `PlacedByUs` is neither reflected nor cloned.
-fn despawn_if_stray(mut world: DeferredWorld, context: HookContext) {
-    if !world.entity(context.entity).contains::<PlacedByUs>() {
-        // Not at once: a scene has yet to insert the rest.
-        world.commands().entity(context.entity).try_insert(Stray);
+impl Default for Lamp2d {
+    fn default() -> Self {
+        Self { reach: 500.0, height: 150.0, strength: 0.6 }
     }
 }
 
-#[derive(Component)]
-pub(super) struct Stray;
+impl Lamp2d {
+    setters! {
+        with_reach(reach: f32),
+        with_height(height: f32),
+        with_strength(strength: f32),
+    }
+}
+
+/// How all shadows look. By default they are sharp, with smooth edges.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_affine2d::prelude::*;
+/// App::new().insert_resource(ShadowStyle2d::default().with_softness(4.0).with_fade(300.0));
+/// ```
+#[derive(Resource, Clone, Copy, Debug, Default, PartialEq, Reflect)]
+#[reflect(Resource, Clone, Debug, Default, PartialEq)]
+#[type_path = "bevy_affine2d"]
+#[non_exhaustive]
+pub struct ShadowStyle2d {
+    /// The blur's radius, which is two standard deviations. A shadow stays firm at the feet.
+    pub softness: f32,
+    /// The height above the ground whose shadow has faded out.
+    pub fade: Option<f32>,
+    /// Draws shadows on a grid of this size through the world's origin, for pixel art.
+    pub pixel_size: Option<f32>,
+}
+
+impl ShadowStyle2d {
+    setters! {
+        with_softness(softness: f32),
+        with_fade(fade: f32) as Some,
+        with_pixel_size(pixel_size: f32) as Some,
+    }
+}

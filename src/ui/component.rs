@@ -7,8 +7,6 @@ use crate::math::AffineTransform2d;
 /// An affine for a Bevy UI [`Node`] and its children. Layout does not change, and picking
 /// follows what is drawn.
 ///
-/// Needs the `ui` feature.
-///
 /// It acts about the node's centre and before its `UiTransform`, with y up and in logical pixels,
 /// so one matrix looks the same on a node and on a sprite. If its determinant is zero or it holds
 /// NaN, the node is not drawn or picked.

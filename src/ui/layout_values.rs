@@ -6,16 +6,16 @@
 use bevy::ecs::entity::EntityHashMap;
 use bevy::prelude::*;
 
-struct Override<T> {
+struct Replacement<T> {
     bevys: T,
     ours: T,
     is_put: bool,
 }
 
 #[derive(Default)]
-pub struct Overrides<T>(EntityHashMap<Override<T>>);
+pub struct LayoutValues<T>(EntityHashMap<Replacement<T>>);
 
-impl<T: Copy + PartialEq> Overrides<T> {
+impl<T: Copy + PartialEq> LayoutValues<T> {
     pub fn entities(&self) -> impl Iterator<Item = Entity> {
         self.0.keys().copied()
     }
@@ -28,7 +28,7 @@ impl<T: Copy + PartialEq> Overrides<T> {
 
     pub fn put(&mut self, entity: Entity, mut value: Mut<T>, ours: T) {
         let bevys = core::mem::replace(value.bypass_change_detection(), ours);
-        let last = self.0.insert(entity, Override { bevys, ours, is_put: true });
+        let last = self.0.insert(entity, Replacement { bevys, ours, is_put: true });
         if last.map_or(bevys, |last| last.ours) != ours {
             value.set_changed();
         }

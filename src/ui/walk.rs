@@ -5,15 +5,16 @@ use bevy::prelude::*;
 use bevy::ui::experimental::{UiChildren, UiRootNodes};
 
 use super::UiAffine;
-use crate::compat::ui::{ClipData, Clipping, InheritedClip, OwnRoot};
-use crate::engine::entity_label::entity_label;
-use crate::engine::overrides::Overrides;
+use super::clipping::{ClipData, Clipping, InheritedClip};
+use super::layout_values::LayoutValues;
+use crate::compat::ui::OwnRoot;
 use crate::math::AffineTransform2d;
+use crate::messages::entity_label;
 
 /// The nodes at or below a [`UiAffine`].
 #[derive(Resource, Default)]
 pub struct AffineNodes {
-    matrices: Overrides<UiGlobalTransform>,
+    matrices: LayoutValues<UiGlobalTransform>,
     /// Each one's matrix without its own affine.
     bases: EntityHashMap<AffineTransform2d>,
     reported: EntityHashSet,
@@ -69,6 +70,11 @@ pub fn compose(
 }
 
 impl AffineNodes {
+    /// The node's matrix without its own affine. `None` with no affine at or above it.
+    pub fn base(&self, entity: Entity) -> Option<AffineTransform2d> {
+        self.bases.get(&entity).copied()
+    }
+
     fn visit(
         &mut self,
         entity: Entity,
@@ -111,12 +117,8 @@ impl AffineNodes {
     }
 }
 
-/// From the plane that a node's affine maps into, to its viewport's physical pixels.
-#[cfg(feature = "inspector")]
-pub(crate) fn affine_plane(world: &World, entity: Entity) -> Option<AffineTransform2d> {
-    let affected =
-        world.get_resource::<AffineNodes>().and_then(|affected| affected.bases.get(&entity));
-    let plain = world.get::<UiGlobalTransform>(entity)?.affine().into();
-    let pixels = world.get::<ComputedNode>(entity)?.inverse_scale_factor.recip();
-    Some(affected.copied().unwrap_or(plain) * AffineTransform2d::from_scale(vec2(pixels, -pixels)))
+/// The matrix of a UI node that is not to be drawn or picked.
+pub fn hidden(matrix: AffineTransform2d) -> AffineTransform2d {
+    let place = if matrix.translation.is_finite() { matrix.translation } else { Vec2::ZERO };
+    AffineTransform2d::from_scale(Vec2::ZERO).with_translation(place)
 }

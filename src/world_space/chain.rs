@@ -4,7 +4,7 @@ use bevy::math::Affine3A;
 use bevy::prelude::*;
 
 use super::{WorldSpaceError, WorldSpaceErrorKind};
-use crate::engine::compose::{Inherit2d, Link};
+use crate::compose::{Inherit2d, Link};
 use crate::math::AffineTransform2d;
 
 pub(crate) type ChainData<'a> = (

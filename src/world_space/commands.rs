@@ -3,8 +3,8 @@
 use bevy::prelude::*;
 
 use super::{AffineWorldExt, WorldSpaceError};
-use crate::engine::entity_label::entity_label;
 use crate::math::AffineTransform2d;
+use crate::messages::entity_label;
 
 /// World-space edits on `EntityCommands` and `EntityWorldMut`.
 ///

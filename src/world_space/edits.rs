@@ -4,7 +4,7 @@ use bevy::prelude::*;
 
 use super::solve::Placement;
 use super::{Chain, WorldSpaceError, WorldSpaceErrorKind};
-use crate::engine::compose::Link;
+use crate::compose::Link;
 use crate::math::AffineTransform2d;
 
 type Outcome = Result<(), WorldSpaceError>;

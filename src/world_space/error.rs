@@ -4,7 +4,7 @@ use core::fmt;
 
 use bevy::prelude::*;
 
-use crate::engine::entity_label::entity_label;
+use crate::messages::entity_label;
 
 /// A world-space read or edit failed, and changed nothing.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

@@ -8,11 +8,11 @@ use bevy::math::Affine3A;
 use bevy::prelude::*;
 
 use crate::compat::{OnInsert, OnRemove};
-use crate::engine::compose::Link;
-use crate::engine::entity_label::entity_label;
-use crate::engine::propagation::UnderAffine;
-use crate::engine::setup::Upkeep;
+use crate::compose::Link;
 use crate::math::AffineTransform2d;
+use crate::messages::entity_label;
+use crate::propagation::UnderAffine;
+use crate::schedule::AroundPostUpdate;
 
 pub(crate) struct ReparentingPlugin;
 
@@ -28,7 +28,7 @@ impl Plugin for ReparentingPlugin {
                     watch.note(remove.entity, false);
                 }
             })
-            .add_systems(Upkeep, mend.ambiguous_with_all());
+            .add_systems(AroundPostUpdate, mend.ambiguous_with_all());
     }
 }
 
@@ -94,7 +94,7 @@ fn mend(world: &mut World) {
     }
     let mut pending = core::mem::take(&mut reparented.pending);
     for candidate in pending.drain(..) {
-        if candidate.mend(world) == Some(false)
+        if candidate.mend(world) == Some(Shape::MayHaveChanged)
             && !core::mem::replace(&mut world.resource_mut::<Reparented>().has_warned, true)
         {
             warn!(
@@ -108,13 +108,26 @@ fn mend(world: &mut World) {
     world.resource_mut::<Reparented>().pending = pending;
 }
 
+/// What has become of a reparented entity's shape.
+#[derive(PartialEq)]
+enum Shape {
+    Kept,
+    MayHaveChanged,
+}
+
+impl Shape {
+    fn kept_if(is_certain: bool) -> Self {
+        if is_certain { Self::Kept } else { Self::MayHaveChanged }
+    }
+}
+
 impl Candidate {
-    /// Whether it has its shape for certain. `None` if nothing needed mending.
-    fn mend(&self, world: &mut World) -> Option<bool> {
+    /// `None` if nothing needed mending.
+    fn mend(&self, world: &mut World) -> Option<Shape> {
         let now = *world.get::<Transform>(self.entity).filter(|&&now| now != self.transform)?;
         let Some(bevys) = self.to_local(self.drawn) else {
             // Bevy divides by the zero of a collapsed matrix.
-            return (!now.is_finite()).then_some(false);
+            return (!now.is_finite()).then_some(Shape::MayHaveChanged);
         };
         let entity = world.entity(self.entity);
         let link = Link::new(&bevys, entity.get(), entity.get());
@@ -126,13 +139,13 @@ impl Candidate {
             let has_scale = now.scale == bevys.scale && now.scale != self.transform.scale;
             let has_rotation =
                 now.rotation == bevys.rotation && now.rotation != self.transform.rotation;
-            return (has_scale || has_rotation).then_some(false);
+            return (has_scale || has_rotation).then_some(Shape::MayHaveChanged);
         }
         self.take_affine_out(world, link)
     }
 
     /// Replaces the `Transform` that Bevy wrote, which is `link`'s. Answers as `mend` does.
-    fn take_affine_out(&self, world: &mut World, mut link: Link) -> Option<bool> {
+    fn take_affine_out(&self, world: &mut World, mut link: Link) -> Option<Shape> {
         let entity = world.entity(self.entity);
         let drawn_at = entity.get_change_ticks::<GlobalTransform>()?.changed;
         let ticks = entity.get_change_ticks::<AffineTransform2d>();
@@ -143,7 +156,7 @@ impl Candidate {
         let inverse = link.affine.and_then(AffineTransform2d::try_inverse);
         let without_affine = inverse.map(|inverse| self.drawn.affine() * Affine3A::from(inverse));
         let Some(mended) = without_affine.and_then(|global| self.to_local(global.into())) else {
-            return Some(self.is_drawn_as_before(link));
+            return Some(Shape::kept_if(self.is_drawn_as_before(link)));
         };
         // Mostly the two parents differ only in where they are, and then no rounding need be left.
         let kept = self.transform.with_translation(mended.translation);
@@ -152,7 +165,7 @@ impl Candidate {
         link.transform = if is_kept { kept } else { mended };
         *world.get_mut::<Transform>(self.entity)? = link.transform;
         // An affine that has changed may not be the one that was drawn.
-        Some(self.is_drawn_as_before(link) && (is_kept || !is_changed_since))
+        Some(Shape::kept_if(self.is_drawn_as_before(link) && (is_kept || !is_changed_since)))
     }
 
     /// Bevy's formula. `None` for a collapsed matrix, which glam may assert against.

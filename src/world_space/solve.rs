@@ -5,7 +5,7 @@
 use bevy::math::{Affine3A, DMat2, DMat3, DQuat, DVec2, DVec3};
 use bevy::prelude::*;
 
-use crate::engine::compose::{Inherit2d, Link, with_xy_axes};
+use crate::compose::{Inherit2d, Link, with_xy_axes};
 use crate::math::{AffineParts2d, AffineTransform2d};
 
 /// A shear or a turn below this is rounding error.

@@ -125,7 +125,8 @@ try {
   await see("a reflection", (picture) => picture(200, 600)[0] > picture(560, 700)[0] + 40);
   await see("a shadow", (picture) => picture(320, 345)[1] < 0.85 * picture(320, 425)[1]);
 
-  await click(1069, 652);
+  await click(1100, 600);
+  await control("c");
   assert.match(await page.evaluate(() => navigator.clipboard.readText()), /y_axis: \(0.3, 1.0\)/);
 
   // The sign is 130 high, so this takes 0.8 from its shear.
@@ -152,7 +153,7 @@ try {
   await load(broken);
   await see("a refusal in red", (picture) => {
     const status = Array.from({ length: 280 * 100 }, (_, at) => picture(980 + (at % 280), 600 + Math.floor(at / 280)));
-    return status.some(([red, green]) => red > 150 && green < 40) && signLeansBy(0.3)(picture);
+    return status.some(([red, green]) => red > 200 && green < red - 70) && signLeansBy(0.3)(picture);
   });
   await load(saved);
   await see("the loaded edit", signLeansBy(-0.5));

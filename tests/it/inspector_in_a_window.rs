@@ -231,3 +231,49 @@ fn the_game_chooses_the_keys_that_show_it_and_play() {
     assert!(!player.does("key F9, key F10, click 1").is_selected);
     assert!(player.does("key F10, key F3, mousemove 660 380, click 1").is_selected);
 }
+
+#[test]
+#[cfg(feature = "replica")]
+#[ignore = "needs Xvfb, xdotool and a Vulkan driver: run scripts/test"]
+fn of_twenty_trees_three_are_moved_one_is_sheared_and_all_get_a_shadow() {
+    let place =
+        |index: usize| vec2((index % 5) as f32 * 180.0 - 560.0, (index / 5) as f32 * 160.0 - 240.0);
+    if process::role().is_some() {
+        let mut app = game(default(), |_| ());
+        app.add_plugins(AffineInspectorPlugin::default()).spawn(Camera2d);
+        for at in (0..20).map(place) {
+            let green = Sprite::from_color(Color::srgb(0.1, 0.5, 0.2), vec2(40.0, 80.0));
+            app.spawn((
+                Tree,
+                Name::new("Tree"),
+                green,
+                Transform::from_translation(at.extend(1.0)),
+            ));
+        }
+        app.spawn(ApplyPoseFile::new("pose.affine.ron"));
+        return assert!(app.run().is_success());
+    }
+    let mut player = Player(Desktop::new());
+    player.start("editor");
+    let mut expected = Vec::from_iter((0..20).map(|index| (place(index), None, true)));
+    let on_screen = |at: Vec2| format!("mousemove {} {}", 640.0 + at.x, 360.0 - at.y);
+    for (index, by) in [(0, vec2(30.0, 20.0)), (7, vec2(-50.0, 0.0)), (19, vec2(0.0, 40.0))] {
+        let [from, to] = [place(index), place(index) + by].map(on_screen);
+        player.does(&format!("{from}, mousedown 1, {to}, mouseup 1"));
+        expected[index].0 += by;
+    }
+    // The field of the shear in x.
+    player.does(&format!(
+        "{}, click 1, mousemove 1067 300, click 1, type 0.5, key Return",
+        on_screen(place(11))
+    ));
+    expected[11].1 = Some(kx(0.5));
+    // Add, Shadow, and Apply to all.
+    player.does(&format!("{}, click 1, mousemove 1258 196, click 1", on_screen(place(16))));
+    player.does("mousemove 1170 222, click 1, mousemove 1240 216, click 1");
+    assert_eq!(player.does("keydown ctrl, key s, keyup ctrl").trees, expected);
+
+    player.start("editor");
+    process::wait_for("the saved edits", || player.report().trees[0].2);
+    assert_eq!(player.report().trees, expected);
+}

@@ -25,6 +25,8 @@ mod picking;
 mod player;
 #[cfg(feature = "serde")]
 mod pose_files;
+#[cfg(all(feature = "serde", feature = "replica", feature = "ui"))]
+mod pose_places;
 mod propagation;
 mod random_edits;
 mod reference;
@@ -41,9 +43,7 @@ mod scheduling;
 mod shadow_cameras;
 #[cfg(feature = "replica")]
 mod shadow_pixels;
-#[cfg(feature = "replica")]
-mod water_pixels;
-
+mod source_tree;
 mod support;
 #[cfg(feature = "text")]
 mod text;
@@ -51,4 +51,6 @@ mod text;
 mod ui_nodes;
 #[cfg(feature = "ui")]
 mod ui_pixels;
+#[cfg(feature = "replica")]
+mod water_pixels;
 mod world_space;

@@ -25,7 +25,12 @@ pub struct Report {
     pub wants_keyboard: bool,
     pub position: Vec2,
     pub affine: Option<Affine>,
+    /// In the order in which they were spawned: where each is, its affine, and whether it casts.
+    pub trees: Vec<(Vec2, Option<Affine>, bool)>,
 }
+
+#[derive(Component)]
+pub struct Tree;
 
 #[derive(Component)]
 pub struct Card;
@@ -58,7 +63,17 @@ fn print_report(
     frame: Res<FrameCount>,
     inspector: Option<Res<AffineInspector>>,
     card: Single<(Entity, &Transform, Option<&Affine>), With<Card>>,
+    trees: Query<EntityRef, (With<Tree>, Without<bevy::ecs::resource::IsResource>)>,
 ) {
+    let mut trees = Vec::from_iter(trees.iter());
+    trees.sort_by_key(|tree| tree.id().index_u32());
+    let describe = |tree: &EntityRef| {
+        #[cfg(feature = "replica")]
+        let casts = tree.contains::<Caster2d>();
+        #[cfg(not(feature = "replica"))]
+        let casts = false;
+        (tree.get::<Transform>().unwrap().translation.xy(), tree.get().copied(), casts)
+    };
     *report = Report {
         frame: frame.0,
         is_selected: inspector
@@ -72,6 +87,7 @@ fn print_report(
         presses: report.presses,
         position: card.1.translation.xy(),
         affine: card.2.copied(),
+        trees: trees.iter().map(describe).collect(),
     };
     println!("report {} end", ron::to_string(&*report).unwrap());
 }

@@ -54,7 +54,7 @@ fn byte_order_marks_crlf_and_comments_are_read() {
 fn a_bad_file_gives_the_place_and_the_cause() {
     let good = r#"(path: ["A"], transform: ())"#;
     let rows = [
-        ("(\n  format: 4,\n  bones: [],\n)".to_owned(), "line 2", "newer"),
+        ("(\n  format: 5,\n  bones: [],\n)".to_owned(), "line 2", "newer"),
         (file_with(r#"(path: ["A"], transform: (), afine: ())"#), "line 4", "afine"),
         (file_with(r#"(path: ["A"], transform: (scale: (NaN, 1, 1)))"#), "line 4", "finite"),
         (file_with(&format!("{good},\n{good}")), "line 5", "twice"),
@@ -62,6 +62,11 @@ fn a_bad_file_gives_the_place_and_the_cause() {
         (file_with(r#"(path: ["A"], transform: (rotation: (0, 0, 0, 0)))"#), "line 4", "all zeros"),
         (file_with(r#"(path: ["A"])"#), "line 4", "transform"),
         (format_3("transform: (translation: (1, 2, 3), z: 4)"), "line 2", "give it or them"),
+        (format_3("transform: (xy: (1, 2), x: 4)"), "line 2", "give it or them"),
+        (format_3("transform: (degrees: 1, rotation: (0, 0, 0, 1))"), "line 2", "give it or them"),
+        (format_3("transform: (degrees: NaN)"), "line 2", "finite"),
+        (format_3("image: \"a.png\""), "line 2", "unnamed"),
+        (format_3("caster: Lamp2d()"), "line 2", "Caster2d"),
         (format_3("transform: (z: inf)"), "line 2", "finite"),
         (format_3("caster: (hight: 1)"), "line 2", "hight"),
         (format_3("lamp: (reach: 1, reach: 2)"), "line 2", "reach"),
@@ -146,7 +151,7 @@ fn a_shipped_game_poses_late_arrivals_once_and_reloads_a_changed_file() {
     app.update_until("the reload", |world| world.get(reed) == Some(&kx(2.0)));
 }
 
-fn read(text: &str) -> AffinePose {
+pub fn read(text: &str) -> AffinePose {
     AffinePose::from_bytes(text.as_bytes()).unwrap()
 }
 

@@ -154,7 +154,7 @@ fn a_copy_is_culled_by_its_own_place_and_shape() {
 }
 
 #[test]
-fn bad_suns_and_disabled_sources_draw_nothing_and_come_back() {
+fn bad_suns_and_disabled_sources_hide_their_copies_until_they_are_good() {
     let mut app = game();
     let hero = app.spawn((block(), Shadow2d::default()));
     let good = Sun2d::default();
@@ -214,11 +214,19 @@ fn a_walk_cycle_shares_one_mesh_and_a_still_scene_is_not_flagged() {
     // On Bevy 0.20 the replica's copy is a mesh too, which Bevy flags when its frame changes.
     let of_shadows = |app: &mut App| Vec::from_iter(flags(app, &["Mesh2d"]).into_iter().take(2));
     let before = of_shadows(&mut app);
+    let meshes = |app: &mut App| {
+        let shadows = copies(app).into_iter().filter(|(_, of)| of.is_shadow);
+        let meshes = Vec::from_iter(shadows.map(|(copy, _)| app.read::<Mesh2d>(copy).id()));
+        (meshes, app.world().resource::<Assets<Mesh>>().len())
+    };
+    let (shared, count) = meshes(&mut app);
+    assert_eq!(shared, [shared[0]; 2]);
     for step in 1..6 {
         for (walker, phase) in walkers.into_iter().zip([0, 2]) {
             app.entity(walker).insert(frame(step + phase));
         }
         app.update();
+        assert_eq!(meshes(&mut app), (shared.clone(), count));
     }
     assert_eq!((before.len(), of_shadows(&mut app)), (2, before.clone()));
     app.update();

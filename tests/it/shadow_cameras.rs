@@ -174,3 +174,61 @@ fn no_number_ends_the_game_and_each_gets_one_warning() {
     studio.app.insert_resource(ShadowStyle2d::default());
     studio.assert_shows(picture);
 }
+
+#[test]
+#[ignore = "needs a Vulkan driver: run scripts/test"]
+fn shadows_and_water_outlive_a_lost_device() {
+    use bevy::render::error_handler::{RenderErrorHandler, RenderErrorPolicy};
+    use bevy::render::renderer::RenderDevice;
+    let mut studio = lit_by(vec2(1.0, -1.0));
+    studio.app.insert_resource(RenderErrorHandler(|_, _, _| RenderErrorPolicy::Recover(default())));
+    studio.app.insert_resource(ShadowStyle2d::default().with_softness(1.0));
+    // Bevy's sprite renderer keeps buffers of the lost device, and panics. Its meshes are drawn
+    // again once they are spawned again.
+    let photograph_a_level = |studio: &mut Studio| {
+        let mut block = |color: Color, width, height| {
+            let mesh = Mesh2d(studio.app.asset(Rectangle::new(width, height)));
+            (mesh, MeshMaterial2d(studio.app.asset::<ColorMaterial>(color)))
+        };
+        let (post, lake) = (block(Color::WHITE, 40.0, 100.0), block(Color::BLACK, 200.0, 200.0));
+        let level = [
+            studio.app.spawn((post, Transform::from_xyz(0.0, 50.0, 1.0), Caster2d::default())),
+            studio.app.spawn((lake, Water2d::top_down().with_ripple(0.0))),
+        ];
+        let photo = studio.photograph();
+        level.into_iter().for_each(|entity| studio.app.entity(entity).despawn());
+        photo
+    };
+    let before = photograph_a_level(&mut studio);
+    assert!(level(&before, 60.0, -60.0, 2) > 0.9 && level(&before, 0.0, -80.0, 0) > 0.2);
+    let lost = studio.app.world().resource::<RenderDevice>().wgpu_device().clone();
+    lost.destroy();
+    _ = lost.poll(bevy::render::render_resource::PollType::wait_indefinitely());
+    studio.app.frames(30);
+    assert!(photograph_a_level(&mut studio) == before);
+}
+
+#[test]
+#[ignore = "needs a Vulkan driver: run scripts/test"]
+fn a_deep_camera_keeps_an_opaque_caster_above_its_shadow_and_ignores_what_lies_beyond_it() {
+    let mut studio = lit_by(Vec2::Y * 2.0);
+    let mut projection = studio.app.read::<Projection>(studio.camera);
+    if let Projection::Orthographic(lens) = &mut projection {
+        (lens.near, lens.far) = (-100_000.0, 100_000.0);
+    }
+    studio.app.entity(studio.camera).insert(projection);
+    let mesh = Mesh2d(studio.app.asset(Rectangle::new(40.0, 100.0)));
+    let red = MeshMaterial2d(studio.app.asset::<ColorMaterial>(Color::srgb(1.0, 0.0, 0.0)));
+    let hero = studio.app.spawn((mesh, red, Caster2d::default()));
+    studio.app.spawn((
+        patch(RED, 40.0, 100.0),
+        Transform::from_xyz(200.0, 50.0, -200_000.0),
+        Caster2d::default(),
+    ));
+    for z in [1.0, 37.3] {
+        studio.app.entity(hero).insert(Transform::from_xyz(0.0, 50.0, z));
+        studio.assert_shows(|x, y| {
+            only(is_in(x, y, [-20.0, 0.0, 20.0, 200.0]), if y < 100.0 { RED } else { BLUE })
+        });
+    }
+}

@@ -241,10 +241,15 @@ fn edges_are_smooth_with_no_seam_and_no_trace_of_other_frames() {
         (frame(6), at(-100.4, 32.3))
     ];
     studio.app.spawn((Caster2d::default().with_feet(Vec2::ZERO), pieces));
-    let photo = studio.photograph();
-    assert_picture(&photo, |x, y| only(is_in(x + 0.37 * y, -y, [-31.7, 0.0, 96.3, 64.0]), BLUE));
-    let partial = photo.pixels().filter(|pixel| (40..240).contains(&pixel.0[2])).count();
-    assert!((64..260).contains(&partial), "{partial} pixels along two edges of 64");
+    for msaa in [Msaa::Sample4, Msaa::Off] {
+        studio.app.entity(studio.camera).insert(msaa);
+        let photo = studio.photograph();
+        assert_picture(&photo, |x, y| {
+            only(is_in(x + 0.37 * y, -y, [-31.7, 0.0, 96.3, 64.0]), BLUE)
+        });
+        let partial = photo.pixels().filter(|pixel| (40..240).contains(&pixel.0[2])).count();
+        assert!((64..260).contains(&partial), "{partial} pixels along two edges of 64");
+    }
 }
 
 #[test]
@@ -296,4 +301,22 @@ fn on_a_grid_a_shadow_has_whole_cells_and_keeps_them_as_it_moves() {
             );
         }
     }
+}
+
+#[test]
+#[ignore = "needs a Vulkan driver: run scripts/test"]
+fn a_bad_sun_draws_no_shadow_and_a_good_one_brings_it_back() {
+    let mut studio = lit_by(vec2(1.0, -1.0));
+    studio.app.spawn(post());
+    let good = *studio.app.world().resource::<Sun2d>();
+    for bad in [
+        Sun2d { cast: Vec2::NAN, ..good },
+        Sun2d { z: f32::INFINITY, ..good },
+        Sun2d { color: Color::srgb(0.0, f32::NAN, 1.0), ..good },
+    ] {
+        studio.app.insert_resource(bad);
+        studio.assert_shows(|x, y| only(is_in(x, y, [-20.0, 0.0, 20.0, 100.0]), RED));
+    }
+    studio.app.insert_resource(good);
+    studio.assert_shows(post_and_shadow);
 }

@@ -27,13 +27,13 @@ fn the_recipe_shows_this_player() {
     assert!(include_str!("ldtk.rs").contains(recipe.strip_prefix("rust,ignore").unwrap()));
 }
 
-/// One room, with the player in it.
-fn project() -> String {
-    let player = EntityInstance {
+/// One room, with a player at each x.
+pub fn project(places: &[i32]) -> String {
+    let player = |&x: &i32| EntityInstance {
         identifier: "Player".into(),
-        iid: "player".into(),
+        iid: format!("player {x}"),
         def_uid: 2,
-        px: ivec2(32, 16),
+        px: ivec2(x, 16),
         width: 16,
         height: 16,
         ..default()
@@ -46,7 +46,7 @@ fn project() -> String {
         c_hei: 4,
         grid_size: 16,
         visible: true,
-        entity_instances: vec![player],
+        entity_instances: places.iter().map(player).collect(),
         ..default()
     };
     let level = Level {
@@ -68,7 +68,7 @@ fn project() -> String {
 #[ignore = "needs a Vulkan driver: run scripts/test"]
 fn a_worldly_player_stays_as_drawn_and_keeps_a_plain_transform() {
     let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("room.ldtk"), project()).unwrap();
+    std::fs::write(folder.path().join("room.ldtk"), project(&[32])).unwrap();
     for affine in [scale(1.5, 1.5), kx(0.4)] {
         let assets = AssetPlugin { file_path: folder.path().display().to_string(), ..default() };
         let mut studio = Studio::of(windowless_plugins().set(assets), |app| {

@@ -5,6 +5,7 @@ mod engine;
 mod games;
 mod ldtk;
 mod lifecycle;
+mod maps;
 mod no_affine;
 mod physics;
 mod physics_tools;

@@ -32,9 +32,9 @@ pub(crate) fn soft_body_data(_: DebugRenderObject) -> Option<u128> {
 }
 
 /// What an entity can have to change the lines of all its objects.
-pub(crate) type Overrides = Entity;
+pub(crate) type DebugStyle = Entity;
 
 /// Whether they are drawn, and in which colour, if the entity says so.
-pub(crate) fn overrides(_: Entity) -> (Option<bool>, Option<Hsla>) {
+pub(crate) fn debug_style(_: Entity) -> (Option<bool>, Option<Hsla>) {
     (None, None)
 }

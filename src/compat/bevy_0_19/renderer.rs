@@ -5,7 +5,6 @@ use bevy::camera::primitives::{Aabb, MeshAabb};
 use bevy::ecs::schedule::{InternedSystemSet, ScheduleConfigs};
 use bevy::prelude::*;
 use bevy::render::camera::ExtractedCamera;
-use bevy::sprite::Anchor;
 use bevy::sprite_render::{AlphaMode2d, SpriteSystems};
 use bevy::text::TextLayoutInfo;
 
@@ -58,28 +57,4 @@ pub(crate) fn before_sprite_systems(
     _places: impl SystemSet,
 ) -> ScheduleConfigs<InternedSystemSet> {
     pictures.before(SpriteSystems::ComputeSlices)
-}
-
-/// Shows sprites on the entities of a replica.
-#[derive(Default)]
-pub(crate) struct SpriteCopies;
-
-impl SpriteCopies {
-    pub fn blank(&mut self, _: &mut World) -> impl Bundle + use<> {
-        Sprite::default()
-    }
-
-    pub fn show(
-        &mut self,
-        world: &mut World,
-        copy: Entity,
-        sprite: Sprite,
-        anchor: Anchor,
-    ) -> Option<()> {
-        *world.get_mut(copy)? = sprite;
-        world.get_mut::<Anchor>(copy)?.set_if_neq(anchor);
-        Some(())
-    }
-
-    pub fn drop_unused(&mut self) {}
 }

@@ -7,9 +7,6 @@ use bevy::sprite::Anchor;
 
 use crate::compat::flip_signs;
 
-/// The kind that is drawn as a mesh.
-pub(crate) type MeshSprite = SpriteMesh;
-
 /// A `SpriteMesh` shows the same as the `Sprite` with its fields.
 pub(crate) fn sprite_of(entity: EntityRef<'_>) -> Option<Cow<'_, Sprite>> {
     let from_mesh = || {

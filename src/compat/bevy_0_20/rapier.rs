@@ -49,11 +49,11 @@ pub(crate) fn soft_body_data(object: DebugRenderObject) -> Option<u128> {
 }
 
 /// What an entity can have to change the lines of all its objects.
-pub(crate) type Overrides =
+pub(crate) type DebugStyle =
     (Option<&'static DebugRenderVisibility>, Option<&'static DebugRenderColor>);
 
 /// Whether they are drawn, and in which colour, if the entity says so.
-pub(crate) fn overrides(
+pub(crate) fn debug_style(
     (visibility, color): (Option<&DebugRenderVisibility>, Option<&DebugRenderColor>),
 ) -> (Option<bool>, Option<Hsla>) {
     (

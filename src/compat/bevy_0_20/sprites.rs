@@ -10,9 +10,6 @@ use crate::compat::flip_signs;
 /// Tiles that would be more than this many along an axis are taken as one stretched tile.
 const MOST_TILES: f32 = 256.0;
 
-/// The kind that is drawn as a mesh.
-pub(crate) type MeshSprite = Sprite;
-
 pub(crate) fn sprite_of(entity: EntityRef<'_>) -> Option<Cow<'_, Sprite>> {
     entity.get().map(Cow::Borrowed)
 }

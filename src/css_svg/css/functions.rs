@@ -4,9 +4,9 @@ use bevy::math::{DAffine2, DAffine3, DMat3, DMat4, DVec3};
 
 use super::quantities::Quantity::{self, Angle, Depth, Factor, Height, Number, Width};
 use super::quantities::needs_page;
-use crate::adapters::text::error::Fault;
-use crate::adapters::text::error::ParseAffineErrorKind::{Malformed, Unsupported};
-use crate::adapters::text::product::{in_plane, rotation_about, skew};
+use crate::css_svg::error::Fault;
+use crate::css_svg::error::ParseAffineErrorKind::{Malformed, Unsupported};
+use crate::css_svg::product::{in_plane, rotation_about, skew};
 
 pub(super) struct Function {
     pub parameters: &'static [Quantity],

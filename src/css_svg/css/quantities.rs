@@ -3,8 +3,8 @@
 use bevy::math::DVec2;
 use cssparser::{Parser, Token};
 
-use crate::adapters::text::error::Fault;
-use crate::adapters::text::error::ParseAffineErrorKind::{Malformed, Overflow, Unsupported};
+use crate::css_svg::error::Fault;
+use crate::css_svg::error::ParseAffineErrorKind::{Malformed, Overflow, Unsupported};
 
 /// Lengths are read as pixels, and angles as degrees.
 #[derive(Clone, Copy, PartialEq)]

@@ -1,4 +1,4 @@
-//! Save, Load and recovery, and following the game's choice of file.
+//! Save, Load, Revert and recovery.
 
 #[cfg(not(target_family = "wasm"))]
 mod recovery;
@@ -8,166 +8,111 @@ mod store;
 
 use std::path::{Path, PathBuf};
 
-use bevy::asset::AssetPath;
-use bevy::asset::io::AssetSourceId;
 use bevy::prelude::*;
 
-use crate::adapters::pose::table::PoseTable;
-use crate::adapters::pose::{AffinePose, PoseError, PoseReport, live, rewrite};
+use crate::inspector::model::addressing::Census;
 use crate::inspector::model::{
-    AffineInspector, Document, DocumentId, Model, Notice, UnsavedFields, describe,
+    Document, DocumentId, Documents, Model, Notice, UnsavedFields, describe, storing, wording,
 };
+use crate::pose::matches::{Matches, Status};
+use crate::pose::rewrite::rewrite;
+use crate::pose::table::{PoseTable, Target};
+use crate::pose::{AffinePose, PoseError, format};
 
 pub use store::full_path;
 
-const MOST_LISTED: usize = 4;
+const FRAMES_BETWEEN_LOOKS: u32 = 30;
 
 struct Opened {
     name: String,
     pose: Result<AffinePose, PoseError>,
 }
 
-/// The game's asset folder, as `AssetPlugin` has it.
-#[derive(Resource)]
-pub struct AssetFolder(pub PathBuf);
-
-fn asset_folder(world: &World) -> PathBuf {
-    full_path(world.get_resource::<AssetFolder>().map_or("assets".as_ref(), |folder| &folder.0))
-}
-
-/// The line of Rust that makes a game apply the file.
-pub fn line_that_applies(world: &World, file: &Path) -> String {
-    match file.strip_prefix(asset_folder(world)) {
-        Ok(asset) => {
-            let asset = asset.to_string_lossy().replace('\\', "/");
-            format!("commands.spawn(ApplyPoseFile::new({asset:?}));")
-        }
-        Err(_) => {
-            let setting = &world.resource::<AffineInspector>().pose_path;
-            format!("commands.spawn(ApplyAffinePose(assets.add(AffinePose::load({setting:?})?)));")
-        }
+/// What the file and the files beside it hold at the start.
+pub fn open_document(model: &mut Model, world: &mut World, path: PathBuf) -> Document {
+    let mut report = |fault| model.notice = Some(Notice::Failed(fault));
+    let recoverable = store::read_recovery(&path).map_err(&mut report).unwrap_or_default();
+    let locks = store::read_locks(&path).map_err(&mut report).unwrap_or_default();
+    let mut document =
+        Document { path, locks, offered: recoverable.clone(), recoverable, ..default() };
+    match read(world, &document.path) {
+        Ok((_, contents)) => document.contents = contents,
+        Err(error) => document.fault = Some(error.to_string()),
     }
+    document.offered.retain(|key, edit| edit.to != document.contents.get(key));
+    document
 }
 
-fn holders_of(world: &mut World, file: &Path) -> Vec<Entity> {
-    let folder = asset_folder(world);
-    let is_file = |asset: &AssetPath| match asset.source() {
-        AssetSourceId::Default => folder.join(asset.path()) == file,
-        AssetSourceId::Name(_) => file.ends_with(asset.path()),
-    };
-    live::holders(world)
-        .into_iter()
-        .filter(|(_, asset)| is_file(asset))
-        .map(|(holder, _)| holder)
-        .collect()
-}
-
-/// Makes the file that `pose_path` names the current document.
-pub fn follow_path(model: &mut Model, world: &mut World) {
-    let setting = &world.resource::<AffineInspector>().pose_path;
-    if model.followed_path.as_ref() == Some(setting) {
+/// Notices that someone has broken the file, or mended it.
+pub fn look_for_faults(model: &mut Model, world: &mut World) {
+    let documents = &mut model.history.edits.documents;
+    let document = documents.current_mut();
+    if !model.frames.is_multiple_of(FRAMES_BETWEEN_LOOKS)
+        || !store::has_changed(&document.path, &mut document.modified)
+    {
         return;
     }
-    let path = full_path(model.followed_path.insert(setting.clone()));
-    model.history.commit(world);
-    model.notice = None;
-    let documents = &mut model.history.edits.documents;
-    let known = documents.all.iter().position(|document| document.path == path);
-    documents.current_id = known.unwrap_or(documents.all.len());
-    if known.is_none() {
-        // A file that cannot be read is reported when it is saved or loaded.
-        let contents = read(world, &path).map(|(_, contents)| contents).unwrap_or_default();
-        let mut offered = store::read_recovery(&path).unwrap_or_else(|fault| {
-            model.notice = Some(Notice::Failed(fault));
-            default()
-        });
-        let recoverable = offered.clone();
-        offered.retain(|key, edit| edit.to != contents.get(key));
-        documents.all.push(Document { path, contents, offered, recoverable, ..default() });
-    }
-    documents.publish(world);
-}
-
-/// Catches up with what the game has done with the file: its holders come and go, and reload it.
-pub fn follow_game(model: &mut Model, world: &mut World) {
-    follow_path(model, world);
-    let documents = &mut model.history.edits.documents;
-    let holders = holders_of(world, &documents.current().path);
-    documents.is_applied = !holders.is_empty() || live::has_unknown_source(world);
-    let document = documents.current_mut();
-    if let Some(table) = holders.first().and_then(|&holder| live::applied_by(world, holder))
-        && document.contents != *table
+    let contents = read(world, &document.path).map(|(_, contents)| contents);
+    let was_broken =
+        core::mem::replace(&mut document.fault, contents.as_ref().err().map(ToString::to_string))
+            .is_some();
+    if let Ok(contents) = contents
+        && was_broken
+        && document.loaded_by().is_none()
     {
-        document.contents = table.clone();
-    }
-    if document.holders != holders {
-        document.holders = holders;
-        documents.publish(world);
+        document.contents = contents;
+        documents.relist(world);
     }
 }
 
 fn read(world: &mut World, path: &Path) -> Result<(Vec<u8>, PoseTable), PoseError> {
     let bytes = store::read(world, path)?;
-    let contents = PoseTable::from(&AffinePose::from_bytes(&bytes)?);
+    let contents = format::read(&bytes)?;
     Ok((bytes, contents))
 }
 
 pub fn save(model: &mut Model, world: &mut World) -> Notice {
     let documents = &mut model.history.edits.documents;
-    let document = documents.current_mut();
-    let (mut text, overruled) = match write(document, world) {
+    let (text, overruled) = match write(documents, world) {
         Ok(outcome) => outcome,
         Err(error) => {
-            return Notice::Failed(format!("Did not save {}: {error}", document.path.display()));
+            return Notice::Failed(format!("Did not save {}: {error}", documents.current().name()));
         }
     };
     documents.publish(world);
-    let mut is_whole = true;
-    let mut add = |sentence: String| {
-        text = format!("{text} {sentence}");
-        is_whole = false;
-    };
     if !overruled.is_empty() {
-        add(format!("Your edit replaced someone else's change to {}.", listed(overruled)));
+        Notice::Failed(format!(
+            "{text} Your edit replaced someone else's change to {}.",
+            wording::listed(overruled)
+        ))
+    } else if !documents.current().unsaved.is_empty() {
+        Notice::Partial(format!("{text} What the game overwrites is left out."))
+    } else {
+        with_problems(documents, text)
     }
-    let contested = PoseReport::of(&documents.current().kept.matches(world)).ambiguous;
-    if !contested.is_empty() {
-        let paths = listed(contested.iter().map(ToString::to_string).collect());
-        add(format!("{paths} now matches several entities. Choose Apply to all, or rename them."));
-    }
-    if let Some(edit) = model.history.edits.unsaveable.values().next() {
-        add(format!("Some edits cannot be saved. {}", edit.reason));
-    }
-    if is_whole { Notice::Done(text) } else { Notice::Partial(text) }
 }
 
-fn listed(names: Vec<String>) -> String {
-    match names.split_at_checked(MOST_LISTED) {
-        Some((first, rest)) if !rest.is_empty() => {
-            format!("{} and {} more", first.join(", "), rest.len())
-        }
-        _ => names.join(", "),
+fn with_problems(documents: &Documents, text: String) -> Notice {
+    match documents.listed().1 {
+        0 => Notice::Done(text),
+        _ => Notice::Partial(format!("{text} See the list.")),
     }
 }
 
 /// Says what it did, and which changes of someone else's it overruled.
-fn write(document: &mut Document, world: &mut World) -> Result<(String, Vec<String>), PoseError> {
+fn write(documents: &mut Documents, world: &mut World) -> Result<(String, Vec<String>), PoseError> {
+    let document = documents.current_mut();
     // Writing over a file that we cannot read would lose what it holds.
     let (old, theirs) = read(world, &document.path)?;
     let (merged, overruled) = document.merge(&theirs);
     let new = (merged != theirs).then(|| rewrite(&old, &merged)).transpose()?;
     let text = store::write(world, &document.path, &old, new.as_deref())?;
+    // The file may differ in entries that stay empty, to hold their comments.
+    document.mark_saved(new.as_deref().map_or(Ok(merged), format::read)?);
     if new.is_some() || !old.is_empty() {
-        publish_to_holders(document, world, &merged);
+        documents.give_contents_to_appliers(world);
     }
-    document.mark_saved(merged);
     Ok((text, overruled.iter().map(describe).collect()))
-}
-
-fn publish_to_holders(document: &Document, world: &mut World, contents: &PoseTable) {
-    for &holder in &document.holders {
-        live::publish(world, holder, &document.path, contents);
-    }
 }
 
 pub fn load(model: &mut Model, world: &mut World) {
@@ -182,32 +127,65 @@ pub fn receive(model: &mut Model, world: &mut World) {
     }
 }
 
-/// Applies the file as one step of undo, which is no edit of the file.
+/// Drops the unsaved edits and applies the file, as one step of undo.
 fn apply(model: &mut Model, world: &mut World, Opened { name, pose }: Opened) -> Notice {
     let file = match pose {
         Ok(file) => PoseTable::from(&file),
         Err(error) => return Notice::Failed(format!("Did not load {name}: {error}")),
     };
-    let matches = file.matches(world);
+    let matches = Matches::new(&file, world);
     model.history.record(world, |step, edits, world| {
-        let certain = matches.iter().filter(|found| found.is_certain());
-        let owners = certain
-            .flat_map(|found| found.entities.iter().map(|&entity| (Some(entity), found.values)));
-        for (owner, values) in owners.chain([(None, file.entry(&None))]) {
-            for (&field, &value) in values {
-                step.write(edits, world, owner, field, value);
-                owner.into_iter().for_each(|entity| step.list(edits, (entity, field), None));
-            }
-        }
         let document = edits.documents.current_mut();
-        publish_to_holders(document, world, &file);
-        (document.contents, document.kept) = (file.clone(), file.clone());
-        file.keys().for_each(|key| step.store(edits, key.clone(), file.get(&key)));
+        document.set_contents(file.clone());
+        document.kept = file.clone();
+        for key in Vec::from_iter(document.unsaved.keys().cloned()) {
+            storing::reset(step, edits, world, key.clone(), file.get(&key));
+        }
+        // An entry for a place comes after that of its group, and so lies on top.
+        let certain = matches.iter().filter(|(_, found)| found.status() == Status::Matched);
+        let owners = certain.flat_map(|(address, found)| {
+            found.entities.iter().map(|&entity| (Some(entity), Some(address.clone())))
+        });
+        for (owner, target) in owners.chain([(None, None)]) {
+            file.entry(&target)
+                .iter()
+                .for_each(|(&field, &value)| step.write(edits, world, owner, field, value));
+        }
+        edits.documents.give_contents_to_appliers(world);
     });
     model.history.edits.documents.publish(world);
-    let report = PoseReport::of(&matches);
-    let text = format!("Loaded {name}: {report}");
-    if report.is_complete() { Notice::Done(text) } else { Notice::Partial(text) }
+    with_problems(&model.history.edits.documents, format!("Loaded {name}."))
+}
+
+pub fn revert(model: &mut Model, world: &mut World, target: &Target) {
+    let document = model.document();
+    let unsaved = document.unsaved.keys().filter(|key| key.0 == *target);
+    let mut values = Vec::from_iter(unsaved.map(|key| (key.clone(), document.contents.get(key))));
+    if values.is_empty() {
+        values.extend(
+            document.contents.entry(target).keys().map(|&field| ((target.clone(), field), None)),
+        );
+    }
+    model.history.record(world, |step, edits, world| {
+        values.into_iter().for_each(|(key, value)| storing::reset(step, edits, world, key, value));
+    });
+}
+
+/// Locks go by the same addresses as edits, and so outlive the entity and the run.
+pub fn toggle_lock(model: &mut Model, world: &mut World, entity: Entity) {
+    let (census, documents) = (Census::take(world, [entity]), &mut model.history.edits.documents);
+    let locked = &documents.listing().locked;
+    let own = census.own_address(world, entity, &documents.current().locks, locked);
+    let present = Vec::from_iter(
+        locked.of(entity).into_iter().flatten().map(|(address, _)| Some(address.clone())),
+    );
+    let document = documents.current_mut();
+    document.locks.0.retain(|target, _| !present.contains(target));
+    document.locks.0.extend(own.filter(|_| present.is_empty()).map(|own| (Some(own), default())));
+    if let Err(error) = store::write_locks(&document.path, &document.locks) {
+        model.notice = Some(Notice::Failed(format!("Locks will not outlive this run: {error}")));
+    }
+    documents.relist(world);
 }
 
 /// Makes what an earlier run left unsaved this run's edits, as one step.
@@ -244,15 +222,15 @@ pub fn update_recovery(model: &mut Model) {
     }
     for document in documents.all.iter_mut().skip(1) {
         let mut edits = document.offered.clone();
-        edits.extend(document.unsaved.clone());
+        edits.extend(document.saveable().map(|(key, &edit)| (key.clone(), edit)));
         if edits == document.recoverable {
             continue;
         }
-        match store::write_recovery(&document.path, &edits) {
+        match store::write_recovery(&document.path, &document.recoverable, &edits) {
             Ok(()) => document.recoverable = edits,
             Err(error) => {
                 let text = format!("Unsaved edits will not outlive this run: {error}");
-                model.notice.get_or_insert(Notice::Partial(text));
+                model.notice.get_or_insert(Notice::Failed(text));
             }
         }
     }

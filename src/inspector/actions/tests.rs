@@ -1,5 +1,7 @@
 //! Actions on a world, with no egui.
 
+#[cfg(feature = "replica")]
+mod places;
 mod recovering;
 mod saving;
 mod seeded;
@@ -12,6 +14,7 @@ use bevy::camera::primitives::Aabb;
 use bevy::time::{TimePlugin, TimeUpdateStrategy};
 
 use super::*;
+use crate::inspector::model::entries::Problem;
 use crate::prelude::{
     AffinePose, AffineTransform2d as Affine, AffineTransform2dPlugin, ApplyPoseFile, PoseReport,
 };
@@ -35,7 +38,7 @@ impl Game {
             AssetPlugin { file_path, watch_for_changes_override: Some(false), ..default() };
         let mut app = App::new();
         app.add_plugins((TaskPoolPlugin::default(), TimePlugin, assets));
-        app.add_plugins(AffineTransform2dPlugin::default());
+        app.add_plugins((AffineTransform2dPlugin::default(), FollowGamePlugin));
         app.insert_resource(AffineInspector { pose_path: path.clone(), ..default() });
         app.insert_resource(AssetFolder(folder.path().into()));
         let mut game = Self { app, model: default(), path, folder };
@@ -50,10 +53,10 @@ impl Game {
 
     /// Adds the line that applies the file.
     fn apply_file(&mut self) {
-        let holder = self.app.world_mut().spawn(ApplyPoseFile::new("pose.affine.ron")).id();
+        let applier = self.app.world_mut().spawn(ApplyPoseFile::new("pose.affine.ron")).id();
         self.frame();
         let start = std::time::Instant::now();
-        while self.path.exists() && self.app.world().get::<PoseReport>(holder).is_none() {
+        while self.path.exists() && self.app.world().get::<PoseReport>(applier).is_none() {
             assert!(start.elapsed() < Duration::from_secs(60), "the file never loaded");
             self.frame();
         }
@@ -79,7 +82,9 @@ impl Game {
 
     fn frame(&mut self) {
         end_frame(&mut self.model, self.app.world_mut());
+        core::mem::swap(&mut self.model, &mut self.app.world_mut().resource_mut());
         self.app.update();
+        core::mem::swap(&mut self.model, &mut self.app.world_mut().resource_mut());
         begin_frame(&mut self.model, self.app.world_mut());
     }
 
@@ -97,12 +102,25 @@ impl Game {
 
     fn drag_to(&mut self, entity: Entity, x: f32) {
         let before = self.model.history.snapshot(self.app.world(), entity).unwrap();
-        self.does(Action::Preview(vec![before.edit_to(before.placed(vec2(x, 0.0)), entity)]));
+        self.does(Action::Preview(vec![
+            before.edit_to(before.placed(vec2(x, 0.0)), entity).dragged(),
+        ]));
         self.does(Action::Commit);
     }
 
     fn share(&mut self, entity: Entity) {
-        self.does(Action::ApplyToAll { entity, with_position: false });
+        let (target, entry) = self.model.listing().entries_of(Some(entity)).pop().unwrap();
+        let fields = storing::shareable(entry);
+        self.does(Action::ApplyToAll(target.unwrap(), fields));
+    }
+
+    /// Each row's title, and what is wrong with it.
+    fn list(&self) -> Vec<(String, Option<Problem>)> {
+        let documents = &self.model.history.edits.documents;
+        let row = |address: Option<&Address>| {
+            (wording::title(address), documents.entry(self.app.world(), &address.cloned()).problem)
+        };
+        documents.listed().0.into_iter().map(row).collect()
     }
 
     fn transform(&mut self, entity: Entity) -> Mut<'_, Transform> {
@@ -167,15 +185,13 @@ fn an_edit_its_undo_and_its_redo_outlive_a_respawn() {
 }
 
 #[test]
-fn a_shared_path_is_saved_only_for_all_and_then_reaches_later_ones() {
+fn an_edit_is_for_one_until_it_is_applied_to_all_and_then_reaches_later_ones() {
     let mut game = Game::new();
     let slimes = [1.0, 2.0].map(|x| game.spawn("Slime", x));
     game.lean(slimes[0], 0.5);
     game.does(Action::Save);
-    assert!(
-        matches!(&game.model.notice, Some(Notice::Partial(text)) if text.contains("Apply to all"))
-    );
-    assert!(!game.path.exists() && game.shear(slimes[1]).is_none());
+    assert_eq!(game.shipped([("Slime", 1.0), ("Slime", 2.0)]), [(1.0, Some(0.5)), (2.0, None)]);
+    assert_eq!(game.shear(slimes[1]), None);
 
     game.share(slimes[0]);
     let late = game.spawn("Slime", 3.0);

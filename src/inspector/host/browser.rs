@@ -81,10 +81,9 @@ fn publish(
     let now = session.views.situation();
     let takes = |key| keys::is_claimed(key, true, now, &inspector);
     let (save, load, paste) = (takes(Key::S), takes(Key::O), now.is_typing || takes(Key::V));
-    let keys = Taken { save, load, paste, copy: now.is_typing, ..default() };
+    let keys = Taken { save, load, paste, copy: now.is_typing || takes(Key::C), ..default() };
     let edits = &model.history.edits;
-    let has_unsaved_edits =
-        edits.documents.all.iter().any(Document::has_unsaved_edits) || !edits.unsaveable.is_empty();
+    let has_unsaved_edits = edits.documents.all.iter().any(Document::has_unsaved_edits);
     listener
         .taken
         .set(Taken { has_unsaved_edits, ..if session.is_open { keys } else { default() } });

@@ -6,21 +6,21 @@ use bevy_egui::egui;
 use bevy_egui::helpers::egui_to_winit_cursor_icon;
 
 use super::session::Session;
-use crate::engine::overridden::Overridden;
 use crate::inspector::model::AffineInspector;
+use crate::replaced_value::ReplacedValue;
 
 #[derive(Resource, Default)]
-pub struct OverriddenCursor(Option<Overridden<CursorIcon>>);
+pub struct ReplacedCursor(Option<ReplacedValue<CursorIcon>>);
 
 pub fn override_cursor(
     window: Single<(Entity, Option<&CursorIcon>), With<PrimaryWindow>>,
     inspector: Res<AffineInspector>,
     session: Res<Session>,
-    mut overridden: ResMut<OverriddenCursor>,
+    mut replaced: ResMut<ReplacedCursor>,
     mut commands: Commands,
 ) {
     let present = window.1.cloned().unwrap_or_default();
-    let games = Overridden::games_value(overridden.0.take(), present.clone());
+    let games = ReplacedValue::games_value(replaced.0.take(), present.clone());
     let wanted =
         Some(session.cursor).filter(|&icon| inspector.visible && icon != egui::CursorIcon::Default);
     let ours = wanted.and_then(egui_to_winit_cursor_icon).map(CursorIcon::System);
@@ -28,5 +28,5 @@ pub fn override_cursor(
     if next != present {
         commands.entity(window.0).try_insert(next);
     }
-    overridden.0 = ours.map(|ours| Overridden::new(None, games, ours));
+    replaced.0 = ours.map(|ours| ReplacedValue::new(None, games, ours));
 }

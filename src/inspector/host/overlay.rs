@@ -15,7 +15,7 @@ use bevy_egui::{
 
 use super::context::WindowCameras;
 use crate::inspector::model::AffineInspector;
-use pass::{FLOATS_PER_VERTEX, Triangles};
+use pass::{Triangles, Vertex};
 
 pub struct OverlayPlugin;
 
@@ -71,28 +71,16 @@ fn take_triangles(
         let Some(texture) = textures.get(&(host, id)) else {
             return true;
         };
-        let clip =
+        let [clip_min, clip_max] =
             [clip_rect.min, clip_rect.max].map(|corner| to_pixels(corner.x, corner.y).round());
         let start = triangles.vertices.len() as u32;
-        triangles.vertices.extend(mesh.indices.iter().map(|&index| -> [f32; FLOATS_PER_VERTEX] {
+        triangles.vertices.extend(mesh.indices.iter().map(|&index| {
             let vertex = mesh.vertices[index as usize];
-            let at =
+            let position =
                 (to_pixels(vertex.pos.x, vertex.pos.y) / window.as_vec2() - 0.5) * vec2(2.0, -2.0);
-            let [r, g, b, a] = vertex.color.to_normalized_gamma_f32();
-            [
-                at.x,
-                at.y,
-                vertex.uv.x,
-                vertex.uv.y,
-                r,
-                g,
-                b,
-                a,
-                clip[0].x,
-                clip[0].y,
-                clip[1].x,
-                clip[1].y,
-            ]
+            let (uv, tint) =
+                (vec2(vertex.uv.x, vertex.uv.y), vertex.color.to_normalized_gamma_f32());
+            Vertex { position, uv, tint, clip_min, clip_max }
         }));
         let run = (texture.handle.id(), start..triangles.vertices.len() as u32);
         triangles.runs.push(run);

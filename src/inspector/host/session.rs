@@ -65,10 +65,6 @@ pub fn apply_actions(world: &mut World) {
     });
 }
 
-pub fn follow_path(world: &mut World) {
-    with_state(world, |world, model, _| actions::follow_path(model, world));
-}
-
 fn with_state(world: &mut World, step: impl FnOnce(&mut World, &mut Model, &mut Session)) {
     world.try_resource_scope(|world, mut model: Mut<Model>| {
         world.try_resource_scope(|world, mut session: Mut<Session>| {

@@ -8,9 +8,9 @@ use bevy::sprite::Anchor;
 
 use super::copies;
 use crate::compat::sprites::sprite_of;
-use crate::engine::compose::Link;
-use crate::engine::world_space::Chain;
+use crate::compose::Link;
 use crate::math::AffineTransform2d;
+use crate::world_space::Chain;
 
 /// A subtree larger than this is measured when it is selected, and not in every frame.
 const MOST_PER_FRAME: usize = 512;

@@ -2,12 +2,13 @@
 
 mod declarations;
 mod individual;
+pub mod look;
 mod numbers;
 mod place;
 
 use bevy::math::Vec2;
 
-use crate::adapters::text::{MAX_TEXT_BYTES, ParseAffineError, ParseAffineErrorKind};
+use crate::css_svg::{MAX_TEXT_BYTES, ParseAffineError, ParseAffineErrorKind};
 use crate::math::AffineTransform2d;
 use place::{fault, only};
 

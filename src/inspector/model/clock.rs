@@ -2,12 +2,12 @@
 
 use bevy::prelude::*;
 
-use crate::engine::overridden::Overridden;
+use crate::replaced_value::ReplacedValue;
 
 #[derive(Default)]
 pub struct Clock {
-    paused: Option<Overridden<bool>>,
-    speed: Option<Overridden<f64>>,
+    paused: Option<ReplacedValue<bool>>,
+    speed: Option<ReplacedValue<f64>>,
     is_stepping: bool,
 }
 
@@ -20,14 +20,14 @@ impl Clock {
     pub fn set_paused(&mut self, world: &mut World, paused: bool) {
         self.is_stepping = false;
         if let Some(mut time) = world.get_resource_mut::<Time<Virtual>>() {
-            self.paused = Some(Overridden::new(self.paused, time.is_paused(), paused));
+            self.paused = Some(ReplacedValue::new(self.paused, time.is_paused(), paused));
             if paused { time.pause() } else { time.unpause() }
         }
     }
 
     pub fn set_speed(&mut self, world: &mut World, speed: f64) {
         if let Some(mut time) = world.get_resource_mut::<Time<Virtual>>() {
-            self.speed = Some(Overridden::new(self.speed, time.relative_speed_f64(), speed));
+            self.speed = Some(ReplacedValue::new(self.speed, time.relative_speed_f64(), speed));
             time.set_relative_speed_f64(speed);
         }
     }
@@ -47,10 +47,10 @@ impl Clock {
     pub fn restore(&mut self, world: &mut World) {
         if let Some(time) = world.get_resource::<Time<Virtual>>() {
             let paused =
-                self.paused.map(|ours| Overridden::games_value(Some(ours), time.is_paused()));
+                self.paused.map(|ours| ReplacedValue::games_value(Some(ours), time.is_paused()));
             let speed = self
                 .speed
-                .map(|ours| Overridden::games_value(Some(ours), time.relative_speed_f64()));
+                .map(|ours| ReplacedValue::games_value(Some(ours), time.relative_speed_f64()));
             paused.into_iter().for_each(|paused| self.set_paused(world, paused));
             speed.into_iter().for_each(|speed| self.set_speed(world, speed));
         }

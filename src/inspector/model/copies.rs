@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 
 #[cfg(feature = "replica")]
-use crate::adapters::replica::{CopyOf, Replica2d};
+use crate::{CopyOf, Replica2d};
 
 /// What a click on a drawn entity selects: for a copy its replica, and for a shadow nothing.
 pub fn selectable(world: &World, entity: Entity) -> Option<Entity> {

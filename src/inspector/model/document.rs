@@ -5,17 +5,22 @@
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
+use std::time::SystemTime;
 
-use bevy::prelude::*;
+use bevy::prelude::Entity;
 
-use crate::adapters::pose::field::{Field, Part, Value, Values};
-use crate::adapters::pose::table::{Key, PoseTable, Target};
+use super::appliers::{RecentVersions, Stage};
+use crate::pose::field::{Field, Value, Values};
+use crate::pose::table::{Key, PoseTable, Target};
+use crate::saved::SavedComponent;
 
 /// A field of the file before and after its edits. `None` is a field that the file omits.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Unsaved {
     pub from: Option<Value>,
     pub to: Option<Value>,
+    /// The game wrote over it at once, so it is saved only if the user asks.
+    pub is_overwritten: bool,
 }
 
 pub type UnsavedFields = BTreeMap<Key, Unsaved>;
@@ -30,13 +35,23 @@ pub struct Document {
     pub offered: UnsavedFields,
     /// What the recovery file holds.
     pub recoverable: UnsavedFields,
-    /// The entities that apply the file in the game.
-    pub holders: Vec<Entity>,
-    /// What was saved or loaded in this run. It outlives a respawn even if there is no holder.
+    /// Why the file cannot be read.
+    pub fault: Option<String>,
+    /// When the file had last changed, as of the last look for faults.
+    pub modified: Option<SystemTime>,
+    /// An empty entry for each entity that catches no clicks.
+    pub locks: PoseTable,
+    pub appliers: Vec<(Entity, Stage)>,
+    pub versions: RecentVersions,
+    /// What was saved or loaded in this run. It outlives a respawn even if there is no applier.
     pub kept: PoseTable,
 }
 
 impl Document {
+    pub fn name(&self) -> String {
+        self.path.file_name().unwrap_or_default().display().to_string()
+    }
+
     /// What the file will say after a save.
     pub fn get(&self, key: &Key) -> Option<Value> {
         self.unsaved.get(key).map_or_else(|| self.contents.get(key), |edit| edit.to)
@@ -44,8 +59,7 @@ impl Document {
 
     pub fn entry(&self, target: &Target) -> Values {
         let mut entry = self.contents.entry(target).clone();
-        let edits = self.unsaved.range((target.clone(), Field::All)..);
-        for (&(_, field), edit) in edits.take_while(|((other, _), _)| other == target) {
+        for (field, edit) in fields_of(&self.unsaved, target) {
             match edit.to {
                 Some(value) => entry.insert(field, value),
                 None => entry.remove(&field),
@@ -54,14 +68,22 @@ impl Document {
         entry
     }
 
-    /// What an entity that spawns now is given.
-    pub fn applied(&self, key: &Key) -> Option<Value> {
-        let saved = if self.holders.is_empty() { &self.kept } else { &self.contents };
-        self.unsaved.get(key).map_or_else(|| saved.get(key), |edit| edit.to)
+    pub fn edits(&self) -> impl Iterator<Item = (&Key, Option<Value>)> {
+        self.unsaved.iter().map(|(key, edit)| (key, edit.to))
+    }
+
+    /// Those that a save writes.
+    pub fn saveable(&self) -> impl Iterator<Item = (&Key, &Unsaved)> {
+        self.unsaved.iter().filter(|(_, edit)| !edit.is_overwritten)
+    }
+
+    /// The applier that has loaded the file.
+    pub fn loaded_by(&self) -> Option<(Entity, Stage)> {
+        self.appliers.iter().copied().find(|(_, stage)| matches!(stage, Stage::Loaded { .. }))
     }
 
     pub fn has_unsaved_edits(&self) -> bool {
-        self.unsaved.iter().any(|(key, edit)| edit.to != self.contents.get(key))
+        self.saveable().any(|(key, edit)| edit.to != self.contents.get(key))
     }
 
     pub fn edit(&mut self, key: &Key, to: Option<Value>) {
@@ -70,7 +92,8 @@ impl Document {
             self.kept.set(key, to);
         } else {
             let from = self.contents.get(key);
-            self.unsaved.entry(key.clone()).or_insert(Unsaved { from, to }).to = to;
+            let from = self.unsaved.get(key).map_or(from, |edit| edit.from);
+            self.unsaved.insert(key.clone(), Unsaved { from, to, is_overwritten: false });
         }
     }
 
@@ -85,17 +108,15 @@ impl Document {
 
     /// `theirs` with our edits, and the fields in which those overrule someone else's.
     pub fn merge(&self, theirs: &PoseTable) -> (PoseTable, Vec<Key>) {
-        let mut merged = theirs.clone();
-        for (key, edit) in &self.unsaved {
-            merged.set(key, edit.to);
-        }
+        let mut merged = theirs.clone().with(self.saveable().map(|(key, edit)| (key, edit.to)));
         // A file cannot name a property without its component.
-        for (target, _) in self.unsaved.keys() {
-            for part in Part::COMPONENTS {
-                let has = (target.clone(), Field::Has(part));
+        for ((target, _), _) in self.saveable() {
+            for component in SavedComponent::of_entities() {
+                let has = (target.clone(), Field::Has(component));
                 if self.unsaved.get(&has).is_some_and(|edit| edit.to == Some(Value::Flag(false))) {
-                    part.fields().for_each(|field| merged.set(&(target.clone(), field), None));
-                } else if part.fields().any(|field| merged.entry(target).contains_key(&field)) {
+                    component.fields().for_each(|field| merged.set(&(target.clone(), field), None));
+                } else if component.fields().any(|field| merged.entry(target).contains_key(&field))
+                {
                     merged.set(&has, Some(Value::Flag(true)));
                 }
             }
@@ -103,22 +124,31 @@ impl Document {
         let is_overruled = |(key, edit): &(&Key, &Unsaved)| {
             theirs.get(key) != edit.from && theirs.get(key) != edit.to
         };
-        (merged, self.unsaved.iter().filter(is_overruled).map(|(key, _)| key.clone()).collect())
+        // An entry that is left with nothing to set goes.
+        for ((target, _), _) in self.saveable() {
+            if merged.entry(target).keys().all(|field| field.is_selector()) {
+                merged.0.remove(target);
+            }
+        }
+        (merged, self.saveable().filter(is_overruled).map(|(key, _)| key.clone()).collect())
     }
 
     pub fn mark_saved(&mut self, contents: PoseTable) {
         let keys: Vec<_> = self.kept.keys().chain(self.unsaved.keys().cloned()).collect();
         keys.iter().for_each(|key| self.kept.set(key, contents.get(key)));
-        self.unsaved.clear();
-        self.contents = contents;
+        self.unsaved.retain(|_, edit| edit.is_overwritten);
+        self.set_contents(contents);
     }
 
-    /// All that the inspector itself must give to entities that spawn.
+    /// After the inspector has read or written the file.
+    pub fn set_contents(&mut self, contents: PoseTable) {
+        self.versions.push(core::mem::replace(&mut self.contents, contents));
+        self.fault = None;
+    }
+
+    /// What the inspector itself gives to entities, while the game does not apply the file.
     pub fn live_edits(&self) -> PoseTable {
-        let mut edits = if self.holders.is_empty() { self.kept.clone() } else { default() };
-        for (key, edit) in &self.unsaved {
-            edits.set(key, edit.to);
-        }
+        let mut edits = self.kept.clone().with(self.edits());
         for (target, entry) in &mut edits.0 {
             entry.extend(self.entry(target).into_iter().filter(|(field, _)| field.is_selector()));
         }
@@ -129,4 +159,12 @@ impl Document {
 /// `["Hero"] affine`, or `sun.cast`.
 pub fn describe((target, field): &Key) -> String {
     target.as_ref().map_or_else(|| field.to_string(), |path| format!("{path} {field}"))
+}
+
+pub fn fields_of<'a>(
+    edits: &'a UnsavedFields,
+    target: &'a Target,
+) -> impl Iterator<Item = (Field, &'a Unsaved)> {
+    let from_first = edits.range((target.clone(), Field::All)..);
+    from_first.take_while(move |((other, _), _)| other == target).map(|(key, edit)| (key.1, edit))
 }

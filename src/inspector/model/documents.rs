@@ -1,9 +1,15 @@
 //! Every pose file that has been edited in this run. An edit belongs to the one that it was made for.
 
+use std::sync::LazyLock;
+
 use bevy::prelude::*;
 
+use super::appliers;
 use super::document::Document;
-use crate::adapters::pose::live;
+use crate::pose::apply::PoseEditor;
+use crate::pose::follower::Follower;
+use crate::pose::matches::Matches;
+use crate::pose::table::PoseTable;
 
 /// A document's place in the list, which only grows.
 pub type DocumentId = usize;
@@ -15,11 +21,30 @@ pub struct Documents {
     pub is_applied: bool,
     /// The recovery files are behind.
     pub is_dirty: bool,
+    /// Applies the current file's edits while nothing in the game applies that file.
+    pub follower: Follower,
+    /// `None` while the inspector is hidden.
+    listing: Option<Listing>,
+}
+
+/// The current file as it will be after a save, and the entities of its entries and its locks.
+#[derive(Default)]
+pub struct Listing {
+    pub table: PoseTable,
+    pub matches: Matches,
+    pub locked: Matches,
 }
 
 impl Default for Documents {
     fn default() -> Self {
-        Self { all: vec![default()], current_id: 0, is_applied: false, is_dirty: false }
+        Self {
+            all: vec![default()],
+            current_id: 0,
+            is_applied: false,
+            is_dirty: false,
+            follower: default(),
+            listing: None,
+        }
     }
 }
 
@@ -38,10 +63,70 @@ impl Documents {
         all.find(|&(id, document)| id != self.current_id && document.has_unsaved_edits())
     }
 
-    /// Call it after any change to a document.
+    pub fn listing(&self) -> &Listing {
+        static EMPTY: LazyLock<Listing> = LazyLock::new(default);
+        self.listing.as_ref().unwrap_or(&EMPTY)
+    }
+
+    pub fn open(&mut self, world: &mut World) {
+        if self.listing.is_none() {
+            self.listing = Some(default());
+            self.relist(world);
+        }
+    }
+
+    pub fn close(&mut self, world: &mut World) {
+        self.listing = None;
+        self.relist(world);
+    }
+
+    /// Gives the world what has changed. Call it after any change to a document.
     pub fn publish(&mut self, world: &mut World) {
-        let document = self.current();
-        live::set_edits(world, document.live_edits(), document.unsaved.keys().cloned().collect());
+        self.all.iter().for_each(|document| appliers::give_edits(world, document, true));
+        self.follower.switch_to(world, self.own_edits());
+        self.relist(world);
+    }
+
+    /// As [`publish`](Self::publish), but only for entities that appear from now on.
+    pub fn publish_to_newcomers(&mut self, world: &mut World) {
+        self.all.iter().for_each(|document| appliers::give_edits(world, document, false));
+        self.follower.adopt(world, self.own_edits());
+        self.relist(world);
+    }
+
+    /// After the current file has been saved or loaded.
+    pub fn give_contents_to_appliers(&mut self, world: &mut World) {
+        let document = &mut self.all[self.current_id];
+        appliers::give_contents(world, document, &mut self.follower);
+        document
+            .appliers
+            .iter_mut()
+            .for_each(|(applier, stage)| *stage = appliers::stage(world, *applier));
+    }
+
+    fn own_edits(&self) -> PoseTable {
+        if self.current().loaded_by().is_some() { default() } else { self.current().live_edits() }
+    }
+
+    pub fn relist(&mut self, world: &mut World) {
+        let document = &self.all[self.current_id];
+        if let Some(Listing { table, matches, locked }) = &mut self.listing {
+            *table = document.contents.clone().with(document.edits());
+            matches.follow(table, world);
+            locked.follow(&document.locks, world);
+        }
+        let has_edits =
+            |document: &Document| !(document.unsaved.is_empty() && document.kept.0.is_empty());
+        let needs_arrivals = self.listing.is_some() || self.all.iter().any(has_edits);
+        world.insert_resource(PoseEditor { needs_arrivals });
         self.is_dirty = true;
+    }
+
+    pub fn follow_arrivals(&mut self, world: &mut World, arrivals: &[Entity]) {
+        self.follower.update(world, arrivals);
+        if let Some(Listing { matches, locked, .. }) = &mut self.listing {
+            matches.update(world, arrivals);
+            locked.update(world, arrivals);
+        }
     }
 }

@@ -9,8 +9,8 @@ use bevy::math::Affine3A;
 use bevy::prelude::*;
 
 use crate::compat::ViewFrustum;
-use crate::engine::overridden::Overridden;
 use crate::math::AffineTransform2d;
+use crate::replaced_value::ReplacedValue;
 
 /// How far the view may be zoomed in or out, from the game's.
 const MOST_ZOOM: f32 = 1000.0;
@@ -19,7 +19,7 @@ const MOST_ZOOM: f32 = 1000.0;
 pub struct FreeViews {
     cameras: EntityHashMap<FreeView>,
     /// Each camera's `clip_from_view`, while ours is in its place.
-    overridden: EntityHashMap<Overridden<Mat4>>,
+    replaced: EntityHashMap<ReplacedValue<Mat4>>,
 }
 
 struct FreeView {
@@ -32,7 +32,7 @@ struct FreeView {
 
 impl FreeViews {
     pub fn is_in_use(&self) -> bool {
-        !(self.cameras.is_empty() && self.overridden.is_empty())
+        !(self.cameras.is_empty() && self.replaced.is_empty())
     }
 
     pub fn has_moved(&self) -> bool {
@@ -40,7 +40,7 @@ impl FreeViews {
     }
 
     pub fn games_clip_from_view(&self, entity: Entity, camera: &Camera) -> Mat4 {
-        Overridden::games_value(self.overridden.get(&entity).copied(), camera.clip_from_view())
+        ReplacedValue::games_value(self.replaced.get(&entity).copied(), camera.clip_from_view())
     }
 
     /// `None` while the view is the game's.
@@ -91,17 +91,17 @@ pub fn show_free_views(
     mut views: ResMut<FreeViews>,
     mut cameras: Query<(Entity, &mut Camera, &GlobalTransform, &Projection, &mut Frustum)>,
 ) {
-    let mut overridden = EntityHashMap::new();
+    let mut replaced = EntityHashMap::new();
     for (entity, mut camera, global, projection, mut frustum) in &mut cameras {
         let games = views.games_clip_from_view(entity, &camera);
         let clip_from_view = match views.clip_from_world(entity, &camera) {
             Some(clip_from_world) => {
                 *frustum = Frustum(ViewFrustum::from_clip_from_world(&clip_from_world));
                 let ours = clip_from_world * global.to_matrix();
-                overridden.insert(entity, Overridden::new(None, games, ours));
+                replaced.insert(entity, ReplacedValue::new(None, games, ours));
                 ours
             }
-            None if views.overridden.contains_key(&entity) => {
+            None if views.replaced.contains_key(&entity) => {
                 *frustum = projection.compute_frustum(global);
                 games
             }
@@ -109,5 +109,5 @@ pub fn show_free_views(
         };
         camera.bypass_change_detection().computed.clip_from_view = clip_from_view;
     }
-    views.overridden = overridden;
+    views.replaced = replaced;
 }

@@ -4,16 +4,18 @@ use bevy::platform::hash::FixedHasher;
 use bevy::prelude::*;
 use indexmap::IndexMap;
 
+use super::lost_edits::LostEdits;
 use super::snapshot::{Edit, Snapshot};
-use super::step::{Edits, Shown, Step, WorldChange};
+use super::step::{Edits, FieldState, Step, WorldChange};
 use super::storing;
-use crate::adapters::pose::access::Owner;
-use crate::adapters::pose::field::{Field, Value};
-use crate::adapters::pose::{EntityPose, is_node};
+use crate::pose::access::Owner;
+use crate::pose::field::{Field, Value};
+use crate::pose::{EntityPose, is_node};
 
 #[derive(Default)]
 pub struct History {
     pub edits: Edits,
+    pub lost_edits: LostEdits,
     done: Vec<Step>,
     undone: Vec<Step>,
     /// The step that a drag is still making.
@@ -23,9 +25,9 @@ pub struct History {
 impl History {
     pub fn snapshot(&self, world: &World, entity: Entity) -> Option<Snapshot> {
         let EntityPose { transform, affine, .. } = EntityPose::of(world, entity)?;
-        let typed = self.edits.typed.get(&entity).copied().unwrap_or_default();
+        let with_parts = self.edits.with_parts.get(&entity).copied().unwrap_or_default();
         let inherit = world.get(entity).copied().unwrap_or_default();
-        let affine = affine.map(|matrix| typed.following(matrix));
+        let affine = affine.map(|matrix| with_parts.following(matrix));
         Some(Snapshot { transform, affine, inherit, is_node: is_node(world, entity) })
     }
 
@@ -56,13 +58,13 @@ impl History {
         for (&field, &value) in &edit.values {
             // A drag may come back to where it began.
             if edit.touched.contains(&field) || self.open.contains_key(&(edit.owner, field)) {
-                let typed = edit.typed.filter(|_| field == Field::Affine);
-                self.open_change(world, edit.owner, field, Shown { value, typed });
+                let with_parts = edit.with_parts.filter(|_| field == Field::Affine);
+                self.open_change(world, edit.owner, field, FieldState { value, with_parts });
             }
         }
     }
 
-    fn open_change(&mut self, world: &mut World, owner: Owner, field: Field, after: Shown) {
+    fn open_change(&mut self, world: &mut World, owner: Owner, field: Field, after: FieldState) {
         let Some(before) = self.edits.read(world, owner, field) else {
             return;
         };
@@ -80,89 +82,104 @@ impl History {
         }
     }
 
-    /// Closes the open step, and gives what it wrote.
-    pub fn commit(&mut self, world: &mut World) -> Vec<WorldChange> {
-        let mut changes: Vec<_> = self.open.drain(..).map(|(_, change)| change).collect();
-        changes.retain(|change| {
-            let parts = |shown: Shown| shown.typed.unwrap_or_default().parts;
-            let has_new_parts =
-                change.after.typed.is_some() && parts(change.before) != parts(change.after);
-            self.edits.read(world, change.owner, change.field).is_some()
-                && (change.before.value != change.after.value || has_new_parts)
-        });
+    /// Closes the open step. `None` if that changed nothing, and else whether a file can hold it all.
+    pub fn commit(&mut self, world: &mut World) -> Option<bool> {
+        let open = core::mem::take(&mut self.open);
+        let differs = |change: &WorldChange| change.before.value != change.after.value;
+        // A drag has opened both axes, and stores both.
+        let is_new = |change: &WorldChange| {
+            let axes = Field::XY.iter().filter_map(|&axis| open.get(&(change.owner, axis)));
+            differs(change) || Field::XY.contains(&change.field) && axes.into_iter().any(differs)
+        };
+        let parts = |state: FieldState| state.with_parts.unwrap_or_default().parts;
+        let has_new_parts = |change: &WorldChange| {
+            change.after.with_parts.is_some() && parts(change.before) != parts(change.after)
+        };
+        let living = open
+            .values()
+            .filter(|change| self.edits.read(world, change.owner, change.field).is_some());
+        let changes = Vec::from_iter(
+            living.filter(|change| is_new(change) || has_new_parts(change)).copied(),
+        );
+        // A moved pivot can be undone, but a file holds only the matrix.
+        let is_only_pivot = |change: &WorldChange| {
+            has_new_parts(change)
+                && change.before.value == Value::Absent
+                && change.after.value == Value::Affine(default())
+        };
+        let stored = changes.iter().filter(|change| is_new(change) && !is_only_pivot(change));
+        self.lost_edits.watch(world, stored.clone());
+        let values =
+            Vec::from_iter(stored.map(|change| (change.owner, change.field, change.after.value)));
+        (!changes.is_empty()).then(|| {
+            self.record(world, |step, edits, world| {
+                step.changes = changes;
+                storing::keep(step, edits, world, &values)
+            })
+        })
+    }
+
+    /// Writes the values that the world does not have yet, as one step.
+    pub fn set(&mut self, world: &mut World, mut values: Vec<storing::NewValue>) {
         self.record(world, |step, edits, world| {
-            step.changes.clone_from(&changes);
-            // A moved pivot can be undone, but a file holds only the matrix.
-            let new = changes.iter().filter(|change| change.before.value != change.after.value);
-            let values = new.map(|change| (change.owner, change.field, change.after.value));
-            storing::keep(step, edits, world, values.collect());
+            values.retain(|&(owner, field, value)| {
+                let differs = edits.read(world, owner, field).is_some_and(|now| now.value != value);
+                differs.then(|| step.write(edits, world, owner, field, value)).is_some()
+            });
+            storing::keep(step, edits, world, &values);
         });
-        changes
     }
 
     /// Makes one step of whatever `act` does.
-    pub fn record(
+    pub fn record<T>(
         &mut self,
         world: &mut World,
-        act: impl FnOnce(&mut Step, &mut Edits, &mut World),
-    ) {
+        act: impl FnOnce(&mut Step, &mut Edits, &mut World) -> T,
+    ) -> T {
         let mut step = Step::default();
-        act(&mut step, &mut self.edits, world);
+        let outcome = act(&mut step, &mut self.edits, world);
         if !step.is_empty() {
-            step.spread(&self.edits, world, &[]);
             self.done.push(step);
             self.undone.clear();
             self.edits.documents.publish(world);
         }
+        outcome
     }
 
-    pub fn undo(&mut self, world: &mut World) {
-        replay(&mut self.done, &mut self.undone, &mut self.edits, world, Step::undo);
+    /// Returns the step that it has undone.
+    pub fn undo(&mut self, world: &mut World) -> Option<&Step> {
+        replay(&mut self.done, &mut self.undone, &mut self.edits, world, Step::undo)
     }
 
-    pub fn redo(&mut self, world: &mut World) {
-        replay(&mut self.undone, &mut self.done, &mut self.edits, world, Step::redo);
+    pub fn redo(&mut self, world: &mut World) -> Option<&Step> {
+        replay(&mut self.undone, &mut self.done, &mut self.edits, world, Step::redo)
     }
 
     /// Drops all but the first `count` steps, as if they had been the game's doing.
     pub fn forget_after(&mut self, world: &mut World, count: usize) {
-        for step in self.done.split_off(count.min(self.done.len())).into_iter().rev() {
-            step.forget(&mut self.edits, world);
+        for mut step in self.done.split_off(count.min(self.done.len())).into_iter().rev() {
+            step.exchange(&mut self.edits);
         }
-        self.edits.documents.publish(world);
-    }
-
-    /// Keeps the unsaveable edits that a new name has made saveable.
-    pub fn retry_unsaveable(&mut self, world: &mut World) {
-        let ready = self.edits.unsaveable.iter().filter(|&(&(entity, _), edit)| {
-            edit.document == self.edits.documents.current_id
-                && edit.is_worth_retrying(world, entity)
-        });
-        let ready: Vec<(Owner, Field, Value)> =
-            ready.map(|(&(entity, field), edit)| (Some(entity), field, edit.value)).collect();
-        // As a step of its own, it would be redone as soon as it was undone.
-        if let Some(step) = self.done.last_mut().filter(|_| !ready.is_empty()) {
-            storing::keep(step, &mut self.edits, world, ready);
-            self.edits.documents.publish(world);
-        }
+        self.lost_edits = default();
+        self.edits.documents.publish_to_newcomers(world);
     }
 }
 
 /// Goes on past the steps that have nothing left to show.
-fn replay(
+fn replay<'a>(
     from: &mut Vec<Step>,
-    to: &mut Vec<Step>,
+    to: &'a mut Vec<Step>,
     edits: &mut Edits,
     world: &mut World,
     act: fn(&mut Step, &mut Edits, &mut World),
-) {
-    while let Some(mut step) = from.pop() {
+) -> Option<&'a Step> {
+    loop {
+        let mut step = from.pop()?;
         let is_living = step.is_living(world);
         act(&mut step, edits, world);
         to.push(step);
         if is_living {
-            break;
+            return to.last();
         }
     }
-    edits.documents.publish(world);
 }

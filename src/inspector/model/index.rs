@@ -9,8 +9,8 @@ use bevy::prelude::*;
 use roaring::RoaringBitmap;
 
 use super::labels::Labels;
-use crate::adapters::pose::{HasPose, has_pose};
 use crate::compat::{OnDiscard, OnInsert};
+use crate::pose::{HasPose, has_pose};
 
 /// The roots or, with a filter, every entity whose label contains it, in the order of their indices.
 pub struct Index {

@@ -6,15 +6,17 @@ use bevy::ecs::archetype::{Archetype, ArchetypeId};
 use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
 
-use crate::compat::sprites::MeshSprite;
+use crate::compat::MeshSprite;
 use crate::compat::ui::Interaction;
+use crate::pose::spawns::present_image;
 
 /// Crates whose components say nothing about what an entity is in a game. A game's own name may
 /// begin with `bevy_` too, so Bevy's are spelled out.
-const LIBRARIES: &str = "affine2d animation anti_alias app asset audio camera core_pipeline \
-    dev_tools ecs egui gizmos gizmos_render gltf input input_focus light mesh pbr picking \
-    post_process rapier2d render scene sprite sprite_render state text transform ui ui_render \
-    ui_widgets window world_serialization a11y avian2d";
+const LIBRARIES: &str = "a11y affine2d animation anti_alias app asset audio avian2d camera clipboard \
+    core_pipeline curve dev_tools diagnostic ecs egui extract feathers gizmos gizmos_render gltf image \
+    input input_focus light material math mesh pbr picking post_process rapier2d render scene shader \
+    shape sprite sprite_render state text time transform transform_interpolation ui ui_render \
+    ui_widgets window winit world_serialization";
 
 const LONGEST_TEXT: usize = 32;
 
@@ -35,10 +37,11 @@ impl Labels {
         let archetype = entity.archetype();
         let component =
             known.entry(archetype.id()).or_insert_with(|| own_component(world, archetype));
-        match (component, text(entity).or_else(|| file_name(entity))) {
+        match (component, text(entity).or_else(|| file_name(world, entity.id()))) {
             (Some(component), Some(content)) => format!("{component} · {content}"),
             (Some(component), None) => component.clone(),
             (None, Some(content)) => content,
+            (None, None) if entity.contains::<Camera>() => "Camera".into(),
             (None, None) => format!("{} {}", kind(entity), entity.id()),
         }
     }
@@ -72,23 +75,43 @@ fn text(entity: EntityRef) -> Option<String> {
     Some(format!("“{}”", line.chars().take(LONGEST_TEXT).collect::<String>()))
 }
 
-fn file_name(entity: EntityRef) -> Option<String> {
-    let image = entity.get::<Sprite>().map(|sprite| &sprite.image);
-    let image = image.or(entity.get::<MeshSprite>().map(|sprite| &sprite.image));
-    let image = image.or(entity.get::<ImageNode>().map(|node| &node.image))?;
-    Some(image.path()?.path().file_name()?.to_string_lossy().into())
+fn file_name(world: &World, entity: Entity) -> Option<String> {
+    Some(present_image(world, entity)?.path().file_name()?.to_string_lossy().into())
 }
 
 fn kind(entity: EntityRef) -> &'static str {
     let kinds = [
-        (entity.contains::<Camera>(), "Camera"),
         (entity.contains::<Interaction>(), "Button"),
         #[cfg(feature = "replica")]
-        (entity.contains::<crate::adapters::replica::Replica2d>(), "Replica"),
+        (entity.contains::<crate::Replica2d>(), "Replica"),
         (entity.contains::<Node>(), "Node"),
         (entity.contains::<Sprite>() || entity.contains::<MeshSprite>(), "Sprite"),
         (entity.contains::<Mesh2d>() || entity.contains::<Mesh3d>(), "Mesh"),
         (entity.contains::<Children>(), "Group"),
     ];
     kinds.into_iter().find(|&(is, _)| is).map_or("Entity", |(_, kind)| kind)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn bevys_own_components_are_no_labels() {
+        let mut app = App::new();
+        let no_gpu = bevy::render::settings::WgpuSettings { backends: None, ..default() };
+        let plugins = DefaultPlugins
+            .set(bevy::render::RenderPlugin { render_creation: no_gpu.into(), ..default() });
+        app.add_plugins(
+            plugins.disable::<bevy::winit::WinitPlugin>().disable::<bevy::log::LogPlugin>(),
+        );
+        app.finish();
+        let fox = Sprite::from_image(app.world().load_asset("fox.png"));
+        let entities = [app.world_mut().spawn(Camera2d).id(), app.world_mut().spawn(fox).id()];
+        app.update();
+        assert_eq!(
+            entities.map(|entity| Labels::default().of(app.world(), entity)),
+            ["Camera", "fox.png"]
+        );
+    }
 }

@@ -6,7 +6,7 @@ use bevy::prelude::*;
 use super::index::{Index, tree_parent};
 use super::labels::Labels;
 use super::rows::Rows;
-use crate::adapters::pose::has_pose;
+use crate::pose::has_pose;
 
 #[derive(Default)]
 pub struct Outline {

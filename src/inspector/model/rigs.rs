@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 
 use super::bounds::own_bounds;
-use crate::engine::world_space::{Chain, GlobalTransformExt};
+use crate::world_space::{Chain, GlobalTransformExt};
 
 const MOST_ENTITIES: usize = 200;
 /// Of the game's view, in x and in y.

@@ -3,8 +3,8 @@
 use bevy::ecs::entity::EntityIndexSet;
 use bevy::prelude::*;
 
-use crate::adapters::pose::has_pose;
-use crate::engine::world_space::Chain;
+use crate::pose::has_pose;
+use crate::world_space::Chain;
 
 /// The last is the primary one.
 #[derive(Default)]

@@ -6,8 +6,6 @@ use bevy::prelude::*;
 
 /// The inspector's settings and selection. A game may read and change them at any time.
 ///
-/// Needs the `inspector` feature.
-///
 /// ```
 /// # use bevy::prelude::*;
 /// # use bevy_affine2d::prelude::*;
@@ -68,8 +66,6 @@ impl AffineInspector {
 
 /// A run condition: see [`AffineInspector::wants_pointer`]. False without the inspector.
 ///
-/// Needs the `inspector` feature.
-///
 /// ```
 /// # use bevy::prelude::*;
 /// # use bevy_affine2d::prelude::*;
@@ -81,8 +77,6 @@ pub fn inspector_wants_pointer(inspector: Option<Res<AffineInspector>>) -> bool 
 }
 
 /// A run condition: see [`AffineInspector::wants_keyboard`]. False without the inspector.
-///
-/// Needs the `inspector` feature.
 pub fn inspector_wants_keyboard(inspector: Option<Res<AffineInspector>>) -> bool {
     inspector.is_some_and(|inspector| inspector.wants_keyboard)
 }

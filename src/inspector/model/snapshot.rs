@@ -5,12 +5,12 @@ use std::collections::BTreeSet;
 use bevy::prelude::*;
 
 use super::matrix_with_parts::MatrixWithParts;
-use crate::adapters::pose::access::Owner;
-use crate::adapters::pose::field::{Field, Value, Values};
-use crate::adapters::pose::table::differences;
-use crate::adapters::pose::{EntityPose, PoseFields};
-use crate::engine::compose::Inherit2d;
+use crate::compose::Inherit2d;
 use crate::math::AffineTransform2d;
+use crate::pose::access::Owner;
+use crate::pose::field::{Field, Value, Values};
+use crate::pose::table::differences;
+use crate::pose::{EntityPose, PoseFields, game_values};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Snapshot {
@@ -29,32 +29,52 @@ pub struct Edit {
     /// The fields that the user has changed.
     pub touched: BTreeSet<Field>,
     /// The parts of the affine among the values.
-    pub typed: Option<MatrixWithParts>,
+    pub with_parts: Option<MatrixWithParts>,
 }
 
 impl Edit {
     pub fn of(owner: Owner, field: Field, value: Value) -> Self {
-        Self { owner, values: [(field, value)].into(), touched: [field].into(), typed: None }
+        Self { owner, values: [(field, value)].into(), touched: [field].into(), with_parts: None }
+    }
+
+    /// A drag stores x and y, also where it has changed only one.
+    pub fn dragged(mut self) -> Self {
+        if Field::XY.iter().any(|axis| self.touched.contains(axis)) {
+            self.touched.extend(Field::XY);
+        }
+        self
     }
 }
 
 impl Snapshot {
+    /// Only the affine, as the game has given it.
+    pub fn of_game(world: &World, entity: Entity) -> Self {
+        match game_values::get(world, Some(entity), Field::Affine) {
+            Some(Value::Affine(matrix)) => Self::default().with_matrix(matrix),
+            _ => Self::default(),
+        }
+    }
+
     /// The affine, or the identity that an edit would start from.
-    pub fn typed(&self) -> MatrixWithParts {
+    pub fn affine_or_identity(&self) -> MatrixWithParts {
         self.affine.unwrap_or_default()
     }
 
     pub fn with_matrix(self, matrix: AffineTransform2d) -> Self {
-        Self { affine: Some(self.typed().following(matrix)), ..self }
+        Self { affine: Some(self.affine_or_identity().following(matrix)), ..self }
     }
 
     pub fn position(&self) -> Vec2 {
-        if self.is_node { self.typed().parts.translation } else { self.transform.translation.xy() }
+        if self.is_node {
+            self.affine_or_identity().parts.translation
+        } else {
+            self.transform.translation.xy()
+        }
     }
 
     pub fn placed(mut self, position: Vec2) -> Self {
         if self.is_node {
-            let mut parts = self.typed().parts;
+            let mut parts = self.affine_or_identity().parts;
             parts.translation = position;
             self.affine = Some(parts.into());
         } else {
@@ -68,7 +88,8 @@ impl Snapshot {
     }
 
     fn values(&self) -> Values {
-        let mut pose = EntityPose::new(self.transform, self.affine.map(|typed| typed.matrix));
+        let mut pose =
+            EntityPose::new(self.transform, self.affine.map(|with_parts| with_parts.matrix));
         (pose.inherit, pose.fields) = (self.inherit, PoseFields::all());
         pose.values()
     }
@@ -77,12 +98,10 @@ impl Snapshot {
     pub fn edit_to(&self, to: Self, entity: Entity) -> Edit {
         let values = to.values();
         let mut touched = differences(&self.values(), &values);
-        touched.extend((self.typed().parts != to.typed().parts).then_some(Field::Affine));
-        Edit { owner: Some(entity), values, touched, typed: Some(to.typed()) }
+        touched.extend(
+            (self.affine_or_identity().parts != to.affine_or_identity().parts)
+                .then_some(Field::Affine),
+        );
+        Edit { owner: Some(entity), values, touched, with_parts: Some(to.affine_or_identity()) }
     }
-}
-
-/// "position and affine".
-pub fn field_names(fields: impl IntoIterator<Item = Field>) -> String {
-    fields.into_iter().map(|field| field.to_string()).collect::<Vec<_>>().join(" and ")
 }

@@ -1,199 +1,249 @@
-//! Decides where each edit is kept: under a path in the document, or in the list of unsaveable ones.
+//! Decides what the document says after each edit.
 
-use std::collections::BTreeMap;
+use std::collections::{HashMap, HashSet};
 
-use bevy::platform::collections::HashSet;
 use bevy::prelude::*;
 
+use super::addressing::Census;
+use super::documents::Listing;
 use super::step::{Edits, Step};
-use super::unsaveable::{Namesakes, Reason, Unsaveable, is_position};
-use crate::adapters::pose::access::Owner;
-use crate::adapters::pose::field::{Field, Value, Values};
-use crate::adapters::pose::table::{Key, is_for_all, is_meant_for};
-use crate::adapters::pose::{NamePath, entities_by_path, is_node};
+use crate::pose::access::{self, Owner};
+use crate::pose::address::{Address, Place};
+use crate::pose::field::{Field, Value, Values};
+use crate::pose::matches::Status;
+use crate::pose::table::{Key, Target, is_for_all, stacked};
+use crate::pose::{game_values, is_node};
 
-/// Keeps values that the world has already.
-pub fn keep(
-    step: &mut Step,
-    edits: &mut Edits,
-    world: &mut World,
-    values: Vec<(Owner, Field, Value)>,
-) {
-    let mut by_path: BTreeMap<NamePath, Vec<(Entity, Field, Value)>> = BTreeMap::new();
-    for (owner, field, value) in values {
-        match owner.map(|entity| (entity, NamePath::of(world, entity))) {
-            None => {
-                step.store(edits, (None, field), Some(value).filter(|value| value.is_storable()))
-            }
-            Some((entity, Some(path))) => {
-                by_path.entry(path).or_default().push((entity, field, value))
-            }
-            Some((entity, None)) => {
-                let (reason, document) = (Reason::Unnamed, edits.documents.current_id);
-                let edit = Unsaveable { value, reason, document, path: None, twin: None };
-                step.list(edits, (entity, field), Some(edit));
-            }
-        }
+pub type NewValue = (Owner, Field, Value);
+
+impl Listing {
+    /// The entries that name an entity, or that of the resources. The topmost comes last.
+    pub fn entries_of(&self, owner: Owner) -> Vec<(Target, &Values)> {
+        let targets = owner.map_or(vec![None], |entity| {
+            self.matches
+                .of(entity)
+                .into_iter()
+                .flatten()
+                .map(|(address, _)| Some(address.clone()))
+                .collect()
+        });
+        targets.into_iter().map(|target| (target.clone(), self.table.entry(&target))).collect()
     }
-    let found = entities_by_path(world, by_path.keys());
-    for (path, values) in &by_path {
-        let namesakes = Namesakes { path, entities: found.get(path).map_or(&[], Vec::as_slice) };
-        keep_under_path(step, edits, world, &namesakes, values);
+
+    /// What the file, with its unsaved edits, says of an entity or of the resources.
+    pub fn stored_for(&self, owner: Owner) -> Values {
+        stacked(self.entries_of(owner).into_iter().map(|(_, entry)| entry))
+    }
+
+    /// The entry that sets the owner's field.
+    pub fn target_of(&self, owner: Owner, field: Field) -> Option<Target> {
+        self.entries_of(owner)
+            .into_iter()
+            .rfind(|(_, entry)| entry.contains_key(&field))
+            .map(|(target, _)| target)
+    }
+
+    /// The same, if that entry is for all. An edit to the field is then for all too.
+    pub fn shared_target(&self, owner: Owner, field: Field) -> Option<Target> {
+        self.target_of(owner, field).filter(|target| is_for_all(self.table.entry(target)))
+    }
+
+    pub fn owners_of(&self, target: &Target) -> Vec<Owner> {
+        let Some(address) = target else {
+            return vec![None];
+        };
+        self.matches
+            .get(address)
+            .into_iter()
+            .flat_map(|found| &found.entities)
+            .copied()
+            .map(Some)
+            .collect()
+    }
+
+    /// What the owner's field is without one of its entries: by the other, or else by the game.
+    fn without(&self, world: &World, owner: Owner, (target, field): &Key) -> Option<Value> {
+        let applies = |other: &Target| {
+            let found = other.as_ref().and_then(|address| self.matches.get(address));
+            other != target && found.is_some_and(|found| found.status() == Status::Matched)
+        };
+        let entries = self.entries_of(owner).into_iter().filter(|(other, _)| applies(other));
+        stacked(entries.map(|(_, entry)| entry))
+            .remove(field)
+            .or_else(|| game_values::get(world, owner, *field))
     }
 }
 
-fn keep_under_path(
-    step: &mut Step,
-    edits: &mut Edits,
-    world: &mut World,
-    namesakes: &Namesakes,
-    values: &[(Entity, Field, Value)],
-) {
-    let target = Some(namesakes.path.clone());
-    let is_shared = is_for_all(&edits.documents.current().entry(&target));
-    let last: Values = values.iter().map(|&(_, field, value)| (field, value)).collect();
-    // Edits that differ, as from one cage round several, cannot all be meant for all.
-    let split: HashSet<_> = values
-        .iter()
-        .filter(|(_, field, value)| last[field] != *value)
-        .map(|edit| edit.1)
-        .collect();
-    let mut shared = HashSet::new();
-    for &(entity, field, value) in values {
-        let refusal = namesakes
-            .refusal(world, edits.documents.current(), entity, field)
-            .or((is_shared && split.contains(&field)).then_some(Reason::Shared))
-            .or((!value.is_storable()).then_some(Reason::NotFinite));
-        let edit = refusal.map(|reason| Unsaveable {
-            value,
-            reason,
-            document: edits.documents.current_id,
-            path: target.clone(),
-            twin: namesakes.twins(world, entity).next(),
-        });
-        step.list(edits, (entity, field), edit);
-        if refusal.is_some() {
-            continue;
+/// Keeps values that the world has already. Says whether a file can hold them all.
+pub fn keep(step: &mut Step, edits: &mut Edits, world: &mut World, values: &[NewValue]) -> bool {
+    let entities = HashSet::<Entity>::from_iter(values.iter().filter_map(|&(owner, ..)| owner));
+    let (census, listing) = (Census::take(world, entities), edits.documents.listing());
+    // Edits that differ, as from one box round several, cannot all be meant for all.
+    let mut agreed: HashMap<Key, Option<Value>> = HashMap::new();
+    for &(owner, field, value) in values {
+        if let Some(target) = listing.shared_target(owner, field) {
+            agreed.entry((target, field)).or_insert(Some(value)).take_if(|other| *other != value);
         }
-        if field == Field::Affine && !is_shared && namesakes.has_both_kinds(world) {
+    }
+    let place = |&(owner, field, value): &NewValue| {
+        let shared = listing
+            .shared_target(owner, field)
+            .filter(|target| agreed[&(target.clone(), field)].is_some());
+        let target = match (shared, owner) {
+            (Some(target), _) => target,
+            (None, Some(entity)) => {
+                Some(census.own_address(world, entity, &listing.table, &listing.matches)?)
+            }
+            (None, None) => None,
+        };
+        // A game moves its entities, so it is no news if one is where the user has put it.
+        let is_needless = matches!(field, Field::Has(_) | Field::Affine)
+            && !is_for_all(listing.table.entry(&target))
+            && listing.without(world, owner, &(target.clone(), field)) == Some(value);
+        let is_contested = target
+            .as_ref()
+            .is_some_and(|address| address.at.is_none() && census.has_both_kinds(&address.group));
+        let kind = owner.filter(|_| {
+            is_contested && field == Field::Affine && !is_for_all(listing.table.entry(&target))
+        });
+        value.is_storable().then_some(((target, field), value, is_needless, kind))
+    };
+    let places = Vec::from_iter(values.iter().filter_map(place));
+    let is_all = places.len() == values.len();
+    for ((target, field), value, is_needless, kind) in places {
+        if let Some(entity) = kind {
             step.store(
                 edits,
                 (target.clone(), Field::Ui),
                 Some(Value::Flag(is_node(world, entity))),
             );
         }
-        store(step, edits, (target.clone(), field), Some(value));
-        if is_shared && shared.insert(field) {
-            for twin in Vec::from_iter(namesakes.twins(world, entity)) {
-                step.write(edits, world, Some(twin), field, value);
-                step.list(edits, (twin, field), None);
-            }
+        if let Field::Has(_) = field {
+            switch(step, edits, (target, field), value, is_needless);
+        } else {
+            store(step, edits, (target, field), Some(value).filter(|_| !is_needless));
         }
+    }
+    is_all
+}
+
+/// A component that is switched off and on again has the values that its entry gave it.
+fn switch(step: &mut Step, edits: &mut Edits, key: Key, value: Value, is_needless: bool) {
+    let (target, Field::Has(component)) = key.clone() else {
+        return;
+    };
+    let mut properties = edits.documents.current().entry(&target);
+    properties.retain(|field, _| component.fields().any(|own| own == *field));
+    store(step, edits, key, Some(value).filter(|_| !is_needless));
+    if value == Value::Flag(false) {
+        edits.switched_off.insert((target, component), properties);
+    } else if let Some(earlier) = edits.switched_off.remove(&(target.clone(), component)) {
+        earlier
+            .into_iter()
+            .for_each(|(field, value)| store(step, edits, (target.clone(), field), Some(value)));
     }
 }
 
-/// Keeps an entry's properties and their component consistent.
-pub fn store(step: &mut Step, edits: &mut Edits, (target, field): Key, value: Option<Value>) {
+/// Keeps an entry consistent: no property without its component, and no selector alone.
+fn store(step: &mut Step, edits: &mut Edits, (target, field): Key, value: Option<Value>) {
     match field {
-        Field::Property(part, _) if target.is_some() && value.is_some() => {
-            step.store(edits, (target.clone(), Field::Has(part)), Some(Value::Flag(true)));
+        Field::Property(property) if target.is_some() && value.is_some() => {
+            step.store(
+                edits,
+                (target.clone(), Field::Has(property.component)),
+                Some(Value::Flag(true)),
+            );
         }
-        Field::Has(part) if value != Some(Value::Flag(true)) => {
-            part.fields().for_each(|field| step.store(edits, (target.clone(), field), None));
+        Field::Has(component) if value != Some(Value::Flag(true)) => {
+            component.fields().for_each(|field| step.store(edits, (target.clone(), field), None));
         }
         _ => {}
     }
-    step.store(edits, (target, field), value);
-}
-
-/// An entity's edits that the others with its path do not get.
-pub fn unshared(edits: &Edits, world: &World, entity: Entity) -> Values {
-    let Some(path) = NamePath::of(world, entity) else {
-        return Values::new();
-    };
-    let mut values = edits.documents.current().entry(&Some(path));
-    if is_for_all(&values) {
-        values.clear();
+    step.store(edits, (target.clone(), field), value);
+    let rest = edits.documents.current().entry(&target);
+    if value.is_none() && rest.keys().all(|field| field.is_selector()) {
+        rest.keys().for_each(|&field| step.store(edits, (target.clone(), field), None));
     }
-    values.retain(|field, _| !field.is_selector());
-    let own = edits.unsaveable.range((entity, Field::All)..).take_while(|(key, _)| key.0 == entity);
-    let own =
-        own.filter(|(_, edit)| matches!(edit.reason, Reason::Shared | Reason::SharedPosition));
-    values.extend(own.map(|(&(_, field), edit)| (field, edit.value)));
-    values
 }
 
-/// Makes the entity's entry one for all with its path. A position that is not asked for stays with
-/// the entity alone.
+/// Sets a field of an entry or takes it out, and gives the entry's entities the result. Publishing
+/// would not reach those that it has never posed, as in a game that does not apply the file.
+pub fn reset(
+    step: &mut Step,
+    edits: &mut Edits,
+    world: &mut World,
+    key: Key,
+    value: Option<Value>,
+) {
+    let (listing, field) = (edits.documents.listing(), key.1);
+    let is_topmost =
+        |&owner: &Owner| listing.target_of(owner, field).is_none_or(|topmost| topmost == key.0);
+    let result = |owner| Some((owner, value.or_else(|| listing.without(world, owner, &key))?));
+    let owners = listing.owners_of(&key.0).into_iter().filter(is_topmost);
+    let edited = owners.filter(|&owner| game_values::record(world, owner, field).is_some());
+    for (owner, value) in Vec::from_iter(edited.filter_map(result)) {
+        step.write(edits, world, owner, field, value);
+    }
+    store(step, edits, key, value);
+}
+
+/// The fields that [`share`] is offered for. A position comes only if it is all that there is.
+pub fn shareable(entry: &Values) -> Vec<Field> {
+    let fields = entry.keys().copied().filter(|field| !field.is_selector());
+    let (position, others): (Vec<_>, Vec<_>) = fields.partition(|field| Field::XY.contains(field));
+    if others.is_empty() { position } else { others }
+}
+
+/// Moves some fields of an entry into the entry for all of its group. Fails if that is taken by
+/// entities of the other kind.
 pub fn share(
     step: &mut Step,
     edits: &mut Edits,
     world: &mut World,
-    entity: Entity,
-    with_position: bool,
-) {
-    let (values, target) = (unshared(edits, world, entity), NamePath::of(world, entity));
-    if values.is_empty() {
-        return;
-    }
-    step.store(edits, (target.clone(), Field::All), Some(Value::Flag(true)));
-    for (&field, &value) in &values {
-        if is_position(field) && with_position {
-            step.store(edits, (target.clone(), field), Some(value));
-        } else if is_position(field) && !edits.unsaveable.contains_key(&(entity, field)) {
-            step.store(edits, (target.clone(), field), None);
-        }
-        // So that an undo leaves this entity its own edit.
-        if let Some(now) = edits.read(world, Some(entity), field) {
-            step.write(edits, world, Some(entity), field, now.value);
-        }
-    }
-    keep(
-        step,
-        edits,
-        world,
-        values.into_iter().map(|(field, value)| (Some(entity), field, value)).collect(),
-    );
-}
-
-pub fn can_share(edits: &Edits, world: &mut World, entity: Entity) -> bool {
-    let Some(path) =
-        NamePath::of(world, entity).filter(|_| !unshared(edits, world, entity).is_empty())
-    else {
-        return false;
-    };
-    let found = entities_by_path(world, [&path]);
-    let namesakes =
-        Namesakes { path: &path, entities: found.get(&path).map_or(&[], Vec::as_slice) };
-    let is_listed = edits.unsaveable.keys().any(|key| key.0 == entity);
-    is_listed || namesakes.twins(world, entity).next().is_some()
-}
-
-/// What the file, with its unsaved edits, says of an entity or of the resources.
-pub fn stored_for(edits: &Edits, world: &World, owner: Owner) -> Values {
-    let Some(entity) = owner else {
-        return edits.documents.current().entry(&None);
-    };
-    let entry =
-        NamePath::of(world, entity).map(|path| edits.documents.current().entry(&Some(path)));
-    entry.filter(|entry| is_meant_for(entry, world, entity)).unwrap_or_default()
-}
-
-/// Takes fields out of the file, which leaves them to the game.
-pub fn give_back(
-    step: &mut Step,
-    edits: &mut Edits,
-    world: &World,
-    owner: Owner,
+    address: &Address,
     fields: &[Field],
-) {
-    let (stored, target) =
-        (stored_for(edits, world, owner), owner.and_then(|entity| NamePath::of(world, entity)));
-    for &field in fields.iter().filter(|field| stored.contains_key(field)) {
-        store(step, edits, (target.clone(), field), None);
+) -> Option<()> {
+    let (source, all) = (Some(address.clone()), Some(Address::from(address.group.clone())));
+    let listing = edits.documents.listing();
+    let (values, old) = (listing.table.entry(&source).clone(), listing.table.entry(&all).clone());
+    let kind = address
+        .at
+        .map(|at| Value::Flag(at.is_node))
+        .filter(|&kind| kind == Value::Flag(true) || old.contains_key(&Field::Ui));
+    if kind.is_some() && !old.is_empty() && old.get(&Field::Ui).copied() != kind {
+        return None;
     }
-    let rest = stored_for(edits, world, owner);
-    if rest.keys().all(|field| field.is_selector()) {
-        rest.keys().for_each(|&field| step.store(edits, (target.clone(), field), None));
+    let of_group = listing
+        .table
+        .entries()
+        .filter(|(other, _)| other.group == address.group && other.at.is_some());
+    let places = Vec::from_iter(of_group.map(|(other, _)| Some(other.clone())));
+    // What the path's entry gave to one entity stays with that one.
+    let was_posed = |&entity: &Entity| {
+        old.keys().any(|&field| game_values::record(world, Some(entity), field).is_some())
+    };
+    let heir =
+        listing.owners_of(&all).into_iter().flatten().find(was_posed).filter(|_| !is_for_all(&old));
+    let heir = heir
+        .map(|entity| (entity, Address { at: Some(Place::of(world, entity)), ..address.clone() }));
+    if let Some((entity, place)) = heir {
+        for (&field, &value) in old.iter().filter(|(field, _)| !field.is_selector()) {
+            // So that an undo leaves this entity its own edit.
+            if let Some(now) = access::read(world, Some(entity), field) {
+                step.write(edits, world, Some(entity), field, now);
+            }
+            let key = (Some(place.clone()), field);
+            if !fields.contains(&field) && edits.documents.current().get(&key).is_none() {
+                step.store(edits, key, Some(value));
+            }
+            step.store(edits, (all.clone(), field), None);
+        }
     }
+    for (&field, &value) in values.iter().filter(|(field, _)| fields.contains(field)) {
+        places.iter().for_each(|place| store(step, edits, (place.clone(), field), None));
+        store(step, edits, (all.clone(), field), Some(value));
+    }
+    step.store(edits, (all.clone(), Field::All), Some(Value::Flag(true)));
+    kind.into_iter().for_each(|kind| step.store(edits, (all.clone(), Field::Ui), Some(kind)));
+    Some(())
 }

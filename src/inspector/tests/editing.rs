@@ -50,7 +50,7 @@ fn apply_to_all_is_offered_only_where_there_are_others() {
     editor.enter("Shear x", "1");
     assert!(!editor.shows("Apply to all"));
     let other = editor.spawn(Name::new("Slime"));
-    editor.harness.run_steps(31);
+    editor.settle();
     editor.click("Apply to all");
     assert_eq!(editor.affine(other), Some(kx(1.0)));
 }

@@ -3,13 +3,13 @@
 use std::fs;
 
 use super::*;
-use crate::adapters::pose::AffinePose;
+use crate::pose::AffinePose;
 
 #[test]
 fn each_drag_or_typed_value_is_one_step() {
     let mut editor = Editor::new();
     let card = editor.card(());
-    editor.drag_handle(Handle::Shear(Vec2::Y), vec2(50.0, 0.0), Modifiers::ALT);
+    editor.drag_handle(GizmoHandle::Shear(Vec2::Y), vec2(50.0, 0.0), Modifiers::ALT);
     editor.enter("Shear x", "2");
     let field =
         Vec2::from(<[f32; 2]>::from(editor.harness.get_by_label("Translate x").rect().center()));
@@ -30,13 +30,12 @@ fn each_drag_or_typed_value_is_one_step() {
 }
 
 #[test]
-fn undo_skips_despawned_entities() {
+fn undo_skips_what_was_only_a_despawned_entitys() {
     let mut editor = Editor::new();
-    let [kept, doomed] = [(); 2].map(|()| {
-        let card = editor.card(());
-        editor.click("Add");
-        card
-    });
+    let kept = editor.card(());
+    editor.click("Switch Affine");
+    let doomed = editor.card(());
+    editor.enter("Pivot x", "5");
     editor.world().despawn(doomed);
     editor.click("Undo");
     assert_eq!(editor.affine(kept), None);
@@ -112,7 +111,7 @@ fn save_keeps_earlier_edits_and_load_is_one_step() {
     let ace = editor.card(Name::new("Ace"));
     editor.click("Load");
     assert_eq!(editor.affine(ace), Some(kx(1.0)));
-    assert!(editor.shows("[\"King\"] matches no entity"));
+    assert!(editor.shows("Select King") && editor.shows("Matches nothing"));
     editor.click("Undo");
     assert_eq!(editor.affine(ace), None);
 }
@@ -124,7 +123,7 @@ fn a_missing_broken_or_newer_file_is_reported_and_left_as_it_is() {
     let mut editor = Editor::new();
     editor.settings().pose_path = path.clone();
     let card = editor.card(Name::new("Ace"));
-    editor.click("Add");
+    editor.click("Switch Affine");
     editor.click("Load");
     assert!(editor.shows("Did not load"));
     for (text, message) in
@@ -167,20 +166,13 @@ fn the_panel_says_what_becomes_of_an_edit_and_does_not_jump() {
     let card = editor.card((Affine::IDENTITY, ChildOf(parent)));
     let place = editor.widget("Shear x").rect();
     editor.enter("Shear x", "1");
-    assert!(editor.shows("Give the entity a Name") && !editor.shows("unsaved"));
-    editor.insert(card, Name::new("Ace"));
-    editor.enter("Shear x", "2");
-    assert!(
-        editor.shows("unsaved")
-            && !editor.shows("Give the entity a Name")
-            && !editor.shows("overwrote")
-    );
+    assert!(editor.shows("unsaved") && editor.shows("Not saved") && !editor.shows("overwrites"));
     editor.insert(card, kx(0.0));
-    assert!(editor.shows("The game overwrote the affine"));
+    assert!(editor.shows("Game overwrites it"));
     editor.enter("Transform Scale x", "wide");
     assert_eq!(editor.widget("Shear x").rect(), place);
     editor.click("OK");
-    editor.harness.get_by_label("Select the parent").click_accesskit();
+    editor.harness.get_by_label_contains("Parent: ").click_accesskit();
     editor.settle();
     assert_eq!(editor.settings().selection, Some(parent));
 }
@@ -194,18 +186,22 @@ fn the_panel_gives_the_line_that_applies_the_file_until_the_game_has_it() {
     editor.card(Name::new("Ace"));
     let line = "commands.spawn(ApplyPoseFile::new(\"poses/one.affine.ron\"));";
     assert!(editor.shows("Nothing applies") && editor.shows(line));
-    editor.click("Add");
-    assert!(editor.shows("unsaved") && !editor.shows(line));
+    editor.click("Switch Affine");
+    assert!(editor.shows("unsaved") && editor.shows("Nothing applies"));
     editor.press(Modifiers::NONE, Key::F3);
     editor.press(Modifiers::COMMAND, Key::S);
-    assert!(editor.shows("Saved one.affine.ron") && editor.shows(line) && !editor.shows("unsaved"));
+    assert!(
+        editor.shows("Saved one.affine.ron")
+            && editor.shows("Nothing applies")
+            && !editor.shows("unsaved")
+    );
 
     editor.world().spawn(crate::ApplyPoseFile::new("one.affine.ron"));
     editor.settle();
-    assert!(editor.shows(line), "that is another file");
+    assert!(editor.shows("Nothing applies"), "that is another file");
     editor.world().spawn(crate::ApplyPoseFile::new("poses/one.affine.ron"));
     editor.press(Modifiers::NONE, Key::F3);
-    assert!(!editor.shows(line));
+    assert!(!editor.shows("Nothing applies"));
     editor.press(Modifiers::COMMAND, Key::O);
     assert!(editor.shows("Loaded one.affine.ron"));
 }

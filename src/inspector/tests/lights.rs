@@ -7,19 +7,21 @@ use crate::prelude::{AffinePose, Caster2d, Lamp2d, ShadowStyle2d, Sun2d, Water2d
 fn components_are_added_edited_removed_undone_and_saved() {
     let mut editor = Editor::new();
     let card = editor.card(Name::new("Pond"));
-    editor.click("Water2d");
-    editor.enter("Water2d ripple", "7");
-    editor.click("Water2d is_side_view");
-    editor.click("Set Water2d fade");
-    editor.enter("Water2d fade", "90");
+    editor.click("Add");
+    editor.click("Water");
+    editor.harness.run_steps(30);
+    editor.enter("Water Ripple", "7");
+    editor.click("Water Side view");
+    editor.click("Set Water Fade out at");
+    editor.enter("Water Fade out at", "90");
     let water = Water2d::side_view().with_ripple(7.0).with_fade(90.0);
     assert_eq!(editor.world().get(card), Some(&water));
-    editor.click("Water2d");
+    editor.click("Switch Water");
     assert_eq!(editor.world().get::<Water2d>(card), None);
     editor.click("Undo");
     assert_eq!(editor.world().get(card), Some(&water));
     editor.click("Shadow style");
-    editor.enter("Shadow style softness", "3");
+    editor.enter("Shadow style Softness", "3");
     editor.click("Save");
 
     let mut next_run = Editor::new();
@@ -40,10 +42,10 @@ fn feet_the_tip_of_a_shadow_and_a_reach_are_dragged() {
     );
     editor.select(Some(level.sign));
     // It is 200 high, so its shadow ends 200 times the cast from its feet.
-    assert!(editor.handle(Handle::ShadowTip).abs_diff_eq(screen(-180.0, -160.0), 1e-2));
-    editor.drag_handle(Handle::ShadowTip, vec2(-220.0, 40.0), Modifiers::NONE);
+    assert!(editor.handle(GizmoHandle::ShadowTip).abs_diff_eq(screen(-180.0, -160.0), 1e-2));
+    editor.drag_handle(GizmoHandle::ShadowTip, vec2(-220.0, 40.0), Modifiers::NONE);
     assert!(editor.world().resource::<Sun2d>().cast.abs_diff_eq(vec2(-0.5, -0.5), 1e-4));
-    editor.drag_handle(Handle::Feet, vec2(10.0, -20.0), Modifiers::NONE);
+    editor.drag_handle(GizmoHandle::Feet, vec2(10.0, -20.0), Modifiers::NONE);
     let feet = editor.world().get::<Caster2d>(level.sign).unwrap().feet.unwrap();
     assert!(feet.abs_diff_eq(vec2(5.0, -40.0), 1e-3), "{feet}");
     editor.click("Undo");
@@ -53,8 +55,9 @@ fn feet_the_tip_of_a_shadow_and_a_reach_are_dragged() {
         (default(), Some(&caster))
     );
 
-    editor.click("Lamp2d");
-    assert!(editor.handle(Handle::Reach).abs_diff_eq(screen(200.0, 0.0), 1e-2));
+    editor.click("Add");
+    editor.click("Lamp");
+    assert!(editor.handle(GizmoHandle::Reach).abs_diff_eq(screen(200.0, 0.0), 1e-2));
     editor.drag(screen(200.0, 0.0), screen(-120.0, 240.0));
     assert!((editor.world().get::<Lamp2d>(level.sign).unwrap().reach - 300.0).abs() < 1e-2);
 }

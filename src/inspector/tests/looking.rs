@@ -80,9 +80,9 @@ fn every_handle_of_a_bar_in_the_windows_corner_can_be_grabbed() {
 fn the_panel_fits_a_small_window_is_resized_and_docks_to_the_other_side() {
     let mut editor = Editor::in_window(vec2(1280.0, 720.0));
     editor.card((Name::new("Ace"), kx(0.5)));
-    let status = editor.widget("Copy the line").rect().top();
-    assert!(editor.widget("Matrix f").rect().bottom() < status - 40.0);
-    editor.drag(vec2(975.0, 400.0), vec2(880.0, 400.0));
+    let list = editor.widget("Height of the list").rect().top();
+    assert!(editor.widget("Transform Scale y").rect().bottom() < list);
+    editor.drag(vec2(969.0, 400.0), vec2(880.0, 400.0));
     assert!((880.0..900.0).contains(&editor.widget("Play").rect().left()));
     editor.click("Dock to the other side");
     assert!(editor.widget("Play").rect().left() < 20.0);

@@ -42,11 +42,7 @@ fn a_clear_texel_lets_the_click_through() {
             0 => editor.insert(front, sprite.clone()),
             1 => editor.insert(
                 front,
-                crate::compat::sprites::MeshSprite {
-                    image: image.clone(),
-                    custom_size,
-                    ..default()
-                },
+                crate::compat::MeshSprite { image: image.clone(), custom_size, ..default() },
             ),
             2 => editor.insert(front, Sprite { image_mode: image_mode.clone(), ..sprite.clone() }),
             _ => editor.insert(front, (Mesh2d(mesh.clone()), MeshMaterial2d(material.clone()))),
@@ -101,13 +97,13 @@ fn one_cage_transforms_them_all_in_the_world_once_each_and_in_one_step() {
 
     // The cage is 400 by 100, and its bottom edge is at y = -50.
     let rows = [
-        (Handle::Shear(Vec2::Y), vec2(50.0, 0.0), kx(0.5).about(vec2(0.0, -50.0))),
+        (GizmoHandle::Shear(Vec2::Y), vec2(50.0, 0.0), kx(0.5).about(vec2(0.0, -50.0))),
         (
-            Handle::Scale(Vec2::X),
+            GizmoHandle::Scale(Vec2::X),
             vec2(-200.0, 0.0),
             Affine::from_scale(vec2(0.5, 1.0)).about(vec2(-250.0, 0.0)),
         ),
-        (Handle::Body, vec2(10.0, 30.0), Affine::from_translation(vec2(10.0, -30.0))),
+        (GizmoHandle::Body, vec2(10.0, 30.0), Affine::from_translation(vec2(10.0, -30.0))),
     ];
     for (handle, by, change) in rows {
         editor.drag_handle(handle, by, Modifiers::NONE);
@@ -143,7 +139,7 @@ fn a_reflection_selects_its_replica_whose_mirror_line_is_dragged_and_the_sun_is_
     editor.world().spawn((square(), GlobalTransform::from_xyz(0.0, -100.0, 0.0), copy));
     editor.settle();
     assert_eq!(editor.tap(screen(20.0, -80.0)), Some(lake));
-    assert!(editor.handle(Handle::Body).abs_diff_eq(screen(0.0, -100.0), 1e-3));
+    assert!(editor.handle(GizmoHandle::Body).abs_diff_eq(screen(0.0, -100.0), 1e-3));
 
     editor.drag(screen(-300.0, 0.0), screen(-250.0, 30.0));
     let mirror = editor.world().get::<GlobalTransform>(lake).unwrap().to_affine_2d();
@@ -151,7 +147,7 @@ fn a_reflection_selects_its_replica_whose_mirror_line_is_dragged_and_the_sun_is_
 
     editor.click("Sun");
     editor.harness.run_steps(30);
-    editor.enter("Sun cast x", "-2");
+    editor.enter("Sun Direction x", "-2");
     assert_eq!(editor.world().resource::<Sun2d>().cast.x, -2.0);
 }
 

@@ -8,7 +8,7 @@ fn only_visible_rows_are_laid_out_and_the_filter_finds_the_rest() {
     let tufts: Vec<_> =
         (0..5000).map(|index| editor.spawn(Name::new(format!("Tuft {index}")))).collect();
     editor.insert(tufts[4321], kx(1.0));
-    assert!((30..60).contains(&editor.harness.query_all_by_label_contains("Lock Tuft").count()));
+    assert!((5..12).contains(&editor.harness.query_all_by_label_contains("Lock Tuft").count()));
     assert!(!editor.shows("Has an affine"));
 
     editor.harness.get_all_by_role(egui::accesskit::Role::TextInput).last().unwrap().click();
@@ -45,7 +45,7 @@ fn a_click_on_the_canvas_selects_the_sheared_shape_and_reveals_its_row() {
     editor.drag(screen(-40.0, 45.0), screen(-40.0, 45.0));
     assert_eq!(editor.settings().selection, None);
     assert_eq!(editor.double_tap(screen(58.0, 28.0)), Some(card));
-    assert!(editor.harness.query_by_label("Ace").is_some());
+    assert!(editor.shows("Lock Ace"));
 }
 
 #[test]

@@ -25,8 +25,9 @@ fn editing_one_part_keeps_the_others_even_through_a_collapse() {
     assert!(editor.shows("collapsed"));
     editor.enter("Scale x", "1");
     assert_same(editor.affine(card), turn(30.0) * kx(0.5));
+    editor.enter("Shear x", "2");
     editor.click("Reset Shear x");
-    assert_same(editor.affine(card), turn(30.0));
+    assert_same(editor.affine(card), turn(30.0) * kx(0.5));
 }
 
 #[test]
@@ -82,12 +83,12 @@ fn what_is_not_a_finite_number_is_refused() {
 fn buttons_add_preset_and_remove_the_affine_and_the_transform_is_editable() {
     let mut editor = Editor::new();
     let card = editor.card(Transform::from_xyz(0.0, 0.0, 7.0));
-    editor.click("Add");
+    editor.click("Switch Affine");
     assert_eq!(editor.affine(card), Some(Affine::IDENTITY));
     editor.click("Presets");
     editor.click("Isometric right");
     assert_same(editor.affine(card), Affine::from_axes(vec2(0.866, 0.5), Vec2::Y));
-    editor.click("Remove");
+    editor.click("Switch Affine");
     assert_eq!(editor.affine(card), None);
     editor.enter("Transform Position x", "12.5");
     assert_eq!(editor.world().get(card), Some(&Transform::from_xyz(12.5, 0.0, 7.0)));
@@ -111,7 +112,7 @@ fn looking_flags_nothing_as_changed() {
     for label in ["Shear x", "Matrix c", "Transform Rotation", "angle", "CSS", "Parent chain"] {
         editor.click(label);
     }
-    let corner = editor.handle(Handle::Scale(Vec2::ONE));
+    let corner = editor.handle(GizmoHandle::Scale(Vec2::ONE));
     editor.drag(corner, corner);
     assert_eq!(ticks(&mut editor), before);
 }
@@ -162,7 +163,7 @@ fn a_ui_node_has_a_row_and_the_fields_of_an_affine_but_no_transform() {
     let node = editor.world().spawn((Name::new("Health bar"), Node::default())).id();
     editor.settle();
     editor.click("Health bar");
-    editor.click("Add");
+    editor.click("Switch Affine");
     editor.enter("Shear x", "0.5");
     assert_same(editor.world().get::<crate::UiAffine>(node).map(|affine| affine.0), kx(0.5));
     assert!(!editor.shows("Transform Position") && editor.world().get::<Transform>(node).is_none());

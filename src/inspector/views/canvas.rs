@@ -21,7 +21,7 @@ use bevy::prelude::*;
 use bevy_egui::egui::{self, Event};
 use bevy_egui::helpers::egui_pos2_into_vec2 as to_vec2;
 
-pub use cage::Handle;
+pub use cage::GizmoHandle;
 pub use paint::ACCENT;
 
 use crate::inspector::actions::Action;
@@ -54,7 +54,7 @@ pub struct Canvas {
     area: Rect,
     holds_view: bool,
     is_selection_locked: bool,
-    hovered: Option<Handle>,
+    hovered: Option<GizmoHandle>,
 }
 
 impl Canvas {
@@ -80,17 +80,17 @@ impl Canvas {
             || self.press.as_ref().is_some_and(|press| press.has_moved || press.grab.is_some())
     }
 
-    pub fn active_handle(&self) -> Option<Handle> {
+    pub fn active_handle(&self) -> Option<GizmoHandle> {
         self.grab().map(|grab| grab.drag.handle).or(self.hovered)
     }
 
     /// The game's UI comes first, unless that is what is being edited.
-    pub fn handle_at(&self, point: Vec2) -> Option<Handle> {
+    pub fn handle_at(&self, point: Vec2) -> Option<GizmoHandle> {
         let gizmo = self.gizmo()?;
         let handle = gizmo
             .cage
             .handle_at(point)
-            .filter(|&handle| handle != Handle::Body || !self.is_selection_locked);
+            .filter(|&handle| handle != GizmoHandle::Body || !self.is_selection_locked);
         handle.filter(|_| gizmo.is_on_ui() || !self.game_ui.covers(point))
     }
 
@@ -98,11 +98,21 @@ impl Canvas {
         self.press.take()?.grab.map(|_| Action::Cancel)
     }
 
+    /// Ends a drag as a release would have.
+    pub fn let_go(&mut self) -> Option<Action> {
+        self.pan = None;
+        self.press.take()?.grab.map(|_| Action::Commit)
+    }
+
     /// Moves the selection by some points on the screen.
     pub fn nudge(&self, points: Vec2) -> Option<Action> {
         let members = self.gizmo()?.members.iter();
         let moves = members.map(|member| {
-            (member.entity, member.frames.parent_from_screen.transform_vector(points))
+            let plane = member.frames.parent_from_screen;
+            (
+                member.entity,
+                plane.transform_vector(points).map(|by| drag::rounded(by, drag::per_point(plane))),
+            )
         });
         Some(Action::Nudge(moves.collect()))
     }

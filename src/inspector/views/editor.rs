@@ -5,21 +5,23 @@ mod number;
 mod presets;
 mod preview;
 
-use bevy::prelude::{Vec2, default};
+use bevy::prelude::default;
 use bevy_egui::egui::{self, Response, Ui, Widget};
 
 pub use fields::{Fields, matrix_label};
-pub use number::{Unit, format_number, name_for_readers};
+pub use number::{
+    Input, NumberField, Unit, field as number_field, format_number, name_for_readers,
+};
 pub use presets::presets_menu;
-pub use preview::{X_COLOR, Y_COLOR};
+pub use preview::{X_COLOR, Y_COLOR, verdict};
 
-use crate::inspector::model::MatrixWithParts;
-use crate::inspector::model::numbers::MATRIX_NAMES;
-use crate::math::{AffineParts2d, AffineTransform2d};
+use crate::inspector::model::numbers::Number;
+use crate::inspector::model::{MatrixWithParts, Snapshot};
+use crate::math::AffineTransform2d;
+
+pub const LABEL_WIDTH: f32 = 60.0;
 
 /// An egui widget that edits an affine as parts and as a 3×3 matrix, beside a picture of it.
-///
-/// Needs the `inspector` feature.
 ///
 /// One matrix has many sets of parts. The widget keeps the set that was typed until something
 /// else changes the matrix, and then shows the nearest set. The value is written, and the
@@ -58,18 +60,24 @@ impl Widget for AffineEditor<'_> {
     fn ui(self, ui: &mut Ui) -> Response {
         let id = ui.id().with(self.salt).with("affine editor");
         let remembered: MatrixWithParts = ui.data(|data| data.get_temp(id)).unwrap_or_default();
-        let mut typed = remembered.following(*self.affine);
+        let before = Snapshot { affine: Some(remembered.following(*self.affine)), ..default() };
+        let all = [[before, Snapshot::default()]];
+        let mut fields = Fields::new(&all);
         let edit = |ui: &mut Ui| {
-            let outcome = edit_affine(ui, &mut Fields::default(), &mut typed);
+            edit_parts(ui, &mut fields);
+            edit_matrix(ui, &mut fields);
+            ui.horizontal_wrapped(|ui| verdict(ui, before.affine_or_identity().matrix));
+            let outcome = fields.outcome();
             show_last_refusal(ui, &outcome);
             outcome == Ok(true)
         };
         let shown = ui.push_id(id, |ui| ui.vertical(edit).inner);
         let mut response = shown.response;
         if shown.inner {
-            *self.affine = typed.matrix;
+            let with_parts = fields.apply(all[0]).affine_or_identity();
+            *self.affine = with_parts.matrix;
             response.mark_changed();
-            ui.data_mut(|data| data.insert_temp(id, typed));
+            ui.data_mut(|data| data.insert_temp(id, with_parts));
         }
         response
     }
@@ -86,47 +94,33 @@ fn show_last_refusal(ui: &mut Ui, outcome: &Result<bool, String>) {
     }
 }
 
-/// Shows the editor, and says whether the user changed anything, or why an entry was refused.
-pub fn edit_affine(
-    ui: &mut Ui,
-    fields: &mut Fields,
-    typed: &mut MatrixWithParts,
-) -> Result<bool, String> {
-    let mut edited = *typed;
-    let mut parts = edited.parts;
-    egui::Grid::new("parts").min_col_width(0.0).show(ui, |ui| edit_parts(ui, fields, &mut parts));
-    if parts != edited.parts {
-        edited = parts.into();
-    }
-    ui.add_space(4.0);
-    ui.horizontal(|ui| {
-        if let Some(matrix) = edit_matrix(ui, fields, edited.matrix) {
-            edited = edited.following(matrix);
-        }
-        preview::unit_square(ui, edited.matrix);
-    });
-    preview::verdict(ui, edited.matrix);
-
-    if edited != *typed && fields.outcome() == Ok(true) && !edited.matrix.is_finite() {
-        fields.refuse("the matrix would not be finite");
-    }
-    let changed = fields.outcome()?;
-    if changed {
-        *typed = edited;
-    }
-    Ok(changed)
+pub fn edit_parts(ui: &mut Ui, fields: &mut Fields) {
+    egui::Grid::new("parts")
+        .min_col_width(LABEL_WIDTH)
+        .spacing([3.0, 3.0])
+        .show(ui, |ui| part_rows(ui, fields));
 }
 
-fn edit_parts(ui: &mut Ui, fields: &mut Fields, parts: &mut AffineParts2d) {
+pub fn edit_matrix(ui: &mut Ui, fields: &mut Fields) {
+    ui.horizontal(|ui| {
+        matrix_cells(ui, fields);
+        preview::unit_square(ui, fields.primary.affine_or_identity().matrix);
+    });
+}
+
+fn part_rows(ui: &mut Ui, fields: &mut Fields) {
     let angle_id = egui::Id::new("bevy_affine2d shear as angle");
     let mut as_angle = ui.data(|data| data.get_temp(angle_id)).unwrap_or(false);
-
-    fields.vector(ui, "Translate", &mut parts.translation, Vec2::ZERO, Unit::Length);
+    let row = |ui: &mut Ui, fields: &mut Fields, label, number, unit| {
+        ui.label(label);
+        fields.vector(ui, label, number, unit);
+    };
+    row(ui, fields, "Translate", Number::AffineTranslation, Unit::Length);
     ui.end_row();
-    fields.angle(ui, "Rotate", &mut parts.rotation);
+    ui.label("Rotate");
+    fields.resettable(ui, "Rotate", Number::AffineRotation, Unit::Angle);
     ui.end_row();
-    let unit = if as_angle { Unit::SkewAngle } else { Unit::Factor };
-    fields.vector(ui, "Shear", &mut parts.shear, Vec2::ZERO, unit);
+    row(ui, fields, "Shear", Number::Shear, if as_angle { Unit::SkewAngle } else { Unit::Factor });
     if ui
         .toggle_value(&mut as_angle, "angle")
         .on_hover_text("Show shear as an angle or as a factor")
@@ -135,25 +129,20 @@ fn edit_parts(ui: &mut Ui, fields: &mut Fields, parts: &mut AffineParts2d) {
         ui.data_mut(|data| data.insert_temp(angle_id, as_angle));
     }
     ui.end_row();
-    fields.vector(ui, "Scale", &mut parts.scale, Vec2::ONE, Unit::Factor);
+    row(ui, fields, "Scale", Number::AffineScale, Unit::Factor);
     ui.end_row();
-    fields.vector(ui, "Pivot", &mut parts.pivot, default(), Unit::Length);
+    row(ui, fields, "Pivot", Number::Pivot, Unit::Length);
     ui.end_row();
 }
 
-fn edit_matrix(
-    ui: &mut Ui,
-    fields: &mut Fields,
-    matrix: AffineTransform2d,
-) -> Option<AffineTransform2d> {
-    let mut entries = matrix.to_cols_array();
-    let mut changed = false;
+fn matrix_cells(ui: &mut Ui, fields: &mut Fields) {
     egui::Grid::new("matrix").spacing([4.0, 3.0]).show(ui, |ui| {
         for row in 0..2 {
             for (column, unit) in [Unit::Factor, Unit::Factor, Unit::Length].into_iter().enumerate()
             {
                 let index = 2 * column + row;
-                changed |= fields.number(ui, MATRIX_NAMES[index], &mut entries[index], unit);
+                let name = format!("Matrix {}", char::from(b"abcdef"[index]));
+                fields.number(ui, &name, Number::Matrix(index), unit);
             }
             ui.end_row();
         }
@@ -161,5 +150,4 @@ fn edit_matrix(
             ui.add_sized(number::SIZE, egui::Label::new(egui::RichText::new(fixed).weak()));
         }
     });
-    changed.then(|| AffineTransform2d::from_cols_array(entries))
 }

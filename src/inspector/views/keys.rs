@@ -1,18 +1,21 @@
 //! The one table of keys. The handler, the claim on the keyboard and the help line all read it.
 
-use bevy::math::Vec2;
+use bevy::math::{IVec2, Vec2};
 use bevy_egui::egui::{Event, Key, Modifiers};
 use bevy_egui::helpers::bevy_to_egui_physical_key;
 
 use crate::inspector::model::AffineInspector;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Command {
+pub enum KeyAction {
     /// By this many points on the screen.
     Nudge(Vec2),
+    /// Through the tree: x closes and opens a branch, and y goes from row to row.
+    Walk(IVec2),
     Cancel,
     Deselect,
     Frame,
+    Copy,
     Paste,
     Undo,
     Redo,
@@ -29,13 +32,15 @@ pub struct Situation {
     pub is_typing: bool,
     pub is_dragging: bool,
     pub has_selection: bool,
+    /// The tree has the focus.
+    pub is_in_tree: bool,
 }
 
 struct Binding {
     key: Key,
     /// Ctrl, or Cmd on macOS.
     with_command: bool,
-    command: Command,
+    command: KeyAction,
     /// Empty to stay out of the help line.
     help: &'static str,
 }
@@ -50,32 +55,39 @@ fn table(now: Situation, settings: &AffineInspector) -> impl Iterator<Item = Bin
     let ctrl = |is_on: bool, key, command, help| {
         is_on.then_some(Binding { key, with_command: true, command, help })
     };
+    let arrow = |key, step: IVec2, help| match now.is_in_tree {
+        true => bare(is_free, key, KeyAction::Walk(step), help),
+        false => bare(on_selection, key, KeyAction::Nudge(step.as_vec2()), help),
+    };
+    // The help has two lines.
+    let if_room = |help| if on_selection { "" } else { help };
     let play_key = settings.play_key.as_ref().and_then(bevy_to_egui_physical_key);
     let is_text = |key: Key| !(Key::F1..=Key::F35).contains(&key);
     let other_mode = if now.is_playing { "edit" } else { "play" };
     [
-        bare(now.is_dragging, Key::Escape, Command::Cancel, "cancel"),
-        bare(on_selection, Key::ArrowLeft, Command::Nudge(Vec2::NEG_X), "nudge"),
-        bare(on_selection, Key::ArrowRight, Command::Nudge(Vec2::X), ""),
-        bare(on_selection, Key::ArrowUp, Command::Nudge(Vec2::NEG_Y), ""),
-        bare(on_selection, Key::ArrowDown, Command::Nudge(Vec2::Y), ""),
-        bare(on_selection, Key::Escape, Command::Deselect, "deselect"),
-        bare(on_selection, Key::F, Command::Frame, "frame"),
-        ctrl(on_selection, Key::V, Command::Paste, "paste"),
-        ctrl(is_free, Key::Z, Command::Undo, "undo"),
-        ctrl(is_free, Key::Y, Command::Redo, ""),
-        ctrl(!now.is_dragging, Key::S, Command::Save, "save"),
-        ctrl(is_free, Key::O, Command::Load, ""),
+        bare(now.is_dragging, Key::Escape, KeyAction::Cancel, "cancel"),
+        arrow(Key::ArrowLeft, IVec2::NEG_X, if now.is_in_tree { "walk" } else { "nudge" }),
+        arrow(Key::ArrowRight, IVec2::X, ""),
+        arrow(Key::ArrowUp, IVec2::NEG_Y, ""),
+        arrow(Key::ArrowDown, IVec2::Y, ""),
+        bare(on_selection, Key::Escape, KeyAction::Deselect, "deselect"),
+        bare(on_selection, Key::F, KeyAction::Frame, "frame"),
+        ctrl(on_selection, Key::C, KeyAction::Copy, "copy"),
+        ctrl(on_selection, Key::V, KeyAction::Paste, "paste"),
+        ctrl(is_free, Key::Z, KeyAction::Undo, "undo"),
+        ctrl(is_free, Key::Y, KeyAction::Redo, ""),
+        ctrl(!now.is_dragging, Key::S, KeyAction::Save, "save"),
+        ctrl(is_free, Key::O, KeyAction::Load, ""),
         play_key.and_then(|key| {
             bare(
                 !(now.is_dragging || now.is_typing && is_text(key)),
                 key,
-                Command::TogglePlay,
+                KeyAction::TogglePlay,
                 other_mode,
             )
         }),
-        bare(!now.is_dragging, Key::F4, Command::TogglePause, "pause"),
-        bare(!now.is_dragging, Key::F6, Command::Step, "step"),
+        bare(!now.is_dragging, Key::F4, KeyAction::TogglePause, if_room("pause")),
+        bare(!now.is_dragging, Key::F6, KeyAction::Step, if_room("step")),
     ]
     .into_iter()
     .flatten()
@@ -86,22 +98,23 @@ fn find(
     has_command: bool,
     now: Situation,
     settings: &AffineInspector,
-) -> Option<Command> {
+) -> Option<KeyAction> {
     let mut keys = table(now, settings);
     keys.find(|binding| binding.key == key && (has_command || !binding.with_command))
         .map(|binding| binding.command)
 }
 
-pub fn command(event: &Event, now: Situation, settings: &AffineInspector) -> Option<Command> {
+pub fn command(event: &Event, now: Situation, settings: &AffineInspector) -> Option<KeyAction> {
     let (key, modifiers, is_repeat) = match *event {
         Event::Key { key, pressed: true, modifiers, repeat, .. } => (key, modifiers, repeat),
         Event::Paste(_) => (Key::V, Modifiers::COMMAND, false),
+        Event::Copy => (Key::C, Modifiers::COMMAND, false),
         _ => return None,
     };
     match find(key, modifiers.command, now, settings)? {
-        Command::Nudge(points) if modifiers.shift => Some(Command::Nudge(points * 10.0)),
-        Command::Undo if modifiers.shift => Some(Command::Redo),
-        Command::TogglePlay | Command::TogglePause | Command::Load | Command::Frame
+        KeyAction::Nudge(points) if modifiers.shift => Some(KeyAction::Nudge(points * 10.0)),
+        KeyAction::Undo if modifiers.shift => Some(KeyAction::Redo),
+        KeyAction::TogglePlay | KeyAction::TogglePause | KeyAction::Load | KeyAction::Frame
             if is_repeat =>
         {
             None

@@ -1,46 +1,55 @@
 //! The inspector's panel, which is docked to one side of the window.
+//!
+//! From the top it has the toolbar, the tree, the selection's fields, the list of entries and the
+//! status. The height of each depends on the window and the user alone, so nothing moves under the
+//! pointer.
 
 mod chain;
+mod components;
 mod details;
+mod entries;
 mod exchange;
-mod overrides;
-#[cfg(feature = "replica")]
-mod parts;
+mod properties;
 mod status;
+mod stored_marks;
 mod toolbar;
 mod tree;
+mod widgets;
 
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Ui};
 
 use super::canvas::Canvas;
 use super::keys::Situation;
-use crate::adapters::pose::is_node;
 use crate::inspector::actions::Action;
 use crate::inspector::model::Model;
+use crate::pose::is_node;
 use tree::Tree;
 
-const LEAST_WIDTH: f32 = 306.0;
+const LEAST_WIDTH: f32 = 312.0;
 const MARGIN: f32 = 6.0;
-/// What the toolbar, a selection's fields and the status take. The tree has the rest.
-const HEIGHT_OF_FIELDS: f32 = 850.0;
-const HEIGHT_WITH_NO_SELECTION: f32 = 190.0;
+const TOOLBAR_HEIGHT: f32 = 44.0;
+const GRIP_HEIGHT: f32 = 8.0;
+/// What the tree, the fields and the list can each be shrunk to.
+const LEAST_HEIGHT: f32 = 58.0;
 
 #[derive(Default)]
 pub struct Panel {
     pub has_open_menu: bool,
     is_on_the_left: bool,
     extra_width: f32,
-    /// The status lies at the bottom, so that a long message moves no field.
-    status_height: f32,
-    tree: Tree,
+    pub tree: Tree,
+    /// `None` until the user has dragged it.
+    tree_height: Option<f32>,
+    list_height: Option<f32>,
+    components: components::Sections,
     pasted: String,
     /// A field is being dragged, and its step of undo is still open.
     is_previewing: bool,
 }
 
 #[derive(Default)]
-pub struct Shown {
+pub struct PanelOutput {
     pub window: Option<(egui::Rect, egui::LayerId)>,
     /// What the fields ask for.
     pub edits: Vec<Action>,
@@ -76,9 +85,9 @@ impl Panel {
         world: &World,
         canvas: &Canvas,
         now: Situation,
-    ) -> Shown {
+    ) -> PanelOutput {
         self.has_open_menu = false;
-        let mut shown = Shown::default();
+        let mut shown = PanelOutput::default();
         let area = self.area(context);
         // An area and not one of egui's panels, which would push the game's own panels aside.
         let docked = egui::Area::new(egui::Id::new("Affine inspector"))
@@ -89,23 +98,34 @@ impl Panel {
             ui.style_mut().interaction.selectable_labels = false;
             ui.set_clip_rect(area);
             ui.painter().rect_filled(area, 0.0, ui.visuals().panel_fill);
-            let inside = area.shrink(MARGIN);
-            let (above, below) = inside.split_top_bottom_at_y(
-                inside.bottom() - self.status_height.min(0.5 * inside.height()),
-            );
-            self.contents(
-                &mut ui.new_child(egui::UiBuilder::new().max_rect(above)),
+            let [toolbar, tree, fields, list, status] = self.divide(ui, area.shrink(MARGIN));
+            let mut part = |name: &str, rect: egui::Rect| {
+                let mut ui = ui.new_child(egui::UiBuilder::new().id_salt(name).max_rect(rect));
+                ui.set_clip_rect(rect.expand(1.0).intersect(area));
+                ui
+            };
+            toolbar::show(
+                &mut part("toolbar", toolbar),
                 model,
                 world,
-                area.height(),
+                &mut self.is_on_the_left,
                 &mut shown,
             );
-            let mut status = ui.new_child(egui::UiBuilder::new().id_salt("status").max_rect(below));
-            let status = egui::ScrollArea::vertical()
-                .min_scrolled_height(0.0)
-                .show(&mut status, |ui| status::show(ui, model, world, canvas, now));
-            self.status_height = status.content_size.y;
-            shown.clicks.extend(status.inner);
+            shown.clicks.extend(self.tree.show(&mut part("tree", tree), model, world));
+            self.fields(&mut part("fields", fields), model, world, &mut shown);
+            shown.clicks.extend(entries::show(
+                &mut part("list", list),
+                model,
+                world,
+                &mut self.has_open_menu,
+            ));
+            shown.clicks.extend(status::show(
+                &mut part("status", status),
+                model,
+                world,
+                canvas,
+                now,
+            ));
             self.resize(ui, area);
             ui.expand_to_include_rect(area);
         });
@@ -113,56 +133,81 @@ impl Panel {
         if context.dragged_id().is_none() && core::mem::take(&mut self.is_previewing) {
             shown.edits.push(Action::Commit);
         }
-        Shown { window: Some((area, docked.response.layer_id)), ..shown }
+        PanelOutput { window: Some((area, docked.response.layer_id)), ..shown }
     }
 
-    fn contents(
-        &mut self,
-        ui: &mut Ui,
-        model: &Model,
-        world: &World,
-        height: f32,
-        shown: &mut Shown,
-    ) {
-        toolbar::show(ui, model, world, &mut self.is_on_the_left, shown);
-        let primary = model.selection.primary();
+    /// The five parts, with a grip above the fields and one below them.
+    fn divide(&mut self, ui: &mut Ui, inside: egui::Rect) -> [egui::Rect; 5] {
+        let (toolbar, rest) = inside.split_top_bottom_at_y(inside.top() + TOOLBAR_HEIGHT);
+        let (rest, status) = rest.split_top_bottom_at_y(rest.bottom() - status::HEIGHT);
+        let spare = rest.height() - 2.0 * GRIP_HEIGHT - LEAST_HEIGHT;
+        let fit = |height: f32, most: f32| height.min(most).max(LEAST_HEIGHT);
+        let list_height =
+            fit(self.list_height.unwrap_or(0.2 * rest.height()), spare - LEAST_HEIGHT);
         let tree_height =
-            height - if primary.is_some() { HEIGHT_OF_FIELDS } else { HEIGHT_WITH_NO_SELECTION };
+            fit(self.tree_height.unwrap_or(0.21 * rest.height()), spare - list_height);
+        let (tree, rest) = rest.split_top_bottom_at_y(rest.top() + tree_height.round());
+        let (rest, list) = rest.split_top_bottom_at_y(rest.bottom() - list_height.round());
+        let fields = rest.shrink2(egui::vec2(0.0, GRIP_HEIGHT));
+        if let Some(y) = widgets::grip(ui, rest.with_max_y(fields.top()), "Height of the tree") {
+            self.tree_height = Some(y - GRIP_HEIGHT / 2.0 - tree.top());
+        }
+        if let Some(y) = widgets::grip(ui, rest.with_min_y(fields.bottom()), "Height of the list") {
+            self.list_height = Some(list.bottom() - y - GRIP_HEIGHT / 2.0);
+        }
+        [toolbar, tree, fields, list, status]
+    }
+
+    fn fields(&mut self, ui: &mut Ui, model: &Model, world: &World, shown: &mut PanelOutput) {
+        let primary = model.selection.primary();
+        ui.horizontal(|ui| {
+            ui.set_height(ui.spacing().interact_size.y);
+            ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
+                shown.clicks.extend(self.components.add_menu(
+                    ui,
+                    model,
+                    world,
+                    &mut self.has_open_menu,
+                ));
+                ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
+                    details::title(ui, model, world)
+                });
+            });
+        });
+        shown.clicks.extend(entries::scope_of_selection(ui, model, world, &mut self.has_open_menu));
         egui::ScrollArea::vertical().auto_shrink(false).min_scrolled_height(0.0).show(ui, |ui| {
-            shown.clicks.extend(self.tree.show(ui, model, world, tree_height));
-            ui.separator();
             if let Some(entity) = primary {
                 // The entity is part of each field's id, so half-typed text never lands on another one.
                 let scope = egui::UiBuilder::new().id(ui.id().with(entity));
-                ui.scope_builder(scope, |ui| self.fields(ui, model, world, entity, shown));
+                ui.scope_builder(scope, |ui| {
+                    shown.edits.extend(details::show(
+                        ui,
+                        model,
+                        world,
+                        entity,
+                        &mut self.has_open_menu,
+                    ));
+                    shown.edits.extend(self.components.show(
+                        ui,
+                        model,
+                        world,
+                        &mut self.has_open_menu,
+                    ));
+                });
+                ui.separator();
                 shown.clicks.extend(exchange::show(ui, model, world, entity, &mut self.pasted));
                 ui.separator();
             }
-            #[cfg(feature = "replica")]
-            shown.edits.extend(parts::show_resources(ui, model, world, &mut self.has_open_menu));
-            match primary {
-                Some(entity) if is_node(world, entity) => {}
-                Some(entity) => shown.clicks.extend(chain::show(ui, model, world, entity)),
-                None => _ = ui.weak("Click a row, or anything on the canvas."),
+            shown.edits.extend(components::show_resources(
+                ui,
+                model,
+                world,
+                &mut self.has_open_menu,
+            ));
+            if let Some(entity) = primary.filter(|&entity| !is_node(world, entity)) {
+                shown.clicks.extend(chain::show(ui, model, world, entity));
             }
         });
-    }
-
-    fn fields(
-        &mut self,
-        ui: &mut Ui,
-        model: &Model,
-        world: &World,
-        entity: Entity,
-        shown: &mut Shown,
-    ) {
-        shown.edits.extend(details::show(ui, model, world, entity, &mut self.has_open_menu));
-        ui.separator();
-        #[cfg(feature = "replica")]
-        if !is_node(world, entity) {
-            shown.edits.extend(parts::show_components(ui, model, world, &mut self.has_open_menu));
-            ui.separator();
-        }
     }
 
     /// By the edge that faces the game.

@@ -1,56 +1,63 @@
-// Lays a layer on the picture. `OverlayInstance` in frame.rs says what the fields hold.
+// Lays a layer on the picture. `OverlayUniform` in gpu_data.rs says what the fields hold.
 
 @group(0) @binding(0) var layer: texture_2d<f32>;
 @group(0) @binding(1) var heights: texture_2d<f32>;
 @group(0) @binding(2) var waters: texture_2d<f32>;
 @group(0) @binding(3) var layer_sampler: sampler;
+@group(0) @binding(4) var<uniform> overlay: OverlayUniform;
 
-struct Instance {
-    @location(0) clip_corner: vec4<f32>,
-    @location(1) clip_x: vec4<f32>,
-    @location(2) clip_y: vec4<f32>,
-    @location(3) uv_corner: vec4<f32>,
-    @location(4) uv_x: vec4<f32>,
-    @location(5) uv_y: vec4<f32>,
-    @location(6) y: vec4<f32>,
-    @location(7) color: vec4<f32>,
-    @location(8) channel: vec4<f32>,
-    @location(9) ripple: vec4<f32>,
-    @location(10) waves: vec4<f32>,
+struct OverlayUniform {
+    clip_corner: vec4<f32>,
+    clip_x: vec4<f32>,
+    clip_y: vec4<f32>,
+    uv_from_quad: mat3x3<f32>,
+    water_uv_from_quad: mat3x3<f32>,
+    color: vec4<f32>,
+    channel: vec4<f32>,
+    y_from_quad: vec3<f32>,
+    is_side_view: u32,
+    uv_per_x: vec2<f32>,
+    wave_phases: vec2<f32>,
+    ripple: f32,
+    pixel_size: f32,
+    fade: f32,
+    compositing_space: u32,
 }
+
+const LINEAR = 0u;
+const SRGB = 1u;
 
 struct Point {
     @builtin(position) position: vec4<f32>,
-    @location(0) uv: vec4<f32>,
-    @location(1) y: vec2<f32>,
-    @location(2) @interpolate(flat, either) color: vec4<f32>,
-    @location(3) @interpolate(flat, either) channel: vec4<f32>,
-    @location(4) @interpolate(flat, either) ripple: vec4<f32>,
-    @location(5) @interpolate(flat, either) waves: vec4<f32>,
+    @location(0) uv: vec2<f32>,
+    @location(1) water_uv: vec2<f32>,
+    @location(2) y: f32,
 }
 
 @vertex
-fn quad(@builtin(vertex_index) index: u32, in: Instance) -> Point {
-    let at = vec2(f32(index & 1u), f32(index >> 1u));
-    let clip = in.clip_corner + in.clip_x * at.x + in.clip_y * at.y;
-    let uv = in.uv_corner + in.uv_x * at.x + in.uv_y * at.y;
-    let y = vec2(dot(in.y.xyz, vec3(1.0, at)), in.y.w);
-    return Point(clip, uv, y, in.color, in.channel, in.ripple, in.waves);
+fn quad(@builtin(vertex_index) index: u32) -> Point {
+    let at = vec3(f32(index & 1u), f32(index >> 1u), 1.0);
+    return Point(
+        overlay.clip_corner + overlay.clip_x * at.x + overlay.clip_y * at.y,
+        (overlay.uv_from_quad * at).xy,
+        (overlay.water_uv_from_quad * at).xy,
+        dot(overlay.y_from_quad, at),
+    );
 }
 
 // On a grid, the middle of the texel.
-fn snap(uv: vec2<f32>, pixel_size: f32) -> vec2<f32> {
+fn snap(uv: vec2<f32>) -> vec2<f32> {
     let size = vec2<f32>(textureDimensions(layer));
-    return select(uv, (floor(uv * size + 0.001) + 0.5) / size, pixel_size > 0.0);
+    return select(uv, (floor(uv * size + 0.001) + 0.5) / size, overlay.pixel_size > 0.0);
 }
 
 // From linear RGB into the camera's `CompositingSpace`.
-fn encode(color: vec3<f32>, space: f32) -> vec3<f32> {
-    if space < 0.5 {
+fn encode(color: vec3<f32>) -> vec3<f32> {
+    if overlay.compositing_space == LINEAR {
         return color;
     }
     let positive = max(color, vec3(0.0));
-    if space < 1.5 {
+    if overlay.compositing_space == SRGB {
         return select(1.055 * pow(positive, vec3(1.0 / 2.4)) - 0.055, 12.92 * positive, positive <= vec3(0.0031308));
     }
     let cones = positive * mat3x3(
@@ -67,22 +74,22 @@ fn encode(color: vec3<f32>, space: f32) -> vec3<f32> {
 
 @fragment
 fn shadow(in: Point) -> @location(0) vec4<f32> {
-    let strengths = textureSampleLevel(layer, layer_sampler, snap(in.uv.xy, in.ripple.w), 0.0);
-    return vec4(encode(in.color.rgb, in.waves.w), max(strengths.r, strengths.g));
+    let strengths = textureSampleLevel(layer, layer_sampler, snap(in.uv), 0.0);
+    return vec4(encode(overlay.color.rgb), max(strengths.r, strengths.g));
 }
 
 // How far the row at `y` is shifted, in the world.
 fn ripple(in: Point) -> f32 {
-    let most = in.ripple.z;
-    let pixel = in.ripple.w;
-    var y = in.y.x;
+    let most = overlay.ripple;
+    let pixel = overlay.pixel_size;
+    var y = in.y;
     if pixel > 0.0 {
         y = (floor(y / pixel + 0.001) + 0.5) * pixel;
     }
     let angle = y / max(2.5 * most, 1e-3);
-    var shift = most * (0.65 * sin(angle + in.waves.x) + 0.35 * sin(2.3 * angle + in.waves.y));
+    var shift = most * (0.65 * sin(angle + overlay.wave_phases.x) + 0.35 * sin(2.3 * angle + overlay.wave_phases.y));
     // A side view is calm at its surface, so that a reflection stays joined to the shore.
-    shift *= mix(1.0, saturate(0.3 * abs(angle)), in.y.y);
+    shift *= mix(1.0, saturate(0.3 * abs(angle)), f32(overlay.is_side_view));
     if pixel > 0.0 {
         let cells = floor(most / pixel + 0.001);
         shift = clamp(round(shift / pixel), -cells, cells) * pixel;
@@ -92,12 +99,12 @@ fn ripple(in: Point) -> f32 {
 
 @fragment
 fn reflection(in: Point) -> @location(0) vec4<f32> {
-    let uv = snap(in.uv.xy + in.ripple.xy * ripple(in), in.ripple.w);
+    let uv = snap(in.uv + overlay.uv_per_x * ripple(in));
     let seen = textureSampleLevel(layer, layer_sampler, uv, 0.0);
     let alpha = max(seen.a, 1e-4);
     let root = textureSampleLevel(heights, layer_sampler, uv, 0.0).r / alpha;
-    let height = mix(root * root, abs(in.y.x), in.y.y);
-    let water = dot(textureSampleLevel(waters, layer_sampler, in.uv.zw, 0.0), in.channel);
-    let opacity = seen.a * saturate(in.color.a) * water * saturate(1.0 - height * in.waves.z);
-    return vec4(encode(seen.rgb / alpha * in.color.rgb, in.waves.w), opacity);
+    let height = mix(root * root, abs(in.y), f32(overlay.is_side_view));
+    let water = dot(textureSampleLevel(waters, layer_sampler, in.water_uv, 0.0), overlay.channel);
+    let opacity = seen.a * saturate(overlay.color.a) * water * saturate(1.0 - height * overlay.fade);
+    return vec4(encode(seen.rgb / alpha * overlay.color.rgb), opacity);
 }

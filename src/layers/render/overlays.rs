@@ -8,28 +8,31 @@ use bevy::math::FloatOrd;
 use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
 use bevy::render::render_phase::*;
-use bevy::render::render_resource::{BindGroup, BindGroupEntries, PipelineCache, Sampler};
+use bevy::render::render_resource::{BindGroup, BindGroupEntries, PipelineCache};
 use bevy::render::renderer::RenderDevice;
 use bevy::render::view::ExtractedView;
 
 use super::Buffers;
 use super::passes::Pipelines;
 use super::pipelines::{LayerPipelines, PipelineKey};
-use super::textures::{LayerTextures, linear_sampler};
-use crate::adapters::replica::layers::frame::Frame;
-use crate::compat::replica::{SpaceOfView, compositing_space};
+use super::textures::{LayerSampler, LayerTextures};
+use crate::compat::renderer::{SpaceOfView, compositing_space};
+use crate::layers::frame::Frame;
+use crate::layers::gpu_data::OverlayUniform;
 
-pub(super) type DrawOverlay = (SetItemPipeline, DrawQuad);
+pub(crate) type DrawOverlay = (SetItemPipeline, DrawQuad);
 
-/// In the order of their instances.
+/// In the order in which they were queued.
 #[derive(Resource, Default)]
-pub(super) struct QueuedOverlays {
+pub(crate) struct QueuedOverlays {
     /// The view, the layer and the water's layer.
     layers: Vec<(usize, usize, Option<usize>)>,
+    /// Into the buffer of uniforms.
+    offsets: Vec<u32>,
     textures: Vec<BindGroup>,
 }
 
-pub(super) fn queue(
+pub(crate) fn queue(
     frame: Res<Frame>,
     cameras: Query<(&ExtractedView, &Msaa, SpaceOfView)>,
     functions: Res<DrawFunctions<Transparent2d>>,
@@ -38,6 +41,7 @@ pub(super) fn queue(
     (mut queued, mut buffers): (ResMut<QueuedOverlays>, ResMut<Buffers>),
 ) {
     queued.layers.clear();
+    queued.offsets.clear();
     buffers.overlays.clear();
     for (view, msaa, space) in &cameras {
         let main_entity = view.retained_view_entity.main_entity;
@@ -46,12 +50,14 @@ pub(super) fn queue(
             continue;
         };
         for overlay in &frame.views[index].overlays {
-            let mut instance = overlay.instance;
-            instance.waves[3] = match compositing_space(space) {
-                Some(CompositingSpace::Srgb) => 1.0,
-                Some(CompositingSpace::Oklab) => 2.0,
-                _ => 0.0,
+            let compositing_space = match compositing_space(space) {
+                Some(CompositingSpace::Srgb) => OverlayUniform::SRGB,
+                Some(CompositingSpace::Oklab) => OverlayUniform::OKLAB,
+                _ => OverlayUniform::LINEAR,
             };
+            queued.offsets.push(
+                buffers.overlays.push(&OverlayUniform { compositing_space, ..overlay.uniform }),
+            );
             queued.layers.push((index, overlay.layer, overlay.water));
             let key = PipelineKey::Overlay {
                 is_water: overlay.water.is_some(),
@@ -66,7 +72,7 @@ pub(super) fn queue(
                 draw_function: functions.read().id::<DrawOverlay>(),
                 batch_range: 0..1,
                 // Inverted, so that Bevy's sprites never take it for an index of theirs.
-                extracted_index: !buffers.overlays.push(instance),
+                extracted_index: !(queued.layers.len() - 1),
                 extra_index: PhaseItemExtraIndex::None,
                 indexed: false,
             });
@@ -74,19 +80,27 @@ pub(super) fn queue(
     }
 }
 
-pub(super) fn bind(
+pub(crate) fn bind(
     mut queued: ResMut<QueuedOverlays>,
-    textures: Res<LayerTextures>,
+    (textures, buffers): (Res<LayerTextures>, Res<Buffers>),
     (device, cache, pipelines): (Res<RenderDevice>, Res<PipelineCache>, Res<LayerPipelines>),
-    mut sampler: Local<Option<Sampler>>,
+    sampler: Res<LayerSampler>,
 ) {
+    let Some(uniforms) = buffers.overlays.binding() else {
+        return;
+    };
     let mut made = HashMap::new();
-    let mut bind = |(view, layer, water): (usize, usize, Option<usize>)| {
+    let bind = |(view, layer, water): (usize, usize, Option<usize>)| {
         let (own, shape) =
             (&textures.0[view][layer].finished, &textures.0[view][water.unwrap_or(layer)].finished);
-        let sampler = &*sampler.get_or_insert_with(|| linear_sampler(&device));
-        let entries =
-            BindGroupEntries::sequential((&own[0], &own[own.len() - 1], &shape[0], sampler));
+        let sampler = &sampler.0;
+        let entries = BindGroupEntries::sequential((
+            &own[0],
+            &own[own.len() - 1],
+            &shape[0],
+            sampler,
+            uniforms.clone(),
+        ));
         device.create_bind_group(
             "affine overlay",
             &cache.get_bind_group_layout(&pipelines.overlay_layout),
@@ -100,10 +114,10 @@ pub(super) fn bind(
         .collect();
 }
 
-pub(super) struct DrawQuad;
+pub(crate) struct DrawQuad;
 
 impl RenderCommand<Transparent2d> for DrawQuad {
-    type Param = (SRes<QueuedOverlays>, SRes<Buffers>);
+    type Param = SRes<QueuedOverlays>;
     type ViewQuery = ();
     type ItemQuery = ();
 
@@ -111,18 +125,16 @@ impl RenderCommand<Transparent2d> for DrawQuad {
         item: &Transparent2d,
         (): (),
         _: Option<()>,
-        (queued, buffers): SystemParamItem<'w, '_, Self::Param>,
+        queued: SystemParamItem<'w, '_, Self::Param>,
         pass: &mut TrackedRenderPass<'w>,
     ) -> RenderCommandResult {
-        let index = !item.extracted_index;
-        let (Some(textures), Some(instances)) =
-            (queued.into_inner().textures.get(index), buffers.into_inner().overlays.buffer())
+        let (index, queued) = (!item.extracted_index, queued.into_inner());
+        let Some((textures, &offset)) = queued.textures.get(index).zip(queued.offsets.get(index))
         else {
             return RenderCommandResult::Skip;
         };
-        pass.set_bind_group(0, textures, &[]);
-        pass.set_vertex_buffer(0, instances.slice(..));
-        pass.draw(0..4, index as u32..index as u32 + 1);
+        pass.set_bind_group(0, textures, &[offset]);
+        pass.draw(0..4, 0..1);
         RenderCommandResult::Success
     }
 }

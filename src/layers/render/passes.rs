@@ -16,12 +16,12 @@ use bevy::render::texture::GpuImage;
 
 use super::Buffers;
 use super::pipelines::{LayerPipelines, MeshKey, PipelineKey};
-use super::textures::{LayerTextures, Textures, linear_sampler};
-use crate::adapters::replica::layers::frame::{Batch, Frame, Layer};
+use super::textures::{LayerSampler, LayerTextures, Textures};
+use crate::layers::frame::{Batch, Frame, LayerPlan};
 
 /// By view and by layer, as in the frame.
 #[derive(Resource, Default)]
-pub(super) struct LayerDraws(Vec<Vec<Draws>>);
+pub(crate) struct LayerDraws(Vec<Vec<Draws>>);
 
 struct Draws {
     batches: Vec<(Batch, CachedRenderPipelineId, BindGroup)>,
@@ -30,7 +30,7 @@ struct Draws {
 }
 
 #[derive(SystemParam)]
-pub(super) struct Pipelines<'w> {
+pub(crate) struct Pipelines<'w> {
     pub cache: Res<'w, PipelineCache>,
     pub layers: Res<'w, LayerPipelines>,
     specialized: ResMut<'w, SpecializedRenderPipelines<LayerPipelines>>,
@@ -42,7 +42,7 @@ impl Pipelines<'_> {
     }
 }
 
-pub(super) fn queue(
+pub(crate) fn queue(
     frame: Res<Frame>,
     (images, meshes): (Res<RenderAssets<GpuImage>>, Res<RenderAssets<RenderMesh>>),
     device: Res<RenderDevice>,
@@ -51,7 +51,7 @@ pub(super) fn queue(
 ) {
     buffers.blurs.clear();
     let mut bound: HashMap<AssetId<Image>, BindGroup> = default();
-    let mut of_batch = |layer: &Layer, batch: &Batch, pipelines: &mut Pipelines| {
+    let mut of_batch = |layer: &LayerPlan, batch: &Batch, pipelines: &mut Pipelines| {
         let image = images.get(batch.source.image)?;
         let is_array = is_array(image, &device)?;
         let mesh = match batch.source.mesh {
@@ -79,14 +79,14 @@ pub(super) fn queue(
             PipelineKey::Shapes { kind: layer.kind, samples: layer.samples(), is_array, mesh };
         Some((batch.clone(), pipelines.get(key), group.clone()))
     };
-    let mut of_layer = |layer: &Layer| Draws {
+    let mut of_layer = |layer: &LayerPlan| Draws {
         batches: layer
             .batches
             .iter()
             .filter_map(|batch| of_batch(layer, batch, &mut pipelines))
             .collect(),
         blur: layer.blur.map(|passes| {
-            let [first, _] = passes.map(|pass| buffers.blurs.push(pass.into()));
+            let [first, _] = passes.map(|pass| buffers.blurs.push(pass));
             (pipelines.get(PipelineKey::Blur), first as u32)
         }),
     };
@@ -112,19 +112,19 @@ fn is_array(image: &GpuImage, device: &RenderDevice) -> Option<bool> {
 }
 
 #[derive(SystemParam)]
-pub(super) struct Painter<'w, 's> {
+pub(crate) struct Painter<'w> {
     buffers: Res<'w, Buffers>,
     cache: Res<'w, PipelineCache>,
     pipelines: Res<'w, LayerPipelines>,
     meshes: Res<'w, RenderAssets<RenderMesh>>,
     allocator: Res<'w, MeshAllocator>,
-    sampler: Local<'s, Option<Sampler>>,
+    sampler: Res<'w, LayerSampler>,
 }
 
-pub(super) fn draw_layers(
+pub(crate) fn draw_layers(
     view: ViewQuery<&MainEntity>,
     (frame, draws, textures): (Res<Frame>, Res<LayerDraws>, Res<LayerTextures>),
-    mut painter: Painter,
+    painter: Painter,
     mut context: RenderContext,
 ) {
     let camera = view.into_inner().id();
@@ -137,7 +137,7 @@ pub(super) fn draw_layers(
     }
 }
 
-impl Painter<'_, '_> {
+impl Painter<'_> {
     fn draw_shapes(
         &self,
         context: &mut RenderContext,
@@ -190,18 +190,13 @@ impl Painter<'_, '_> {
         Some(())
     }
 
-    fn blur(
-        &mut self,
-        context: &mut RenderContext,
-        draws: &Draws,
-        textures: &Textures,
-    ) -> Option<()> {
+    fn blur(&self, context: &mut RenderContext, draws: &Draws, textures: &Textures) -> Option<()> {
         let (pipeline, first) = draws.blur?;
         let (pipeline, passes) =
             (self.cache.get_render_pipeline(pipeline)?, self.buffers.blurs.buffer()?);
         let (layer, between) = (textures.finished.first()?, textures.half_blurred.as_ref()?);
         let device = context.render_device().clone();
-        let sampler = &*self.sampler.get_or_insert_with(|| linear_sampler(&device));
+        let sampler = &self.sampler.0;
         let layout = self.cache.get_bind_group_layout(&self.pipelines.image_layouts[0]);
         for (index, (from, to)) in (first..).zip([(layer, between), (between, layer)]) {
             let image = device.create_bind_group(

@@ -3,13 +3,16 @@
 use bevy::core_pipeline::core_2d::CORE_2D_DEPTH_FORMAT;
 use bevy::mesh::{MeshVertexBufferLayoutRef, VertexBufferLayout};
 use bevy::prelude::*;
-use bevy::render::render_resource::binding_types::{sampler, texture_2d, texture_2d_array};
+use bevy::render::render_resource::binding_types::{
+    sampler, texture_2d, texture_2d_array, uniform_buffer,
+};
 use bevy::render::render_resource::*;
 
-use crate::adapters::replica::layers::frame::{Instance, LayerKind, OverlayInstance};
+use crate::layers::frame::LayerKind;
+use crate::layers::gpu_data::{BlurPass, Instance, OverlayUniform};
 
 /// They are plain WGSL, which every version of Bevy takes.
-pub(super) struct Shaders {
+pub(crate) struct Shaders {
     /// For a plain texture, and for an array.
     shapes: [Handle<Shader>; 2],
     blur: Handle<Shader>,
@@ -34,7 +37,7 @@ impl Shaders {
 }
 
 #[derive(Resource)]
-pub(super) struct LayerPipelines {
+pub(crate) struct LayerPipelines {
     shaders: Shaders,
     /// For a plain texture, and for an array.
     pub image_layouts: [BindGroupLayoutDescriptor; 2],
@@ -42,21 +45,21 @@ pub(super) struct LayerPipelines {
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) enum PipelineKey {
+pub(crate) enum PipelineKey {
     Shapes { kind: LayerKind, samples: u32, is_array: bool, mesh: Option<MeshKey> },
     Blur,
     Overlay { is_water: bool, format: TextureFormat, samples: u32 },
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct MeshKey {
+pub(crate) struct MeshKey {
     pub layout: MeshVertexBufferLayoutRef,
     pub topology: PrimitiveTopology,
     pub index_format: Option<IndexFormat>,
 }
 
 impl LayerKind {
-    pub(super) fn formats(self) -> &'static [TextureFormat] {
+    pub(crate) fn formats(self) -> &'static [TextureFormat] {
         use TextureFormat::*;
         match self {
             Self::Shadows => &[Rg8Unorm],
@@ -79,7 +82,10 @@ impl LayerPipelines {
             )
         };
         let layer = texture_2d(float);
-        let overlay = BindGroupLayoutEntries::sequential(stage, (layer, layer, layer, filtering));
+        let uniform =
+            uniform_buffer::<OverlayUniform>(true).visibility(ShaderStages::VERTEX_FRAGMENT);
+        let overlay =
+            BindGroupLayoutEntries::sequential(stage, (layer, layer, layer, filtering, uniform));
         Self {
             shaders,
             image_layouts: [texture_2d(float), texture_2d_array(float)].map(image),
@@ -110,7 +116,8 @@ impl SpecializedRenderPipeline for LayerPipelines {
                     &self.shaders.shapes[usize::from(is_array)],
                     &self.image_layouts[usize::from(is_array)],
                 );
-                let mut pipeline = quads::<Instance>(
+                let mut pipeline = quads(
+                    Instance::ATTRIBUTES,
                     shader,
                     layout,
                     fragment,
@@ -123,7 +130,8 @@ impl SpecializedRenderPipeline for LayerPipelines {
                 }
                 pipeline
             }
-            PipelineKey::Blur => quads::<Vec4>(
+            PipelineKey::Blur => quads(
+                BlurPass::ATTRIBUTES,
                 &self.shaders.blur,
                 &self.image_layouts[0],
                 "blur",
@@ -143,7 +151,8 @@ impl SpecializedRenderPipeline for LayerPipelines {
                     stencil: default(),
                     bias: default(),
                 });
-                let pipeline = quads::<OverlayInstance>(
+                let pipeline = quads(
+                    &[],
                     &self.shaders.overlay,
                     &self.overlay_layout,
                     fragment,
@@ -157,8 +166,9 @@ impl SpecializedRenderPipeline for LayerPipelines {
     }
 }
 
-/// Draws four corners for each `I`, which the shader reads as a row of `vec4`s.
-fn quads<I>(
+/// Draws four corners for each instance.
+fn quads(
+    attributes: &[VertexFormat],
     shader: &Handle<Shader>,
     layout: &BindGroupLayoutDescriptor,
     fragment: &'static str,
@@ -166,9 +176,9 @@ fn quads<I>(
     blend: Option<BlendState>,
     samples: u32,
 ) -> RenderPipelineDescriptor {
-    let attributes = vec![VertexFormat::Float32x4; size_of::<I>() / size_of::<Vec4>()];
-    let buffers =
-        vec![VertexBufferLayout::from_vertex_formats(VertexStepMode::Instance, attributes)];
+    let instances =
+        VertexBufferLayout::from_vertex_formats(VertexStepMode::Instance, attributes.to_vec());
+    let buffers = Vec::from_iter((!attributes.is_empty()).then_some(instances));
     let targets = formats
         .iter()
         .map(|&format| Some(ColorTargetState { format, blend, write_mask: ColorWrites::ALL }))
@@ -197,9 +207,9 @@ fn quads<I>(
 fn draw_mesh_instead(pipeline: &mut RenderPipelineDescriptor, mesh: &MeshKey) {
     let layout = &mesh.layout.0;
     let wanted = [
-        (Mesh::ATTRIBUTE_POSITION, 6, "mesh"),
-        (Mesh::ATTRIBUTE_UV_0, 7, "_with_uv"),
-        (Mesh::ATTRIBUTE_COLOR, 8, "_with_color"),
+        (Mesh::ATTRIBUTE_POSITION, 12, "mesh"),
+        (Mesh::ATTRIBUTE_UV_0, 13, "_with_uv"),
+        (Mesh::ATTRIBUTE_COLOR, 14, "_with_color"),
     ];
     let present = wanted.iter().filter(|(attribute, ..)| layout.contains(attribute.id));
     let attributes = Vec::from_iter(

@@ -5,13 +5,13 @@ use bevy::render::render_resource::*;
 use bevy::render::renderer::RenderDevice;
 use bevy::render::texture::TextureCache;
 
-use crate::adapters::replica::layers::frame::{Frame, Layer};
+use crate::layers::frame::{Frame, LayerPlan};
 
 /// By view and by layer, as in the frame.
 #[derive(Resource, Default)]
-pub(super) struct LayerTextures(pub Vec<Vec<Textures>>);
+pub(crate) struct LayerTextures(pub Vec<Vec<Textures>>);
 
-pub(super) struct Textures {
+pub(crate) struct Textures {
     /// One for each of the layer's formats.
     pub finished: Vec<TextureView>,
     /// What is drawn into, if that is not `finished`.
@@ -20,19 +20,19 @@ pub(super) struct Textures {
     pub half_blurred: Option<TextureView>,
 }
 
-impl Layer {
-    pub(super) fn samples(&self) -> u32 {
+impl LayerPlan {
+    pub(crate) fn samples(&self) -> u32 {
         if self.is_multisampled { 4 } else { 1 }
     }
 }
 
-pub(super) fn prepare(
+pub(crate) fn prepare(
     frame: Res<Frame>,
     device: Res<RenderDevice>,
     mut cache: ResMut<TextureCache>,
     mut textures: ResMut<LayerTextures>,
 ) {
-    let mut of_layer = |layer: &Layer| {
+    let mut of_layer = |layer: &LayerPlan| {
         let mut get = |format: TextureFormat, sample_count: u32| {
             let read = if sample_count == 1 {
                 TextureUsages::TEXTURE_BINDING
@@ -70,10 +70,15 @@ pub(super) fn prepare(
         frame.views.iter().map(|view| view.layers.iter().map(&mut of_layer).collect()).collect();
 }
 
-pub(super) fn linear_sampler(device: &RenderDevice) -> Sampler {
-    device.create_sampler(&SamplerDescriptor {
-        mag_filter: FilterMode::Linear,
-        min_filter: FilterMode::Linear,
-        ..default()
-    })
+#[derive(Resource)]
+pub(crate) struct LayerSampler(pub Sampler);
+
+impl FromWorld for LayerSampler {
+    fn from_world(world: &mut World) -> Self {
+        Self(world.resource::<RenderDevice>().create_sampler(&SamplerDescriptor {
+            mag_filter: FilterMode::Linear,
+            min_filter: FilterMode::Linear,
+            ..default()
+        }))
+    }
 }

@@ -11,9 +11,9 @@ use avian2d::parry;
 use avian2d::prelude::*;
 use bevy::prelude::*;
 
-use crate::adapters::physics::follow::EngineCollider;
 use crate::compat::avian::{bounds, forget_contacts};
 use crate::math::AffineTransform2d;
+use crate::physics::follow::EngineCollider;
 
 /// As Avian's own, for round shapes that it scales.
 pub(super) const SUBDIVISIONS: u32 = 10;

@@ -9,8 +9,8 @@ use bevy::prelude::*;
 
 use super::collider::SUBDIVISIONS;
 use crate::compat::{OnAdd, OnInsert};
-use crate::engine::propagation::{PlainGlobals, UnderAffine};
-use crate::engine::world_space::Chain;
+use crate::propagation::{PlainGlobals, UnderAffine};
+use crate::world_space::Chain;
 
 pub(super) fn observe(world: &mut World) {
     let (body, collider) =

@@ -3,8 +3,8 @@
 use avian2d::prelude::*;
 use bevy::prelude::*;
 
-use crate::adapters::physics::picking::DrawnPlanes;
-use crate::adapters::physics::wrapper::{SystemWrapper, Target, unless};
+use crate::physics::picking::DrawnPlanes;
+use crate::physics::wrapper::{SystemWrapper, Target, unless};
 
 pub(super) fn wrapper(world: &World) -> Option<SystemWrapper> {
     world.get_resource::<GizmoConfigStore>()?.get_config::<PhysicsGizmos>()?;

@@ -10,8 +10,8 @@ use bevy::prelude::*;
 use bevy_rapier2d::parry;
 use bevy_rapier2d::prelude::*;
 
-use crate::adapters::physics::follow::EngineCollider;
 use crate::math::AffineTransform2d;
+use crate::physics::follow::EngineCollider;
 
 impl EngineCollider for Collider {
     type Body = RigidBody;

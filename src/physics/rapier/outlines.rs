@@ -5,9 +5,9 @@ use bevy::prelude::*;
 use bevy_rapier2d::prelude::*;
 use bevy_rapier2d::rapier::pipeline::{DebugRenderBackend, DebugRenderObject};
 
-use crate::adapters::physics::picking::DrawnPlanes;
-use crate::adapters::physics::wrapper::{SystemWrapper, Target, unless};
-use crate::compat::rapier::{Context, Overrides, overrides, render, soft_body_data};
+use crate::compat::rapier::{Context, DebugStyle, debug_style, render, soft_body_data};
+use crate::physics::picking::DrawnPlanes;
+use crate::physics::wrapper::{SystemWrapper, Target, unless};
 
 pub(super) fn wrapper(world: &World) -> Option<SystemWrapper> {
     world.contains_resource::<DebugRenderContext>().then(|| SystemWrapper {
@@ -46,7 +46,7 @@ struct Pen<'w, 's> {
     styles: Query<
         'w,
         's,
-        (Option<&'static ColliderDebug>, Option<&'static ColliderDebugColor>, Overrides),
+        (Option<&'static ColliderDebug>, Option<&'static ColliderDebugColor>, DebugStyle),
     >,
 }
 
@@ -75,7 +75,7 @@ impl DebugRenderBackend for Backend<'_, '_, '_> {
         });
         let style = entity.and_then(|entity| self.pen.styles.get(entity).ok());
         let (mut is_shown, mut own_color) =
-            style.map(|style| overrides(style.2)).unwrap_or_default();
+            style.map(|style| debug_style(style.2)).unwrap_or_default();
         if let (DebugRenderObject::Collider(..), Some((visibility, collider_color, _))) =
             (object, style)
         {

@@ -5,7 +5,7 @@ use bevy::sprite::{Anchor, Text2dShadow};
 use bevy::text::{ComputedTextBlock, TextBackgroundColor, TextBounds, TextLayoutInfo};
 
 use super::Shape;
-use crate::compat::replica::{section_index, text_size};
+use crate::compat::renderer::{section_index, text_size};
 
 /// From the back to the front, each with the number of its layer: the background, the drop shadow,
 /// or the letters.

@@ -4,10 +4,10 @@ use bevy::camera::primitives::Aabb;
 use bevy::prelude::*;
 
 use super::{Shape, Source};
-use crate::compat::replica::{decompression, mesh_aabb};
+use crate::compat::renderer::{decompression, mesh_aabb};
 use crate::math::AffineTransform2d;
 
-pub(super) fn of_mesh(world: &World, entity: EntityRef, id: AssetId<Mesh>) -> Option<Shape> {
+pub(crate) fn of_mesh(world: &World, entity: EntityRef, id: AssetId<Mesh>) -> Option<Shape> {
     let mesh = world.get_resource::<Assets<Mesh>>()?.get(id)?;
     let aabb = entity.get::<Aabb>().copied().or_else(|| mesh_aabb(mesh))?;
     let bounds = Rect::from_center_half_size(aabb.center.xy(), aabb.half_extents.xy().abs());

@@ -4,7 +4,7 @@ use bevy::prelude::*;
 use bevy::sprite::Anchor;
 
 use super::{Pictures, Shape};
-use crate::compat::replica::sprite_alpha_mode;
+use crate::compat::renderer::sprite_alpha_mode;
 use crate::compat::sprites::for_each_quad;
 
 /// `None` while its image or its atlas is loading.

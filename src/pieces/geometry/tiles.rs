@@ -6,7 +6,7 @@ use bevy::sprite_render::{TilemapChunk, TilemapChunkTileData};
 use super::{Pictures, Shape};
 use crate::compat::flip_signs;
 
-pub(super) fn of_chunk(
+pub(crate) fn of_chunk(
     pictures: Pictures,
     chunk: &TilemapChunk,
     cells: &TilemapChunkTileData,

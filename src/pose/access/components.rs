@@ -1,43 +1,71 @@
-//! The fields of shadows and water, by reflection.
+//! Joins the rows of the table to their Rust types, whose fields are reached by reflection.
 
 use bevy::ecs::component::Mutable;
 use bevy::prelude::*;
+use bevy::reflect::Typed;
 
 use super::{Owner, is_node, set};
-use crate::adapters::pose::field::{Field, Part, Value};
-use crate::adapters::replica::{
-    Caster2d, Lamp2d, NoCast2d, Shadow2d, ShadowStyle2d, Sun2d, Water2d,
-};
+use crate::pose::field::{Field, Value};
+use crate::saved::SavedComponent;
 
-/// Calls a generic function with the part's type.
-macro_rules! with_type {
-    ($part:expr, $function:ident $arguments:tt) => {
-        match $part {
-            Part::Shadow => $function::<Shadow2d> $arguments,
-            Part::Sun => $function::<Sun2d> $arguments,
-            Part::Caster => $function::<Caster2d> $arguments,
-            Part::NoCast => $function::<NoCast2d> $arguments,
-            Part::Water => $function::<Water2d> $arguments,
-            Part::Lamp => $function::<Lamp2d> $arguments,
-            Part::ShadowStyle => $function::<ShadowStyle2d> $arguments,
+/// A row whose feature is off has no type, and sets nothing.
+const TYPES: &[RustType] = &[
+    #[cfg(feature = "replica")]
+    RustType::of::<crate::Caster2d>("caster"),
+    #[cfg(feature = "replica")]
+    RustType::of::<crate::Shadow2d>("shadow"),
+    #[cfg(feature = "replica")]
+    RustType::of::<crate::NoCast2d>("no_cast"),
+    #[cfg(feature = "replica")]
+    RustType::of::<crate::Water2d>("water"),
+    #[cfg(feature = "replica")]
+    RustType::of::<crate::Lamp2d>("lamp"),
+    #[cfg(feature = "replica")]
+    RustType::of::<crate::Sun2d>("sun"),
+    #[cfg(feature = "replica")]
+    RustType::of::<crate::ShadowStyle2d>("shadow_style"),
+];
+
+struct RustType {
+    component: SavedComponent,
+    read: fn(&World, Owner, Field) -> Option<Value>,
+    write: fn(&mut World, Owner, Field, Value),
+    #[cfg(test)]
+    info: fn() -> &'static bevy::reflect::TypeInfo,
+}
+
+impl RustType {
+    const fn of<C: Editable>(key: &str) -> Self {
+        Self {
+            component: SavedComponent::with_key(key),
+            read: read_from::<C>,
+            write: write_to::<C>,
+            #[cfg(test)]
+            info: C::type_info,
         }
-    };
+    }
+
+    fn with(field: Field) -> Option<&'static Self> {
+        TYPES.iter().find(|known| Some(known.component) == field.component())
+    }
 }
 
-trait Editable: Component<Mutability = Mutable> + Struct + Default + Copy {}
+trait Editable: Component<Mutability = Mutable> + Struct + Typed + Default + Copy {}
 
-impl<C: Component<Mutability = Mutable> + Struct + Default + Copy> Editable for C {}
+impl<C: Component<Mutability = Mutable> + Struct + Typed + Default + Copy> Editable for C {}
 
-pub fn read(world: &World, owner: Owner, part: Part, field: Field) -> Option<Value> {
-    with_type!(part, read_from(world, owner, field))
+pub fn read(world: &World, owner: Owner, field: Field) -> Option<Value> {
+    (RustType::with(field)?.read)(world, owner, field)
 }
 
-pub fn write(world: &mut World, owner: Owner, part: Part, field: Field, value: Value) {
-    with_type!(part, write_to(world, owner, field, value));
+pub fn write(world: &mut World, owner: Owner, field: Field, value: Value) {
+    if let Some(known) = RustType::with(field) {
+        (known.write)(world, owner, field, value);
+    }
 }
 
 /// A resource is a component of an entity of its own.
-fn holder<C: Editable>(world: &World, owner: Owner) -> Option<Entity> {
+fn entity_with<C: Editable>(world: &World, owner: Owner) -> Option<Entity> {
     match owner {
         Some(entity) => {
             world.get::<Transform>(entity).and(owner).filter(|_| !is_node(world, entity))
@@ -47,7 +75,7 @@ fn holder<C: Editable>(world: &World, owner: Owner) -> Option<Entity> {
 }
 
 fn read_from<C: Editable>(world: &World, owner: Owner, field: Field) -> Option<Value> {
-    let component = world.get::<C>(holder::<C>(world, owner)?).copied();
+    let component = world.get::<C>(entity_with::<C>(world, owner)?).copied();
     if let Field::Has(_) = field {
         return Some(Value::Flag(component.is_some()));
     }
@@ -63,7 +91,7 @@ fn read_from<C: Editable>(world: &World, owner: Owner, field: Field) -> Option<V
 }
 
 fn write_to<C: Editable>(world: &mut World, owner: Owner, field: Field, value: Value) {
-    let Some(entity) = holder::<C>(world, owner) else {
+    let Some(entity) = entity_with::<C>(world, owner) else {
         return;
     };
     if let Field::Has(_) = field {
@@ -100,5 +128,56 @@ fn put<T: 'static>(property: &mut dyn PartialReflect, value: Option<T>) {
         *optional = value;
     } else if let Some((bare, value)) = property.try_downcast_mut::<T>().zip(value) {
         *bare = value;
+    }
+}
+
+#[cfg(all(test, feature = "replica"))]
+mod tests {
+    use core::any::TypeId;
+
+    use super::*;
+    use crate::saved::{Kind, Property};
+
+    fn type_of(property: &Property) -> TypeId {
+        fn either<T: 'static>(property: &Property) -> TypeId {
+            property.optional.map_or(TypeId::of::<T>(), |_| TypeId::of::<Option<T>>())
+        }
+        match property.kind {
+            Kind::Flag => either::<bool>(property),
+            Kind::Length | Kind::Factor => either::<f32>(property),
+            Kind::Point | Kind::Direction => either::<Vec2>(property),
+            Kind::Color => either::<Color>(property),
+        }
+    }
+
+    #[test]
+    fn each_row_of_the_table_has_the_name_and_the_fields_of_its_type() {
+        for component in SavedComponent::all() {
+            let row = component.describe();
+            let info = (RustType::with(Field::Has(component)).expect(row.key).info)();
+            assert_eq!(info.type_path(), format!("bevy_affine2d::{}", row.type_name));
+            let fields = info.as_struct().unwrap().iter();
+            assert_eq!(
+                Vec::from_iter(fields.map(|field| (field.name(), field.type_id()))),
+                Vec::from_iter(row.properties.iter().map(|field| (field.name, type_of(field)))),
+                "{}",
+                row.key
+            );
+        }
+    }
+
+    #[test]
+    fn each_field_can_be_read_and_its_default_is_in_its_range() {
+        let mut app = App::new();
+        let world = app.add_plugins(crate::AffineTransform2dPlugin::default()).world_mut();
+        let entity = world.spawn(Transform::default()).id();
+        for id in SavedComponent::all().flat_map(SavedComponent::properties) {
+            let owner = Some(entity).filter(|_| !id.component.describe().is_resource);
+            let (field, Property { least, most, tooltip, .. }) =
+                (Field::Property(id), id.describe());
+            let numbers = read(world, owner, field).unwrap().numbers();
+            assert!(numbers.iter().all(|number| (least..=most).contains(&number)), "{field}");
+            assert!(!tooltip.is_empty(), "{field}");
+        }
     }
 }

@@ -12,8 +12,11 @@ use web_sys::HtmlAnchorElement;
 use web_sys::wasm_bindgen::JsCast;
 
 use super::Opened;
-use crate::adapters::pose::{AffinePose, ApplyAffinePose, MAX_BYTES, PoseError};
-use crate::inspector::model::UnsavedFields;
+use crate::inspector::actions::following::asset_folder;
+use crate::inspector::model::{UnsavedFields, appliers};
+use crate::pose::format::MAX_BYTES;
+use crate::pose::table::PoseTable;
+use crate::pose::{AffinePose, ApplyAffinePose, PoseError};
 
 #[derive(Resource, Default)]
 struct Files {
@@ -29,8 +32,12 @@ pub fn full_path(path: &Path) -> PathBuf {
 /// What a save must keep: the last file, or else the one of this name that the game has loaded.
 pub fn read(world: &mut World, path: &Path) -> Result<Vec<u8>, PoseError> {
     let last = world.get_resource_or_init::<Files>().last.get(path).cloned();
-    let shipped = super::holders_of(world, path).into_iter().find_map(|holder| {
-        world.get_resource::<Assets<AffinePose>>()?.get(&world.get::<ApplyAffinePose>(holder)?.0)
+    let folder = asset_folder(world);
+    let mut appliers = appliers::all(world);
+    appliers
+        .retain(|(_, asset)| asset.as_ref().is_some_and(|asset| folder.join(asset.path()) == path));
+    let shipped = appliers.into_iter().find_map(|(applier, _)| {
+        world.get_resource::<Assets<AffinePose>>()?.get(&world.get::<ApplyAffinePose>(applier)?.0)
     });
     Ok(last.or_else(|| shipped.map(|pose| pose.source.clone())).unwrap_or_default())
 }
@@ -54,8 +61,20 @@ pub fn read_recovery(_: &Path) -> Result<UnsavedFields, String> {
     Ok(default())
 }
 
-pub fn write_recovery(_: &Path, _: &UnsavedFields) -> io::Result<()> {
+pub fn write_recovery(_: &Path, _: &UnsavedFields, _: &UnsavedFields) -> io::Result<()> {
     Ok(())
+}
+
+pub fn read_locks(_: &Path) -> Result<PoseTable, String> {
+    Ok(default())
+}
+
+pub fn write_locks(_: &Path, _: &PoseTable) -> Result<(), PoseError> {
+    Ok(())
+}
+
+pub fn has_changed(_: &Path, _: &mut Option<std::time::SystemTime>) -> bool {
+    false
 }
 
 fn download(name: &str, bytes: &[u8]) -> Option<()> {

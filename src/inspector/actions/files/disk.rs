@@ -2,13 +2,16 @@
 
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use bevy::asset::io::file::FileAssetReader;
 use bevy::prelude::*;
 
 use super::Opened;
 pub use super::recovery::{read as read_recovery, write as write_recovery};
-use crate::adapters::pose::{AffinePose, PoseError, read_file, replace_file};
+use crate::pose::disk::{read_file, replace_file};
+use crate::pose::table::PoseTable;
+use crate::pose::{AffinePose, PoseError, format, rewrite};
 
 pub fn full_path(path: &Path) -> PathBuf {
     FileAssetReader::get_base_path().join(path)
@@ -16,6 +19,10 @@ pub fn full_path(path: &Path) -> PathBuf {
 
 /// What a save must keep.
 pub fn read(_: &mut World, path: &Path) -> Result<Vec<u8>, PoseError> {
+    read_or_empty(path)
+}
+
+fn read_or_empty(path: &Path) -> Result<Vec<u8>, PoseError> {
     match read_file(path) {
         Err(PoseError::Io(error)) if error.kind() == ErrorKind::NotFound => Ok(default()),
         result => result,
@@ -45,4 +52,25 @@ pub fn open(_: &mut World, path: &Path) -> Option<Opened> {
 /// Nothing arrives later.
 pub fn take_opened(_: &mut World) -> Option<Opened> {
     None
+}
+
+pub fn has_changed(path: &Path, known: &mut Option<SystemTime>) -> bool {
+    let modified = path.metadata().and_then(|file| file.modified()).ok();
+    core::mem::replace(known, modified) != modified
+}
+
+/// Locks are a pose file of empty entries, beside the real one: `pose.affine.ron.locks`.
+pub fn read_locks(pose_file: &Path) -> Result<PoseTable, String> {
+    let path = pose_file.with_added_extension("locks");
+    let locks = read_or_empty(&path).and_then(|bytes| format::read(&bytes));
+    locks.map_err(|error| format!("Cannot read the locks in {}: {error}", path.display()))
+}
+
+/// With no locks, there is no file.
+pub fn write_locks(pose_file: &Path, locks: &PoseTable) -> Result<(), PoseError> {
+    let path = pose_file.with_added_extension("locks");
+    if locks.0.is_empty() {
+        return Ok(std::fs::remove_file(path)?);
+    }
+    Ok(replace_file(&path, rewrite::to_text(locks)?.as_bytes())?)
 }

@@ -1,16 +1,23 @@
 //! The file beside a pose file that holds its unsaved edits: `pose.affine.ron.unsaved`.
+//!
+//! Several runs of a game may share it. Each replaces only the edits that it has written or read.
 
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
+use bevy::math::Vec2;
 use ron::ser::PrettyConfig;
 use serde::{Deserialize, Serialize};
 
-use crate::adapters::pose::field::{Field, Value};
-use crate::adapters::pose::{NamePath, PoseError, read_file};
 use crate::inspector::model::{Unsaved, UnsavedFields};
+use crate::pose::address::{Address, Group, Place};
+use crate::pose::disk::read_file;
+use crate::pose::field::{Field, Value};
+use crate::pose::table::Key;
+use crate::pose::{NamePath, PoseError};
 
-const FORMAT: u32 = 1;
+/// Format 1 has only paths, and has the position and the scale as one field each.
+const FORMAT: u32 = 2;
 const HEADING: &str = "// Edits that were not saved. The inspector offers them at the next start.";
 
 #[derive(Serialize, Deserialize)]
@@ -24,6 +31,13 @@ struct File {
 #[serde(deny_unknown_fields)]
 struct Edit {
     path: Option<Vec<String>>,
+    #[serde(default)]
+    unnamed: u32,
+    #[serde(default)]
+    image: Option<String>,
+    /// With whether it is a UI node's.
+    #[serde(default)]
+    at: Option<(bool, Vec2)>,
     field: String,
     from: Option<Value>,
     to: Option<Value>,
@@ -39,40 +53,74 @@ pub fn read(pose_file: &Path) -> Result<UnsavedFields, String> {
     if !path.is_file() {
         return Ok(UnsavedFields::new());
     }
-    parse(&path).map_err(|error| {
+    parse(&path).map(UnsavedFields::from_iter).map_err(|error| {
         let aside = path.with_added_extension("broken");
         let kept = fs::rename(&path, &aside).map_or(path, |()| aside);
         format!("Cannot restore the unsaved edits in {}: {error}", kept.display())
     })
 }
 
-fn parse(path: &Path) -> Result<UnsavedFields, PoseError> {
+/// A field comes twice if two runs have edited it.
+fn parse(path: &Path) -> Result<Vec<(Key, Unsaved)>, PoseError> {
     let file: File = ron::de::from_bytes(&read_file(path)?)?;
     let unknown = || io::Error::other("another release of bevy_affine2d wrote them").into();
-    let read = |Edit { path, field, from, to }| {
-        let field = Field::all().find(|known| known.to_string() == field)?;
-        Some(((path.map(NamePath), field), Unsaved { from, to }))
-    };
-    let edits: Option<_> = file.edits.into_iter().map(read).collect();
-    edits.filter(|_| file.format == FORMAT).ok_or_else(unknown)
+    let edits: Option<Vec<_>> = file.edits.into_iter().map(Edit::read).collect();
+    edits
+        .filter(|_| (1..=FORMAT).contains(&file.format))
+        .map(|edits| edits.concat())
+        .ok_or_else(unknown)
 }
 
-/// With no edits, there is no file.
-pub fn write(pose_file: &Path, edits: &UnsavedFields) -> io::Result<()> {
+impl Edit {
+    fn read(self) -> Option<Vec<(Key, Unsaved)>> {
+        let Self { path, unnamed, image, at, field, from, to } = self;
+        let at = at.map(|(is_node, point)| Place::new(is_node, point));
+        let target =
+            path.map(|path| Address { group: Group { path: NamePath(path), unnamed, image }, at });
+        let fields = match &*field {
+            "position" => Field::XY.into(),
+            "scale" => Field::SCALE.into(),
+            name => vec![Field::all().find(|known| known.to_string() == name)?],
+        };
+        let part = |value: Option<Value>, axis: usize| match fields.len() {
+            1 => value,
+            _ => value?.numbers().get(axis).copied().map(Value::Number),
+        };
+        let edit =
+            |axis| Unsaved { from: part(from, axis), to: part(to, axis), is_overwritten: false };
+        Some(
+            fields
+                .iter()
+                .enumerate()
+                .map(|(axis, &field)| ((target.clone(), field), edit(axis)))
+                .collect(),
+        )
+    }
+
+    fn new(((target, field), Unsaved { from, to, .. }): (Key, Unsaved)) -> Self {
+        let at = target.as_ref().and_then(|address| address.at).map(|at| (at.is_node, at.point()));
+        let group = target.map(|address| address.group);
+        let (path, unnamed, image) =
+            group.map_or((None, 0, None), |group| (Some(group.path.0), group.unnamed, group.image));
+        Self { path, unnamed, image, at, field: field.to_string(), from, to }
+    }
+}
+
+/// Puts `new` in the place of `old`. With no edits left, there is no file.
+pub fn write(pose_file: &Path, old: &UnsavedFields, new: &UnsavedFields) -> io::Result<()> {
     let path = beside(pose_file);
+    let mut edits =
+        if path.is_file() { parse(&path).map_err(io::Error::other)? } else { Vec::new() };
+    let mut ours = old.clone();
+    edits.retain(|(key, edit)| ours.get(key) != Some(edit) || ours.remove(key).is_none());
+    edits.extend(new.clone());
     if edits.is_empty() {
         return if path.exists() { fs::remove_file(path) } else { Ok(()) };
     }
-    let edits = edits.iter().map(|((path, field), &Unsaved { from, to })| Edit {
-        path: path.clone().map(|path| path.0),
-        field: field.to_string(),
-        from,
-        to,
-    });
-    let file = File { format: FORMAT, edits: edits.collect() };
+    let file = File { format: FORMAT, edits: edits.into_iter().map(Edit::new).collect() };
     let text = ron::ser::to_string_pretty(&file, PrettyConfig::new().depth_limit(2));
     // Not flushed to the disk: that would stall every edit, and a crash of the game does not need it.
-    let draft = path.with_added_extension("draft");
+    let draft = path.with_added_extension(std::process::id().to_string());
     path.parent().map_or(Ok(()), fs::create_dir_all)?;
     fs::write(&draft, format!("{HEADING}\n{}\n", text.map_err(io::Error::other)?))?;
     fs::rename(draft, path)

@@ -58,3 +58,38 @@ fn a_broken_recovery_file_is_reported_and_kept() {
     game.lean(hero, 0.5);
     assert_eq!(files(&game), ["pose.affine.ron.unsaved", "pose.affine.ron.unsaved.broken"]);
 }
+
+#[test]
+fn a_run_that_saves_leaves_the_edits_of_another_run() {
+    for name in ["Hero", "Sign"] {
+        let mut first = Game::new();
+        let mut second = Game::in_folder(first.folder.clone());
+        let (hero, other) = (first.spawn("Hero", 0.0), second.spawn(name, 0.0));
+        first.lean(hero, 0.5);
+        second.lean(other, 2.0);
+        second.does(Action::Save);
+
+        first.restart();
+        let hero = first.spawn("Hero", 0.0);
+        first.does(Action::Restore);
+        assert_eq!(first.shear(hero), Some(0.5));
+    }
+}
+
+#[test]
+fn a_recovery_file_of_the_last_release_is_restored() {
+    let mut game = Game::new();
+    let text = r#"(format: 1, edits: [
+        (path: Some(["Hero"]), field: "position", from: None, to: Some(Vec2((7.0, 8.0)))),
+        (path: Some(["Hero"]), field: "z", from: None, to: Some(Number(9.0))),
+        (path: Some(["Hero"]), field: "scale", from: None, to: Some(Vec3((2.0, 3.0, 4.0)))),
+    ])"#;
+    fs::write(game.path.with_added_extension("unsaved"), text).unwrap();
+    game.restart();
+    let hero = game.spawn("Hero", 0.0);
+    game.does(Action::Restore);
+    assert_eq!(
+        *game.transform(hero),
+        Transform::from_xyz(7.0, 8.0, 9.0).with_scale(vec3(2.0, 3.0, 4.0))
+    );
+}

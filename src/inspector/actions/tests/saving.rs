@@ -228,12 +228,11 @@ fn a_position_is_shared_only_when_asked() {
         game.share(first);
         game.drag_to(first, 9.0);
         game.does(Action::Save);
-        game.assert_says("cannot be saved");
         assert_eq!((game.x(first), game.x(second), game.shear(second)), (9.0, 2.0, Some(0.5)));
         let slimes = [("Slime", 1.0), ("Slime", 2.0)];
-        assert_eq!(game.shipped(slimes), [(1.0, Some(0.5)), (2.0, Some(0.5))]);
+        assert_eq!(game.shipped(slimes), [(9.0, Some(0.5)), (2.0, Some(0.5))]);
 
-        game.does(Action::ApplyToAll { entity: first, with_position: true });
+        game.share(first);
         game.does(Action::Save);
         assert_eq!((game.x(second), game.shipped(slimes)), (9.0, [(9.0, Some(0.5)); 2]));
     }
@@ -286,7 +285,6 @@ fn a_label_with_the_heros_name_does_not_get_in_his_way() {
         }
         game.lean(label, 2.0);
         game.does(Action::Save);
-        game.assert_says("Rename one");
 
         game.restart();
         let label = game.app.world_mut().spawn((Name::new("Hero"), Node::default())).id();
@@ -294,24 +292,6 @@ fn a_label_with_the_heros_name_does_not_get_in_his_way() {
         game.apply_file();
         let expected = if moves { (7.0, None) } else { (0.0, Some(0.5)) };
         assert_eq!((game.x(hero), game.shear(hero)), expected);
-        assert!(game.app.world().get::<crate::UiAffine>(label).is_none());
+        assert_eq!(game.app.world().get(label), Some(&crate::UiAffine(Affine::from_shear_x(2.0))));
     }
-}
-
-#[test]
-fn an_edit_that_cannot_be_saved_stays_listed_until_the_entity_has_a_name() {
-    let mut game = Game::new();
-    let [rock, other] = [(); 2].map(|()| game.app.world_mut().spawn(Transform::default()).id());
-    game.lean(rock, 0.5);
-    game.does(Action::Select(vec![other]));
-    game.does(Action::Save);
-    assert_eq!(game.model.history.edits.unsaveable.len(), 1);
-    game.app.world_mut().entity_mut(rock).insert(Name::new("Rock"));
-    game.frame();
-    game.does(Action::Save);
-    assert!(game.model.history.edits.unsaveable.is_empty());
-    assert_eq!(game.shipped([("Rock", 0.0)]), [(0.0, Some(0.5))]);
-    game.does(Action::Undo);
-    game.does(Action::Save);
-    assert_eq!((game.shear(rock), game.shipped([("Rock", 0.0)])), (None, [(0.0, None)]));
 }

@@ -95,11 +95,14 @@ fn nonzero(states: impl IntoIterator<Item = (f32, Option<f32>)>) -> Cells {
 }
 
 fn in_file(text: &str) -> Cells {
-    let pose = AffinePose::from_bytes(text.as_bytes()).unwrap();
-    let entry =
-        |name| pose.entities.get(&[name].into_iter().collect()).copied().unwrap_or_default();
-    let entries = NAMES.map(entry);
-    nonzero(entries.map(|entry| (entry.transform.translation.x, entry.affine.map(|k| k.y_axis.x))))
+    let table = crate::pose::format::read(text.as_bytes()).unwrap();
+    let number = |name, field, index: usize| {
+        let path = crate::NamePath::from_iter([name]);
+        table.get(&(Some(path.into()), field)).map(|value| value.numbers()[index])
+    };
+    nonzero(NAMES.map(|name| {
+        (number(name, Field::Position(0), 0).unwrap_or(0.0), number(name, Field::Affine, 2))
+    }))
 }
 
 fn start(game: &mut Game) -> [Entity; 3] {
@@ -158,13 +161,13 @@ fn the_file_and_the_world_hold_what_the_model_says() {
                     game.does(Action::Load);
                     let world =
                         nonzero(entities.map(|entity| (game.x(entity), game.shear(entity))));
-                    assert!(expected.file.iter().all(|(cell, value)| world[cell] == *value));
-                    if !expected.file.is_empty() {
+                    assert_eq!(world, expected.file);
+                    if !(expected.file.is_empty() && expected.unsaved.is_empty()) {
                         game.does(Action::Undo);
                         game.model.history.clear_redo();
                         expected.steps[1].clear();
                         for (cell, edit) in &mut expected.unsaved {
-                            edit.0 = expected.file.get(cell).copied().or(edit.0);
+                            edit.0 = expected.file.get(cell).copied();
                         }
                     }
                 }

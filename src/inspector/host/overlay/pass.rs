@@ -7,7 +7,6 @@ use bevy::core_pipeline::{Core2d, Core3d};
 use bevy::mesh::VertexBufferLayout;
 use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
-use bevy::render::RenderApp;
 use bevy::render::extract_resource::{ExtractResource, ExtractResourcePlugin};
 use bevy::render::render_asset::RenderAssets;
 use bevy::render::render_resource::binding_types::{sampler, texture_2d};
@@ -16,21 +15,35 @@ use bevy::render::renderer::{RenderContext, ViewQuery};
 use bevy::render::sync_world::MainEntity;
 use bevy::render::texture::GpuImage;
 use bevy::render::view::ViewTarget;
+use bevy::render::{GpuResourceAppExt, RenderApp};
+use bytemuck::{Pod, Zeroable};
 
-/// Position and uv, colour, and the clip rectangle in pixels.
-pub const FLOATS_PER_VERTEX: usize = 12;
+/// As in `overlay.wgsl`.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Vertex {
+    pub position: Vec2,
+    pub uv: Vec2,
+    pub tint: [f32; 4],
+    /// The corners of the rectangle that it is cut to, in pixels.
+    pub clip_min: Vec2,
+    pub clip_max: Vec2,
+}
 
 #[derive(Resource, ExtractResource, Clone, Default)]
 #[cfg_attr(bevy_0_20, extract_app(RenderApp))]
 pub struct Triangles {
     /// They are drawn after this camera.
     pub camera: Option<Entity>,
-    pub vertices: Vec<[f32; FLOATS_PER_VERTEX]>,
+    pub vertices: Vec<Vertex>,
     pub runs: Vec<(AssetId<Image>, Range<u32>)>,
 }
 
 #[derive(Resource)]
 struct OverlayShader(Handle<Shader>);
+
+#[derive(Resource, Default, Deref, DerefMut)]
+struct OverlayPipelines(HashMap<TextureFormat, CachedRenderPipelineId>);
 
 pub fn install(app: &mut App) {
     let Some(mut shaders) = app.world_mut().get_resource_mut::<Assets<Shader>>() else {
@@ -39,7 +52,7 @@ pub fn install(app: &mut App) {
     let shader =
         shaders.add(Shader::from_wgsl(include_str!("overlay.wgsl"), "bevy_affine2d/overlay.wgsl"));
     if let Some(render_app) = app.get_sub_app_mut(RenderApp) {
-        render_app.insert_resource(OverlayShader(shader));
+        render_app.insert_resource(OverlayShader(shader)).init_gpu_resource::<OverlayPipelines>();
         render_app
             .add_systems(Core2d, draw.after(upscaling))
             .add_systems(Core3d, draw.after(upscaling));
@@ -59,7 +72,8 @@ fn layout() -> BindGroupLayoutDescriptor {
 }
 
 fn pipeline(shader: &Handle<Shader>, format: TextureFormat) -> RenderPipelineDescriptor {
-    let attributes = [VertexFormat::Float32x4; FLOATS_PER_VERTEX / 4];
+    use VertexFormat::{Float32x2, Float32x4};
+    let attributes = [Float32x2, Float32x2, Float32x4, Float32x2, Float32x2];
     let buffers = vec![VertexBufferLayout::from_vertex_formats(VertexStepMode::Vertex, attributes)];
     let blend = Some(BlendState::PREMULTIPLIED_ALPHA_BLENDING);
     let targets = vec![Some(ColorTargetState { format, blend, write_mask: ColorWrites::ALL })];
@@ -78,7 +92,7 @@ fn draw(
     shader: Res<OverlayShader>,
     cache: Res<PipelineCache>,
     images: Res<RenderAssets<GpuImage>>,
-    mut pipelines: Local<HashMap<TextureFormat, CachedRenderPipelineId>>,
+    mut pipelines: ResMut<OverlayPipelines>,
     mut context: RenderContext,
 ) {
     let (target, camera) = view.into_inner();

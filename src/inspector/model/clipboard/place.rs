@@ -2,7 +2,7 @@
 
 use core::ops::Range;
 
-use crate::adapters::text_position::line_and_column;
+use crate::messages::line_and_column;
 
 pub fn fault(text: &str, offset: usize, message: &str) -> String {
     let (line, column) = line_and_column(&text[..offset]);

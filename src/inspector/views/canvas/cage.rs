@@ -14,6 +14,9 @@ const ROTATE_OFFSET: f32 = 42.0;
 /// A narrower cage is widened to twice this, or the handles would leave no body to grab.
 const LEAST_REACH: f32 = 16.0;
 
+/// In a cage that reaches less far than this, a press in the middle is meant for the body.
+const ROOM_FOR_PIVOT: f32 = 40.0;
+
 pub const CORNERS: [Vec2; 4] =
     [Vec2::NEG_ONE, Vec2::new(1.0, -1.0), Vec2::ONE, Vec2::new(-1.0, 1.0)];
 /// Edge `i` runs from corner `i` to the next.
@@ -21,8 +24,7 @@ pub const EDGES: [Vec2; 4] = [Vec2::NEG_Y, Vec2::X, Vec2::Y, Vec2::NEG_X];
 
 /// A corner or an edge is named by its side of the bounds: −1, 0 or 1 in x and in y.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(not(feature = "replica"), expect(dead_code))]
-pub enum Handle {
+pub enum GizmoHandle {
     Body,
     Scale(Vec2),
     Shear(Vec2),
@@ -35,7 +37,7 @@ pub enum Handle {
     Reach,
 }
 
-impl Handle {
+impl GizmoHandle {
     pub fn keys(self) -> &'static [(&'static str, &'static str)] {
         match self {
             Self::Body => &[("Drag", "move"), ("Ctrl", "snap to 10"), ("Shift", "along one axis")],
@@ -53,7 +55,7 @@ impl Handle {
             Self::ShadowTip => &[("Drag", "move the sun")],
             Self::Reach => &[("Drag", "set the lamp's reach")],
             Self::Rotate => &[("Drag", "rotate about the pivot"), ("Ctrl", "snap to 15°")],
-            Self::Pivot => &[("Drag", "move the pivot"), ("Ctrl", "snap to the cage")],
+            Self::Pivot => &[("Drag", "move the pivot"), ("Ctrl", "snap to the box")],
         }
     }
 }
@@ -108,9 +110,10 @@ impl Cage {
             mirror: None,
             lights: Vec::new(),
         };
+        let has_room = exact.x_axis.length().min(exact.y_axis.length()) >= ROOM_FOR_PIVOT;
         cage.pivot = pivot
             .map(|pivot| screen_from_local.transform_point(pivot))
-            .filter(|&pivot| pivot.is_finite() && (sides == exact || !cage.contains(pivot)));
+            .filter(|&pivot| pivot.is_finite() && (has_room || !cage.contains(pivot)));
         exact.is_finite().then_some(cage)
     }
 
@@ -136,55 +139,57 @@ impl Cage {
     }
 
     /// A knob that would lie just out of reach, as those of a HUD do, comes in.
-    pub fn position(&self, handle: Handle) -> Vec2 {
+    pub fn position(&self, handle: GizmoHandle) -> Vec2 {
         let (usual, inside) = (self.usual_position(handle), self.reachable.inflate(-EDGE_REACH));
         let nearest = |point: Vec2| point.max(inside.min).min(inside.max);
         if nearest(usual) == usual || nearest(usual).distance(usual) > 1.5 * ROTATE_OFFSET {
             return usual;
         }
         nearest(match handle {
-            Handle::Rotate => self.point(Vec2::NEG_Y) + self.outward(Vec2::NEG_Y) * ROTATE_OFFSET,
+            GizmoHandle::Rotate => {
+                self.point(Vec2::NEG_Y) + self.outward(Vec2::NEG_Y) * ROTATE_OFFSET
+            }
             // Half-way to the corner, to be clear of the square in the middle of the edge.
-            Handle::Shear(edge) => {
+            GizmoHandle::Shear(edge) => {
                 self.point(edge + edge.perp() / 2.0) - self.outward(edge) * 2.0 * EDGE_REACH
             }
             _ => usual,
         })
     }
 
-    fn usual_position(&self, handle: Handle) -> Vec2 {
+    fn usual_position(&self, handle: GizmoHandle) -> Vec2 {
         match handle {
-            Handle::Feet | Handle::ShadowTip | Handle::Reach => {
+            GizmoHandle::Feet | GizmoHandle::ShadowTip | GizmoHandle::Reach => {
                 self.light(handle).map_or(self.sides.translation, |light| light.knob)
             }
-            Handle::Body => self.point(Vec2::ZERO),
-            Handle::Scale(side) => self.point(side),
-            Handle::Shear(edge) => self.point(edge) + self.outward(edge) * SHEAR_OFFSET,
-            Handle::Rotate => self.point(Vec2::Y) + self.outward(Vec2::Y) * ROTATE_OFFSET,
-            Handle::Mirror => self
+            GizmoHandle::Body => self.point(Vec2::ZERO),
+            GizmoHandle::Scale(side) => self.point(side),
+            GizmoHandle::Shear(edge) => self.point(edge) + self.outward(edge) * SHEAR_OFFSET,
+            GizmoHandle::Rotate => self.point(Vec2::Y) + self.outward(Vec2::Y) * ROTATE_OFFSET,
+            GizmoHandle::Mirror => self
                 .mirror
                 .map_or(self.sides.translation, |mirror| mirror.nearest(self.sides.translation)),
-            Handle::Pivot => self.pivot.unwrap_or(self.sides.translation),
+            GizmoHandle::Pivot => self.pivot.unwrap_or(self.sides.translation),
         }
     }
 
-    pub fn light(&self, handle: Handle) -> Option<&LightHandle> {
+    pub fn light(&self, handle: GizmoHandle) -> Option<&LightHandle> {
         self.lights.iter().find(|light| light.handle == handle)
     }
 
     /// The handles that have a knob. The pivot comes first, to win where it lies on another.
-    pub fn knobs(&self) -> impl DoubleEndedIterator<Item = Handle> {
-        let scales = CORNERS.into_iter().chain(EDGES).map(Handle::Scale);
+    pub fn knobs(&self) -> impl DoubleEndedIterator<Item = GizmoHandle> {
+        let scales = CORNERS.into_iter().chain(EDGES).map(GizmoHandle::Scale);
         self.pivot
-            .map(|_| Handle::Pivot)
+            .map(|_| GizmoHandle::Pivot)
             .into_iter()
-            .chain([Handle::Rotate])
+            .chain([GizmoHandle::Rotate])
             .chain(scales)
-            .chain(EDGES.map(Handle::Shear))
+            .chain(EDGES.map(GizmoHandle::Shear))
             .chain(self.lights.iter().map(|light| light.handle))
     }
 
-    pub fn handle_at(&self, point: Vec2) -> Option<Handle> {
+    pub fn handle_at(&self, point: Vec2) -> Option<GizmoHandle> {
         if !self.viewport.contains(point) {
             return None;
         }
@@ -203,14 +208,14 @@ impl Cage {
         let is_on_mirror =
             self.mirror.is_some_and(|mirror| mirror.nearest(point).distance(point) <= EDGE_REACH);
         knob.map(|(knob, _)| knob)
-            .or(is_on_mirror.then_some(Handle::Mirror))
+            .or(is_on_mirror.then_some(GizmoHandle::Mirror))
             .or_else(|| {
                 EDGES
                     .into_iter()
                     .find(is_on)
                     .filter(|_| !self.sides.is_collapsed())
-                    .map(Handle::Shear)
+                    .map(GizmoHandle::Shear)
             })
-            .or(is_inside.then_some(Handle::Body))
+            .or(is_inside.then_some(GizmoHandle::Body))
     }
 }

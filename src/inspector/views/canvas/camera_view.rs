@@ -7,11 +7,11 @@ use bevy::window::PrimaryWindow;
 
 use super::displays::RenderTargetDisplays;
 use crate::compat::flip_signs;
-use crate::engine::world_space::{Chain, GlobalTransformExt};
 use crate::inspector::actions::Action;
 use crate::inspector::model::FreeViews;
 use crate::inspector::model::bounds::own_bounds;
 use crate::math::AffineTransform2d;
+use crate::world_space::{Chain, GlobalTransformExt};
 
 /// Pictures within pictures are followed this far.
 const DEEPEST: usize = 3;

@@ -2,7 +2,7 @@
 
 use bevy::prelude::*;
 
-use crate::compat::sprites::MeshSprite;
+use crate::compat::MeshSprite;
 
 /// The search reads every sprite, so it is repeated only after this many passes.
 const PATIENCE: u32 = 30;

@@ -5,7 +5,7 @@ use bevy_egui::egui::{self, Modifiers};
 
 use super::gizmo::{self, SelectionGizmo};
 use super::grab::Grab;
-use super::{Canvas, Handle, choosing, hit};
+use super::{Canvas, GizmoHandle, choosing, hit};
 use crate::inspector::actions::Action;
 use crate::inspector::model::Model;
 use crate::math::AffineTransform2d;
@@ -48,7 +48,7 @@ impl Canvas {
         // Clicks on this very spot may have gone down to the selection.
         let is_again = self.last_click.is_some_and(|last| last.at.distance(at) <= CLICK_SLACK);
         let is_open = match (handle, self.gizmo()) {
-            (Some(Handle::Body), Some(gizmo)) => !is_again && !gizmo.is_on_ui(),
+            (Some(GizmoHandle::Body), Some(gizmo)) => !is_again && !gizmo.is_on_ui(),
             _ => handle.is_none() && !modifiers.shift,
         };
         let front = is_open
@@ -101,7 +101,7 @@ impl Canvas {
             press.grab = gizmo
                 .as_ref()
                 .ok()
-                .map(|gizmo| Grab::new(model, world, gizmo, Handle::Body, press.at));
+                .map(|gizmo| Grab::new(model, world, gizmo, GizmoHandle::Body, press.at));
             (self.gizmo, self.camera) = (Some(gizmo), Some(view.camera));
             actions.push(Action::Select(vec![target]));
         }
@@ -137,7 +137,9 @@ impl Canvas {
                 within.retain(|&entity| !model.is_locked(world, entity));
                 Some(select(within))
             }
-            (false, None | Some(Handle::Body | Handle::Pivot)) if !self.game_ui.covers(at) => {
+            (false, None | Some(GizmoHandle::Body | GizmoHandle::Pivot))
+                if !self.game_ui.covers(at) =>
+            {
                 let choices = choosing::at(model, world, &self.views, at);
                 if modifiers.shift {
                     return choices.first().map(|choice| Action::ToggleSelected(choice.entity));

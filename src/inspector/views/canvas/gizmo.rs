@@ -59,12 +59,12 @@ impl SelectionGizmo {
         let bounds = held.map(|(_, bounds)| bounds).or(own);
         let bounds = bounds.unwrap_or(Rect::from_center_half_size(Vec2::ZERO, Vec2::splat(reach)));
         let screen_from_base = placement.frames.base_from_screen.try_inverse().unwrap_or_default();
-        let directions = screen_from_base * subject.typed().unscaled();
+        let directions = screen_from_base * subject.affine_or_identity().unscaled();
         let cage = Cage::new(
             placement.screen_from_local,
             directions,
             bounds,
-            Some(subject.typed().parts.pivot),
+            Some(subject.affine_or_identity().parts.pivot),
             view.area,
         );
         let mirror =
@@ -124,7 +124,7 @@ impl SelectionGizmo {
         });
         let screen_from_local = screen_from_world
             * AffineTransform2d::from_translation(subject.transform.translation.xy())
-            * subject.typed().matrix;
+            * subject.affine_or_identity().matrix;
         let cage = Cage::new(screen_from_local, screen_from_world, bounds, None, view.area);
         let frames =
             Frames { parent_from_screen: world_from_screen, base_from_screen: world_from_screen };

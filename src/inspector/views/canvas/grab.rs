@@ -3,7 +3,7 @@
 use bevy::ecs::entity::EntityHashMap;
 use bevy::prelude::*;
 
-use super::cage::Handle;
+use super::cage::GizmoHandle;
 use super::drag::{Drag, Keys, revived};
 use super::gizmo::SelectionGizmo;
 use super::light_handles::LightHandle;
@@ -24,7 +24,7 @@ impl Grab {
         model: &Model,
         world: &World,
         gizmo: &SelectionGizmo,
-        handle: Handle,
+        handle: GizmoHandle,
         pointer: Vec2,
     ) -> Self {
         let snapshot = |entity| Some((entity, model.history.snapshot(world, entity)?));
@@ -55,7 +55,7 @@ impl Grab {
             self.readout = readout;
             return Some(vec![edit]);
         }
-        let mirror = gizmo.cage.mirror.filter(|_| self.drag.handle == Handle::Mirror);
+        let mirror = gizmo.cage.mirror.filter(|_| self.drag.handle == GizmoHandle::Mirror);
         let pointer = mirror.map_or(pointer, |mirror| {
             self.grabbed_at + mirror.image_travel(pointer - self.grabbed_at)
         });
@@ -66,7 +66,7 @@ impl Grab {
             let before = *self.before.get(&member.entity)?;
             let after = if !gizmo.is_group() {
                 self.subject
-            } else if self.drag.handle == Handle::Body {
+            } else if self.drag.handle == GizmoHandle::Body {
                 let parent_from_world = member.frames.parent_from_screen * screen_from_world;
                 before.moved(
                     parent_from_world.transform_vector(self.subject.transform.translation.xy()),
@@ -74,12 +74,12 @@ impl Grab {
             } else {
                 let base_from_world = member.frames.base_from_screen * screen_from_world;
                 let change = base_from_world
-                    * self.subject.typed().matrix
+                    * self.subject.affine_or_identity().matrix
                     * base_from_world.try_inverse()?;
                 let start = revived(before);
-                start.with_matrix(change * start.typed().matrix)
+                start.with_matrix(change * start.affine_or_identity().matrix)
             };
-            Some(before.edit_to(after, member.entity))
+            Some(before.edit_to(after, member.entity).dragged())
         });
         Some(edits.collect())
     }

@@ -5,10 +5,10 @@ use bevy::prelude::*;
 
 use super::camera_view::CameraView;
 use super::coverage::covers;
-use crate::engine::world_space::GlobalTransformExt;
 use crate::inspector::model::bounds::own_bounds;
 use crate::inspector::model::copies::selectable;
 use crate::math::AffineTransform2d;
+use crate::world_space::GlobalTransformExt;
 
 /// All that is drawn at a point of the screen, from the front to the back.
 pub fn under(world: &World, views: &[CameraView], point: Vec2) -> Vec<Entity> {

@@ -1,16 +1,16 @@
 //! The handles of a caster's feet, the tip of its shadow, and a lamp's reach.
 
-#![cfg_attr(not(feature = "replica"), expect(unused_imports))]
-
 use bevy::prelude::*;
 
-use super::cage::{Cage, Handle};
+use super::cage::{Cage, GizmoHandle};
+use super::drag::{per_point, rounded};
 use super::placement::Placement;
-use crate::adapters::pose::access::Owner;
-use crate::adapters::pose::field::{Field, Part, Value};
 use crate::inspector::model::Edit;
 use crate::inspector::views::editor::format_number;
 use crate::math::AffineTransform2d;
+use crate::pose::access::Owner;
+use crate::pose::field::{Field, Value};
+use crate::saved::property;
 
 /// The feet mostly lie on a handle of the cage, so their knob hangs beside them.
 #[cfg(feature = "replica")]
@@ -19,7 +19,7 @@ const FEET_KNOB_OFFSET: Vec2 = Vec2::new(-30.0, 26.0);
 /// A knob on the screen that sets one field.
 #[derive(Clone, Copy)]
 pub struct LightHandle {
-    pub handle: Handle,
+    pub handle: GizmoHandle,
     pub knob: Vec2,
     /// A line runs from here to the knob.
     pub anchor: Vec2,
@@ -36,8 +36,12 @@ impl LightHandle {
     pub fn dragged_by(&self, travel: Vec2) -> Option<(Edit, String)> {
         let new = Some(self.start + self.value_from_screen.transform_vector(travel))
             .filter(|new| new.is_finite())?;
-        let value =
-            if self.circle.is_some() { Value::Number(new.length()) } else { Value::Vec2(new) };
+        let round = |value| rounded(value, per_point(self.value_from_screen));
+        let value = if self.circle.is_some() {
+            Value::Number(round(new.length()))
+        } else {
+            Value::Vec2(new.map(round))
+        };
         let numbers = Vec::from_iter(
             value.numbers().into_iter().map(|number| format_number(number.into(), 2)),
         );
@@ -50,24 +54,28 @@ impl LightHandle {
 
 #[cfg(feature = "replica")]
 pub fn of(world: &World, placement: &Placement, cage: &Cage) -> Vec<LightHandle> {
-    use crate::adapters::replica::{Caster2d, Footing, Lamp2d, Sun2d};
+    use crate::inspector::model::footing::Footing;
+    use crate::{Caster2d, Lamp2d, Sun2d};
 
     let (entity, screen) = (placement.entity, placement.screen_from_world);
     let footing = Footing::of(world, entity);
     let feet = || {
         let Footing { plane, feet, .. } = footing?;
-        let part =
-            if world.get::<Caster2d>(entity).is_some() { Part::Caster } else { Part::Shadow };
+        let property = if world.get::<Caster2d>(entity).is_some() {
+            property!(caster.feet)
+        } else {
+            property!(shadow.feet)
+        };
         let anchor = (screen * plane).transform_point(feet);
         let (knob, value_from_screen) =
             (anchor + FEET_KNOB_OFFSET, (screen * plane).try_inverse()?);
         Some(LightHandle {
-            handle: Handle::Feet,
+            handle: GizmoHandle::Feet,
             knob,
             anchor,
             circle: None,
             owner: Some(entity),
-            field: part.field("feet")?,
+            field: Field::Property(property),
             start: feet,
             value_from_screen,
         })
@@ -85,12 +93,12 @@ pub fn of(world: &World, placement: &Placement, cage: &Cage) -> Vec<LightHandle>
         let value_from_screen = screen_from_cast.try_inverse().filter(|_| cast != Vec2::ZERO)?;
         let (knob, anchor) = (screen_from_cast.transform_point(cast), screen_from_cast.translation);
         Some(LightHandle {
-            handle: Handle::ShadowTip,
+            handle: GizmoHandle::ShadowTip,
             knob,
             anchor,
             circle: None,
             owner: None,
-            field: Part::Sun.field("cast")?,
+            field: Field::Property(property!(sun.cast)),
             start: cast,
             value_from_screen,
         })
@@ -107,12 +115,12 @@ pub fn of(world: &World, placement: &Placement, cage: &Cage) -> Vec<LightHandle>
             .unwrap_or(Vec2::X);
         let (knob, value_from_screen) = (circle.transform_point(direction), screen.try_inverse()?);
         Some(LightHandle {
-            handle: Handle::Reach,
+            handle: GizmoHandle::Reach,
             knob,
             anchor,
             circle: Some(circle),
             owner: Some(entity),
-            field: Part::Lamp.field("reach")?,
+            field: Field::Property(property!(lamp.reach)),
             start: direction * reach,
             value_from_screen,
         })

@@ -5,7 +5,7 @@ use core::f32::consts::PI;
 use bevy::prelude::{Rect, Vec2};
 use bevy_egui::egui::{self, Color32, CursorIcon, Painter, Pos2, Shape, Stroke};
 
-use super::cage::{CORNERS, Cage, EDGES, Handle};
+use super::cage::{CORNERS, Cage, EDGES, GizmoHandle};
 use super::gizmo::SelectionGizmo;
 use crate::inspector::views::editor::{X_COLOR, Y_COLOR};
 
@@ -32,7 +32,7 @@ pub fn band(context: &egui::Context, band: Rect) {
 pub fn cage(
     context: &egui::Context,
     gizmo: &SelectionGizmo,
-    active: Option<Handle>,
+    active: Option<GizmoHandle>,
     readout: Option<(Vec2, &str)>,
 ) {
     let cage = &gizmo.cage;
@@ -49,9 +49,9 @@ pub fn cage(
 
     for (index, edge) in EDGES.into_iter().enumerate() {
         let (from, to) = (cage.point(CORNERS[index]), cage.point(CORNERS[(index + 1) % 4]));
-        line(&painter, from, to, color(Handle::Shear(edge), color(Handle::Body, ACCENT)));
+        line(&painter, from, to, color(GizmoHandle::Shear(edge), color(GizmoHandle::Body, ACCENT)));
     }
-    let rotator = cage.position(Handle::Rotate);
+    let rotator = cage.position(GizmoHandle::Rotate);
     let stem = [Vec2::Y, Vec2::NEG_Y].map(|edge| cage.point(edge));
     line(
         &painter,
@@ -72,7 +72,7 @@ pub fn cage(
     if let Some(mirror) = cage.mirror {
         let (middle, reach) =
             (mirror.nearest(cage.viewport.center()), mirror.along * cage.viewport.size().length());
-        line(&painter, middle - reach, middle + reach, color(Handle::Mirror, Color32::WHITE));
+        line(&painter, middle - reach, middle + reach, color(GizmoHandle::Mirror, Color32::WHITE));
     }
     if cage.shows_axes {
         line(&painter, cage.point(Vec2::ZERO), cage.point(Vec2::X), X_COLOR);
@@ -102,16 +102,16 @@ pub fn cage(
     }
 }
 
-fn knob(painter: &Painter, cage: &Cage, handle: Handle, fill: Color32) {
+fn knob(painter: &Painter, cage: &Cage, handle: GizmoHandle, fill: Color32) {
     let center = cage.position(handle);
     let outline = Stroke::new(1.5, HALO);
     match handle {
-        Handle::Scale(_) => {
+        GizmoHandle::Scale(_) => {
             let square = egui::Rect::from_center_size(pos(center), egui::Vec2::splat(8.0));
             painter.rect(square, 1.0, fill, outline, egui::StrokeKind::Outside);
         }
         // Two arrowheads that point the way the edge slides.
-        Handle::Shear(edge) => {
+        GizmoHandle::Shear(edge) => {
             for along in [cage.along(edge), -cage.along(edge)] {
                 let head = [
                     along * 2.0 - along.perp() * 5.0,
@@ -125,18 +125,18 @@ fn knob(painter: &Painter, cage: &Cage, handle: Handle, fill: Color32) {
                 ));
             }
         }
-        Handle::Rotate => _ = painter.circle(pos(center), 6.0, fill, outline),
-        Handle::Pivot => {
+        GizmoHandle::Rotate => _ = painter.circle(pos(center), 6.0, fill, outline),
+        GizmoHandle::Pivot => {
             painter.circle_stroke(pos(center), 5.0, Stroke::new(3.5, HALO));
             for arm in EDGES {
                 line(painter, center + arm * 5.0, center + arm * 10.0, fill);
             }
             painter.circle_stroke(pos(center), 5.0, Stroke::new(1.5, fill));
         }
-        Handle::Feet | Handle::ShadowTip | Handle::Reach => {
+        GizmoHandle::Feet | GizmoHandle::ShadowTip | GizmoHandle::Reach => {
             let sign = match handle {
-                Handle::Feet => "👣",
-                Handle::ShadowTip => "☀",
+                GizmoHandle::Feet => "👣",
+                GizmoHandle::ShadowTip => "☀",
                 _ => "💡",
             };
             painter.circle(pos(center), 9.0, if fill == ACTIVE { ACTIVE } else { LIGHT }, outline);
@@ -148,7 +148,7 @@ fn knob(painter: &Painter, cage: &Cage, handle: Handle, fill: Color32) {
                 Color32::BLACK,
             );
         }
-        Handle::Body | Handle::Mirror => {}
+        GizmoHandle::Body | GizmoHandle::Mirror => {}
     }
 }
 
@@ -159,16 +159,16 @@ fn line(painter: &Painter, from: Vec2, to: Vec2, color: Color32) {
 }
 
 /// A resize cursor points the way the handle moves on the screen.
-fn cursor(cage: &Cage, handle: Handle, is_dragging: bool) -> CursorIcon {
+fn cursor(cage: &Cage, handle: GizmoHandle, is_dragging: bool) -> CursorIcon {
     let direction = match handle {
-        Handle::Body | Handle::Mirror => return CursorIcon::Move,
-        Handle::Pivot | Handle::Feet | Handle::ShadowTip | Handle::Reach => {
+        GizmoHandle::Body | GizmoHandle::Mirror => return CursorIcon::Move,
+        GizmoHandle::Pivot | GizmoHandle::Feet | GizmoHandle::ShadowTip | GizmoHandle::Reach => {
             return CursorIcon::Crosshair;
         }
-        Handle::Rotate if is_dragging => return CursorIcon::Grabbing,
-        Handle::Rotate => return CursorIcon::Grab,
-        Handle::Scale(side) => cage.point(side) - cage.point(Vec2::ZERO),
-        Handle::Shear(edge) => cage.along(edge),
+        GizmoHandle::Rotate if is_dragging => return CursorIcon::Grabbing,
+        GizmoHandle::Rotate => return CursorIcon::Grab,
+        GizmoHandle::Scale(side) => cage.point(side) - cage.point(Vec2::ZERO),
+        GizmoHandle::Shear(edge) => cage.along(edge),
     };
     match (direction.to_angle().rem_euclid(PI) / (PI / 4.0)).round() as u8 {
         1 => CursorIcon::ResizeNwSe,

@@ -5,12 +5,12 @@ use bevy::prelude::*;
 
 use super::camera_view::CameraView;
 use super::drag::Frames;
-use crate::adapters::pose::is_node;
-use crate::adapters::ui::{UiAffine, affine_plane};
-use crate::engine::compose::Link;
-use crate::engine::entity_label::entity_label;
-use crate::engine::world_space::Chain;
+use crate::compose::Link;
 use crate::math::AffineTransform2d;
+use crate::messages::entity_label;
+use crate::pose::is_node;
+use crate::ui::{AffineNodes, UiAffine};
+use crate::world_space::Chain;
 
 #[derive(Clone, Copy)]
 pub struct Placement {
@@ -76,4 +76,12 @@ impl Placement {
             screen_from_world: AffineTransform2d::from_scale(vec2(1.0, -1.0)),
         })
     }
+}
+
+/// From the plane that a node's affine maps into, to its viewport's physical pixels.
+fn affine_plane(world: &World, entity: Entity) -> Option<AffineTransform2d> {
+    let affected = world.get_resource::<AffineNodes>().and_then(|affected| affected.base(entity));
+    let plain = world.get::<UiGlobalTransform>(entity)?.affine().into();
+    let pixels = world.get::<ComputedNode>(entity)?.inverse_scale_factor.recip();
+    Some(affected.unwrap_or(plain) * AffineTransform2d::from_scale(vec2(pixels, -pixels)))
 }

@@ -1,9 +1,11 @@
 //! A number that can be dragged or typed. It owns its half-typed text.
 
 use bevy_egui::egui::text::{CCursor, CCursorRange};
-use bevy_egui::egui::{self, Key, Response, Ui};
+use bevy_egui::egui::{self, Color32, Key, Response, Ui};
 
-pub const SIZE: egui::Vec2 = egui::vec2(56.0, 18.0);
+use super::preview::{X_COLOR, Y_COLOR};
+
+pub const SIZE: egui::Vec2 = egui::vec2(60.0, 18.0);
 
 /// How a stored number is shown.
 #[derive(Clone, Copy, PartialEq)]
@@ -17,6 +19,10 @@ pub enum Unit {
 }
 
 impl Unit {
+    fn decimals(self) -> usize {
+        if self == Self::Factor { 5 } else { 3 }
+    }
+
     fn to_shown(self, stored: f32) -> f64 {
         let stored = f64::from(stored);
         match self {
@@ -49,18 +55,50 @@ pub fn format_number(number: f64, decimals: usize) -> String {
 #[derive(Clone, Default)]
 struct Draft(String, u64);
 
-/// The value that the user has just entered, or why it was refused.
-pub type Entry = Option<Result<f32, &'static str>>;
+/// What the user has just done to a number.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Input {
+    Typed(f32),
+    /// By this much of what is shown. Each of several values moves by as much.
+    Scrubbed(f64, Unit),
+}
 
-/// A mixed one stands for several values that differ.
-pub fn field(ui: &mut Ui, name: &str, value: f32, unit: Unit, is_mixed: bool) -> Entry {
-    let (speed, decimals, suffix) = match unit {
-        Unit::Length => (0.5, 3, ""),
-        Unit::Factor => (0.01, 5, ""),
-        Unit::Angle | Unit::SkewAngle => (0.5, 3, "°"),
+impl Input {
+    pub fn apply(self, value: f32) -> f32 {
+        match self {
+            Self::Typed(new) => new,
+            Self::Scrubbed(by, unit) => {
+                let factor = 10f64.powi(unit.decimals() as i32);
+                unit.to_stored(((unit.to_shown(value) + by) * factor).round() / factor)
+                    .unwrap_or(value)
+            }
+        }
+    }
+}
+
+pub struct NumberField<'a> {
+    /// For screen readers, and as its id.
+    pub name: &'a str,
+    /// Its letter is shown beside the number.
+    pub axis: Option<usize>,
+    pub value: f32,
+    pub unit: Unit,
+    /// It stands for several values that differ.
+    pub is_mixed: bool,
+}
+
+/// The user's input, or why it was refused.
+pub fn field(
+    ui: &mut Ui,
+    NumberField { name, axis, value, unit, is_mixed }: NumberField,
+) -> Option<Result<Input, &'static str>> {
+    let (speed, suffix) = match unit {
+        Unit::Length => (0.5, ""),
+        Unit::Factor => (0.01, ""),
+        Unit::Angle | Unit::SkewAngle => (0.5, "°"),
     };
     let shown = unit.to_shown(value);
-    let text = format_number(shown, decimals);
+    let text = format_number(shown, unit.decimals());
     let id = ui.id().with(name);
     let pass = ui.ctx().cumulative_pass_nr();
     let draft = ui.data_mut(|data| data.remove_temp::<Draft>(id.with("draft")));
@@ -75,12 +113,13 @@ pub fn field(ui: &mut Ui, name: &str, value: f32, unit: Unit, is_mixed: bool) ->
         text_box(ui, id, &text, &mut typed)
     } else {
         let response =
-            slider(ui, id, if is_mixed { "mixed".into() } else { format!("{text}{suffix}") });
+            slider(ui, id, axis, if is_mixed { "mixed".into() } else { format!("{text}{suffix}") });
         if response.clicked() {
             start_typing(ui, id);
         } else if response.drag_delta().x != 0.0 {
             let fine = if ui.input(|input| input.modifiers.shift) { 0.1 } else { 1.0 };
-            dragged = unit.to_stored(shown + f64::from(response.drag_delta().x) * speed * fine);
+            dragged =
+                Some(Input::Scrubbed(f64::from(response.drag_delta().x) * speed * fine, unit));
         }
         response
     };
@@ -92,18 +131,30 @@ pub fn field(ui: &mut Ui, name: &str, value: f32, unit: Unit, is_mixed: bool) ->
         return None;
     }
     let typed = typed.filter(|_| !ui.input(|input| input.key_pressed(Key::Escape)));
-    typed.map(|typed| parse(&typed, unit)).or(dragged.map(Ok))
+    let entry = typed.map(|typed| parse(&typed, unit).map(Input::Typed)).or(dragged.map(Ok));
+    entry.filter(|&entry| is_mixed || entry != Ok(Input::Typed(value)))
 }
 
 /// It has the id of the text box, so that the focus passes from one to the other.
-fn slider(ui: &mut Ui, id: egui::Id, text: String) -> Response {
+fn slider(ui: &mut Ui, id: egui::Id, axis: Option<usize>, text: String) -> Response {
     let (_, area) = ui.allocate_space(SIZE);
     let response = ui.interact(area, id, egui::Sense::click_and_drag());
     let (look, font) =
         (ui.style().interact(&response), egui::TextStyle::Button.resolve(ui.style()));
     let painter = ui.painter_at(area);
     painter.rect_filled(area, look.corner_radius, look.weak_bg_fill);
-    painter.text(area.center(), egui::Align2::CENTER_CENTER, &text, font, look.text_color());
+    let mut room = area.shrink2(egui::vec2(3.0, 0.0));
+    if let Some(axis) = axis {
+        let (letter, color) =
+            [("x", X_COLOR), ("y", Y_COLOR), ("z", Color32::from_rgb(120, 165, 255))][axis];
+        room.min.x = painter
+            .text(room.left_center(), egui::Align2::LEFT_CENTER, letter, font.clone(), color)
+            .right();
+    }
+    // A long number loses its last digits, and not its first.
+    let digits = painter.layout_no_wrap(text.clone(), font, look.text_color());
+    let corner = (room.center() - digits.size() / 2.0).max(egui::pos2(room.left() + 2.0, f32::MIN));
+    painter.galley(corner, digits, look.text_color());
     ui.ctx().accesskit_node_builder(id, |node| {
         node.set_role(egui::accesskit::Role::SpinButton);
         node.set_value(text);

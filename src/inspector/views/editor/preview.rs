@@ -53,17 +53,15 @@ pub fn unit_square(ui: &mut Ui, matrix: AffineTransform2d) {
 }
 
 pub fn verdict(ui: &mut Ui, matrix: AffineTransform2d) {
-    ui.horizontal_wrapped(|ui| {
-        ui.label(format!("Determinant {}", format_number(matrix.determinant().into(), 4)));
-        let words = if !matrix.is_finite() {
-            "not finite: it counts as the identity"
-        } else if matrix.is_collapsed() {
-            "collapsed: it draws nothing"
-        } else if matrix.is_mirrored() {
-            "mirrored"
-        } else {
-            return;
-        };
-        ui.colored_label(ui.visuals().warn_fg_color, words);
-    });
+    ui.label(format!("Determinant {}", format_number(matrix.determinant().into(), 4)));
+    let words = if !matrix.is_finite() {
+        "not finite: ignored"
+    } else if matrix.is_collapsed() {
+        "collapsed: not drawn"
+    } else if matrix.is_mirrored() {
+        "mirrored"
+    } else {
+        return;
+    };
+    ui.colored_label(ui.visuals().warn_fg_color, words);
 }

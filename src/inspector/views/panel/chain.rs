@@ -3,12 +3,12 @@
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Ui};
 
-use crate::engine::compose::Inherit2d;
-use crate::engine::world_space::Chain;
+use crate::compose::Inherit2d;
 use crate::inspector::actions::Action;
 use crate::inspector::model::Model;
 use crate::inspector::views::editor::matrix_label;
 use crate::math::AffineTransform2d;
+use crate::world_space::Chain;
 
 /// Of a longer chain, only the links nearest to the selection are listed.
 const MOST_LINKS: usize = 32;

@@ -1,90 +1,130 @@
-//! The `Transform` and the affine of all that is selected.
+//! The affine and the `Transform` of all that is selected.
 
 use bevy::prelude::*;
+use bevy_egui::egui::collapsing_header::CollapsingState;
 use bevy_egui::egui::{self, Ui};
 
-use super::overrides::{MOST_COMPARED, OverrideMarks};
-use crate::adapters::pose::field::Field;
-use crate::engine::compose::Inherit2d;
+use super::stored_marks::{MOST_COMPARED, StoredMarks};
+use super::widgets;
+use crate::compose::Inherit2d;
 use crate::inspector::actions::Action;
-use crate::inspector::model::numbers::angle_of;
+use crate::inspector::model::numbers::Number;
 use crate::inspector::model::{MatrixWithParts, Model, Notice, Snapshot};
-use crate::inspector::views::editor::{Fields, Unit, edit_affine, presets_menu};
+use crate::inspector::views::editor::{
+    Fields, LABEL_WIDTH, Unit, edit_matrix, edit_parts, name_for_readers, presets_menu, verdict,
+};
 use crate::math::AffineParts2d;
+use crate::pose::field::Field;
 
-const INHERITS: [Inherit2d; 4] =
-    [Inherit2d::All, Inherit2d::Direction, Inherit2d::Position, Inherit2d::Origin];
+const INHERITS: [(Inherit2d, &str); 4] = [
+    (Inherit2d::All, "It takes its parent's whole shape"),
+    (Inherit2d::Direction, "It points as its parent does, and keeps its own shape"),
+    (Inherit2d::Position, "It stays upright"),
+    (Inherit2d::Origin, "It stays upright, and at the same side of its parent"),
+];
+
+/// In a lower window, the matrix starts folded away.
+const HEIGHT_FOR_MATRIX: f32 = 850.0;
 
 /// What the user has chosen by a button or a menu.
 #[derive(Clone, Copy)]
 enum Choice {
-    HasAffine(bool),
     Preset(AffineParts2d),
+    Flip { axis: usize },
     Inherit(Inherit2d),
+}
+
+pub fn title(ui: &mut Ui, model: &Model, world: &World) {
+    let Some(primary) = model.selection.primary() else {
+        ui.label("Click a row, or anything on the canvas.");
+        return;
+    };
+    let mut title = model.labels.of(world, primary);
+    if model.selection.count() > 1 {
+        title += &format!(" and {} more", model.selection.count() - 1);
+    }
+    let label = ui.add(egui::Label::new(egui::RichText::new(&title).strong()).truncate());
+    name_for_readers(&label, &format!("Selected: {title}"));
 }
 
 pub fn show(
     ui: &mut Ui,
     model: &Model,
     world: &World,
-    entity: Entity,
+    primary: Entity,
     has_open_menu: &mut bool,
 ) -> Option<Action> {
-    let snapshot = |entity| Some((entity, model.history.snapshot(world, entity)?));
-    let (_, primary) = snapshot(entity)?;
-    let compared = Vec::from_iter(
-        model.selection.iter().take(MOST_COMPARED).filter_map(snapshot).map(|(_, other)| other),
-    );
-    let (mut marks, mut fields) = (OverrideMarks::of_selection(model, world), Fields::default());
-    fields.mixed = differing_numbers(primary, &compared);
-    ui.horizontal(|ui| {
-        ui.strong(if primary.is_node { "UiAffine" } else { "Transform" });
-        let mut title = format!("of {}", model.labels.of(world, entity));
-        if model.selection.count() > 1 {
-            title += &format!(" and {} more", model.selection.count() - 1);
-        }
-        ui.add(egui::Label::new(title).truncate());
-    });
-    if !primary.is_node {
-        edit_transform(ui, &mut fields, &mut marks, primary.transform);
-        ui.separator();
-    }
+    let pair =
+        |entity| Some([model.history.snapshot(world, entity)?, Snapshot::of_game(world, entity)]);
+    let compared = [primary].into_iter().chain(model.selection.iter().take(MOST_COMPARED));
+    let compared = Vec::from_iter(compared.filter_map(pair));
+    let (mut marks, mut fields) = (StoredMarks::of_selection(model), Fields::new(&compared));
+    let (mut choice, mut action) = (None, None);
 
-    let has_affine =
-        primary.affine.is_some() || compared.iter().any(|other| other.affine.is_some());
-    let mut choice = None;
     ui.horizontal(|ui| {
-        ui.spacing_mut().item_spacing.x = 4.0;
-        marks.mark(ui, "Affine", &[Field::Affine]);
+        ui.spacing_mut().item_spacing.x = 3.0;
+        let has_affine = widgets::agreed(compared.iter().map(|[now, _]| now.affine.is_some()));
+        action = widgets::switch(ui, "Affine", has_affine).map(Action::SetAffine);
         ui.strong("Affine");
-        if ui.button(if has_affine { "Remove" } else { "Add" }).clicked() {
-            choice = Some(Choice::HasAffine(!has_affine));
-        }
+        marks.mark(ui, "Affine", &[Field::Affine]);
         let presets = ui.menu_button("Presets", presets_menu).inner;
         *has_open_menu |= presets.is_some();
-        choice = presets.flatten().map(Choice::Preset).or(choice);
-        if world.get::<ChildOf>(entity).is_some() && !primary.is_node {
-            let is_mixed = compared.iter().any(|other| other.inherit != primary.inherit);
-            let inherit = choose_inherit(ui, Some(primary.inherit).filter(|_| !is_mixed));
-            *has_open_menu |= inherit.is_some();
-            choice = inherit.flatten().map(Choice::Inherit).or(choice);
-            marks.mark(ui, "Inherits", &[Field::Inherit]);
+        choice = presets.flatten().map(Choice::Preset);
+        for (axis, name) in ["Flip across", "Flip up"].into_iter().enumerate() {
+            if ui
+                .button(name)
+                .on_hover_text("Mirror it about the pivot, and keep its shear")
+                .clicked()
+            {
+                choice = Some(Choice::Flip { axis });
+            }
         }
     });
-    if has_affine {
-        _ = edit_affine(ui, &mut fields, &mut primary.typed());
+    edit_parts(ui, &mut fields);
+    let has_room = ui.ctx().content_rect().height() >= HEIGHT_FOR_MATRIX;
+    let mut matrix = CollapsingState::load_with_default_open(
+        ui.ctx(),
+        egui::Id::new("bevy_affine2d matrix"),
+        has_room,
+    );
+    ui.horizontal(|ui| {
+        name_for_readers(
+            &matrix.show_toggle_button(ui, egui::collapsing_header::paint_default_icon),
+            "Fold the matrix",
+        );
+        if ui.add(egui::Label::new("Matrix").sense(egui::Sense::click())).clicked() {
+            matrix.toggle(ui);
+        }
+        verdict(ui, fields.primary.affine_or_identity().matrix);
+    });
+    matrix.show_body_unindented(ui, |ui| edit_matrix(ui, &mut fields));
+
+    if !fields.primary.is_node {
+        ui.separator();
+        ui.horizontal(|ui| {
+            ui.strong("Transform");
+            let inherit = Some(fields.primary.inherit)
+                .filter(|&own| compared.iter().all(|[now, _]| now.inherit == own));
+            let menu = ui
+                .add_enabled_ui(world.get::<ChildOf>(primary).is_some(), |ui| {
+                    choose_inherit(ui, inherit)
+                })
+                .inner;
+            *has_open_menu |= menu.is_some();
+            choice = menu.flatten().map(Choice::Inherit).or(choice);
+            marks.mark(ui, "Inherits", &[Field::Inherit]);
+        });
+        edit_transform(ui, &mut fields, &mut marks);
     }
 
     match fields.outcome() {
         Err(refusal) => Some(Action::Notify(Some(Notice::Failed(refusal)))),
-        Ok(false) if choice.is_none() => marks.action,
+        Ok(false) if choice.is_none() => action.or(marks.action),
         Ok(_) => {
-            let edits = model.selection.iter().filter_map(snapshot).map(|(entity, before)| {
-                let after = fields
-                    .entered
-                    .iter()
-                    .fold(before, |after, (name, value)| after.with_number(name, *value));
-                before.edit_to(choice.map_or(after, |choice| choice.apply(after)), entity)
+            let edits = model.selection.iter().filter_map(|entity| {
+                let pair = pair(entity)?;
+                let after = fields.apply(pair);
+                Some(pair[0].edit_to(choice.map_or(after, |choice| choice.apply(after)), entity))
             });
             Some(Action::Preview(edits.collect()))
         }
@@ -92,72 +132,52 @@ pub fn show(
 }
 
 impl Choice {
-    fn apply(self, mut snapshot: Snapshot) -> Snapshot {
-        let typed = snapshot.typed();
+    fn apply(self, snapshot: Snapshot) -> Snapshot {
+        let mut parts = snapshot.affine_or_identity().parts;
         match self {
-            Self::HasAffine(has_affine) => snapshot.affine = has_affine.then_some(typed),
-            Self::Preset(parts) => {
-                snapshot.affine =
-                    Some(MatrixWithParts::from(AffineParts2d { pivot: typed.parts.pivot, ..parts }))
-            }
-            Self::Inherit(inherit) => snapshot.inherit = inherit,
+            Self::Preset(preset) => parts = AffineParts2d { pivot: parts.pivot, ..preset },
+            Self::Flip { axis } => parts.scale[axis] *= -1.0,
+            Self::Inherit(inherit) => return Snapshot { inherit, ..snapshot },
         }
-        snapshot
+        Snapshot { affine: Some(MatrixWithParts::from(parts)), ..snapshot }
     }
-}
-
-fn differing_numbers(primary: Snapshot, others: &[Snapshot]) -> Vec<String> {
-    let mut same =
-        Vec::from_iter(primary.numbers().into_iter().map(|(name, value)| (name, value, true)));
-    for other in others {
-        for ((_, value, is_same), (_, theirs)) in same.iter_mut().zip(other.numbers()) {
-            *is_same &= *value == theirs || value.to_bits() == theirs.to_bits();
-        }
-    }
-    same.into_iter().filter(|&(.., is_same)| !is_same).map(|(name, ..)| name.into()).collect()
 }
 
 /// `Some` while the menu is open.
 fn choose_inherit(ui: &mut Ui, inherit: Option<Inherit2d>) -> Option<Option<Inherit2d>> {
     let title = inherit.map_or("Inherits: mixed".into(), |inherit| format!("Inherits {inherit:?}"));
-    let is_clicked = |ui: &mut Ui, choice| {
-        ui.selectable_label(inherit == Some(choice), format!("{choice:?}")).clicked()
+    let chosen = |ui: &mut Ui, (choice, hint): (Inherit2d, &str)| {
+        let row = ui.selectable_label(inherit == Some(choice), format!("{choice:?}"));
+        row.on_hover_text(hint).clicked().then_some(choice)
     };
-    ui.menu_button(title, |ui| INHERITS.into_iter().filter(|&choice| is_clicked(ui, choice)).last())
-        .inner
+    ui.menu_button(title, |ui| INHERITS.into_iter().filter_map(|row| chosen(ui, row)).last()).inner
 }
 
-fn edit_transform(
-    ui: &mut Ui,
-    fields: &mut Fields,
-    marks: &mut OverrideMarks,
-    transform: Transform,
-) {
-    let Transform { translation, rotation, scale } = transform;
-    let position = [
-        ("Position x", translation.x),
-        ("Position y", translation.y),
-        ("Position z", translation.z),
-    ];
-    fields.prefix = "Transform ";
-    egui::Grid::new("transform").min_col_width(0.0).spacing([3.0, 3.0]).show(ui, |ui| {
-        for (label, stored, numbers, initial, unit) in [
-            ("Position", &[Field::Position, Field::Z][..], &position[..], 0.0, Unit::Length),
-            ("Rotation", &[Field::Rotation], &[("Rotation", angle_of(rotation))], 0.0, Unit::Angle),
-            (
-                "Scale",
-                &[Field::Scale],
-                &[("Scale x", scale.x), ("Scale y", scale.y)],
-                1.0,
-                Unit::Factor,
-            ),
+/// A reset gives the number back to the game.
+fn edit_transform(ui: &mut Ui, fields: &mut Fields, marks: &mut StoredMarks) {
+    egui::Grid::new("transform").min_col_width(LABEL_WIDTH).spacing([3.0, 3.0]).show(ui, |ui| {
+        for (label, stored) in [
+            ("Position", &Field::TRANSLATION[..]),
+            ("Rotation", &[Field::Rotation]),
+            ("Scale", &Field::SCALE),
         ] {
             marks.label(ui, label, stored);
-            for &(name, mut value) in numbers {
-                fields.resettable(ui, name, &mut value, initial, unit);
+            for &field in stored {
+                let (number, unit) = match field {
+                    Field::Position(axis) => (Number::Position(axis), Unit::Length),
+                    Field::Scale(axis @ (0 | 1)) => (Number::Scale(axis), Unit::Factor),
+                    Field::Rotation => (Number::Rotation, Unit::Angle),
+                    _ => continue,
+                };
+                let name = format!(
+                    "Transform {label}{}",
+                    number.axis().map_or("", |axis| [" x", " y", " z"][axis])
+                );
+                if fields.with_reset(ui, &name, number, unit, marks.has(field)) {
+                    marks.give_back(&[field]);
+                }
             }
             ui.end_row();
         }
     });
-    fields.prefix = "";
 }

@@ -14,7 +14,7 @@ pub fn show(
     entity: Entity,
     pasted: &mut String,
 ) -> Option<Action> {
-    let affine = model.history.snapshot(world, entity)?.typed().matrix;
+    let affine = model.history.snapshot(world, entity)?.affine_or_identity().matrix;
     let mut action = None;
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 4.0;

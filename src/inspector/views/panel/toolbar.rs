@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Ui};
 
-use super::Shown;
+use super::PanelOutput;
 use crate::inspector::actions::{Action, full_path};
 use crate::inspector::model::{AffineInspector, Model};
 use crate::inspector::views::editor::name_for_readers;
@@ -15,7 +15,7 @@ pub fn show(
     model: &Model,
     world: &World,
     is_on_the_left: &mut bool,
-    shown: &mut Shown,
+    shown: &mut PanelOutput,
 ) {
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 3.0;
@@ -60,7 +60,12 @@ fn time(ui: &mut Ui, model: &Model, world: &World, actions: &mut Vec<Action>) {
     }
 }
 
-fn file(ui: &mut Ui, model: &Model, world: &World, Shown { edits, clicks, .. }: &mut Shown) {
+fn file(
+    ui: &mut Ui,
+    model: &Model,
+    world: &World,
+    PanelOutput { edits, clicks, .. }: &mut PanelOutput,
+) {
     for (action, name, is_enabled) in [
         (Action::Undo, "Undo", model.history.can_undo()),
         (Action::Redo, "Redo", model.history.can_redo()),

@@ -3,37 +3,58 @@
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Ui};
 
+use super::widgets::edit_mark;
 use crate::inspector::actions::Action;
-use crate::inspector::model::Model;
+use crate::inspector::model::{Model, fields_of};
 use crate::inspector::views::canvas::ACCENT;
+use crate::pose::has_pose;
 
 const ROW_HEIGHT: f32 = 18.0;
-const LEAST_ROWS: f32 = 6.0;
 const INDENT: f32 = 12.0;
 
 #[derive(Default)]
 pub struct Tree {
+    /// From a press on its rows until one elsewhere, the arrow keys walk it.
+    pub has_focus: bool,
     /// The selection whose row has been scrolled into view.
     revealed: Option<Entity>,
-    /// Of the list, when it was last shown.
-    height: f32,
     offset: f32,
+    /// It has been double-clicked, and is to be framed once it is selected.
+    framed: Option<Entity>,
 }
 
 enum Click {
     Arrow,
     Label,
+    DoubleLabel,
     Lock,
 }
 
 impl Tree {
-    pub fn show(
-        &mut self,
-        ui: &mut Ui,
-        model: &Model,
-        world: &World,
-        height: f32,
-    ) -> Option<Action> {
+    /// True once after a double click.
+    pub fn wants_frame(&mut self, model: &Model) -> bool {
+        self.framed.take_if(|entity| model.selection.primary() == Some(*entity)).is_some()
+    }
+
+    pub fn walk(&mut self, model: &Model, world: &World, step: IVec2) -> Option<Action> {
+        let rows = model.outline.rows(world)?;
+        let select = |row: usize| Some(Action::Select(vec![rows.slice(row..row + 1).next()?.0]));
+        let Some((entity, row)) =
+            model.selection.primary().and_then(|entity| Some((entity, rows.row_of(entity)?)))
+        else {
+            return select(0);
+        };
+        let is_open = is_branch(model, world, entity).then(|| model.outline.is_open(entity));
+        match (step.x, is_open) {
+            (0, _) => select(row.checked_add_signed(step.y as isize)?),
+            (1, Some(false)) | (-1, Some(true)) => Some(Action::ToggleBranch(entity)),
+            (1, Some(true)) => select(row + 1),
+            (-1, _) => select(rows.row_of(world.get::<ChildOf>(entity)?.parent())?),
+            _ => None,
+        }
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, model: &Model, world: &World) -> Option<Action> {
         let mut action = None;
         let mut filter = model.outline.filter.clone();
         let field = egui::TextEdit::singleline(&mut filter).hint_text("Filter by name");
@@ -42,24 +63,35 @@ impl Tree {
         }
         let rows = model.outline.rows(world)?;
         let primary = model.selection.primary();
-        let visible_rows = (height / ROW_HEIGHT).floor().max(LEAST_ROWS);
-        let height = visible_rows * ROW_HEIGHT;
+        let room = ui.available_rect_before_wrap();
+        let presses = ui.input(|input| {
+            input.events.iter().rev().find_map(|event| match *event {
+                egui::Event::PointerButton { pos, pressed: true, .. } => Some(pos),
+                _ => None,
+            })
+        });
+        self.has_focus = presses.map_or(self.has_focus, |at| room.contains(at));
+        if self.has_focus {
+            ui.painter().rect_stroke(
+                room,
+                2.0,
+                egui::Stroke::new(1.0, ui.visuals().selection.bg_fill),
+                egui::StrokeKind::Outside,
+            );
+        }
         let mut area = egui::ScrollArea::vertical()
             .id_salt("tree")
-            .min_scrolled_height(height)
-            .max_height(height)
+            .min_scrolled_height(0.0)
             .auto_shrink(false);
-        // The list is shorter with a selection, which may leave the clicked row out of view.
-        let is_cut_off = |row: usize| (row + 1) as f32 * ROW_HEIGHT > self.offset + height;
-        let may_be_hidden = primary.filter(|_| primary != self.revealed || self.height > height);
-        if let Some(row) = may_be_hidden
-            .and_then(|entity| rows.row_of(entity))
-            .filter(|&row| primary != self.revealed || is_cut_off(row))
+        if let Some(row) =
+            primary.filter(|_| primary != self.revealed).and_then(|entity| rows.row_of(entity))
         {
-            let first = (row as f32 + 0.5 - visible_rows / 2.0).floor().max(0.0);
-            area = area.vertical_scroll_offset(first * ROW_HEIGHT);
+            // No further than it takes.
+            let top = row as f32 * ROW_HEIGHT;
+            area = area
+                .vertical_scroll_offset(self.offset.max(top + ROW_HEIGHT - room.height()).min(top));
         }
-        (self.revealed, self.height) = (primary, height);
+        self.revealed = primary;
 
         let mut clicked = None;
         ui.scope(|ui| {
@@ -81,11 +113,12 @@ impl Tree {
         let keys = ui.input(|input| input.modifiers);
         let entity = match clicked {
             Some((entity, Click::Label)) => entity,
+            Some((entity, Click::DoubleLabel)) => *self.framed.insert(entity),
             Some((entity, Click::Arrow)) => return Some(Action::ToggleBranch(entity)),
             Some((entity, Click::Lock)) => return Some(Action::ToggleLocked(entity)),
             None => return action,
         };
-        // The row is in view already, and must stay under the pointer.
+        // The row must stay under the pointer, also if only a part of it is in view.
         self.revealed = Some(entity);
         let ends = primary.and_then(|anchor| rows.row_of(anchor)).zip(rows.row_of(entity));
         Some(match ends.filter(|_| keys.shift) {
@@ -99,6 +132,12 @@ impl Tree {
     }
 }
 
+fn is_branch(model: &Model, world: &World, entity: Entity) -> bool {
+    model.outline.filter.is_empty()
+        && has_pose(world, entity)
+        && world.get::<Children>(entity).is_some()
+}
+
 fn show_row(
     ui: &mut Ui,
     model: &Model,
@@ -110,7 +149,7 @@ fn show_row(
     let title = model.labels.of(world, entity);
     let snapshot = model.history.snapshot(world, entity);
 
-    let is_locked = model.locked.contains(&entity);
+    let is_locked = model.has_lock(entity);
     let row = ui.max_rect().with_max_y(ui.max_rect().top() + ROW_HEIGHT);
     let lock = ui.interact(
         row.with_min_x(row.right() - 32.0).with_max_x(row.right() - 14.0),
@@ -149,9 +188,7 @@ fn show_row(
     ui.add_space((depth as f32 * INDENT).min(ui.available_width() / 2.0));
 
     let (_, arrow) = ui.allocate_exact_size(egui::Vec2::splat(INDENT), egui::Sense::click());
-    let is_branch = model.outline.filter.is_empty()
-        && snapshot.is_some()
-        && world.get::<Children>(entity).is_some();
+    let is_branch = is_branch(model, world, entity);
     if is_branch {
         arrow.widget_info(|| {
             egui::WidgetInfo::labeled(egui::WidgetType::Button, true, format!("Expand {title}"))
@@ -164,8 +201,17 @@ fn show_row(
     if snapshot.is_some_and(|snapshot| snapshot.affine.is_some()) {
         show_affine_mark(ui);
     }
+    let entries = model.listing().entries_of(Some(entity));
+    if entries.iter().any(|(_, entry)| !entry.is_empty()) {
+        let unsaved = &model.document().unsaved;
+        edit_mark(
+            ui,
+            entries.iter().any(|(target, _)| fields_of(unsaved, target).next().is_some()),
+        );
+    }
     (is_branch && arrow.clicked())
         .then_some(Click::Arrow)
+        .or(label.double_clicked().then_some(Click::DoubleLabel))
         .or(label.clicked().then_some(Click::Label))
 }
 

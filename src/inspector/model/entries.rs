@@ -1,0 +1,116 @@
+//! The one list of what the file says and what is unsaved, with what is wrong with each entry.
+
+use std::collections::BTreeSet;
+
+use bevy::prelude::*;
+
+use super::document::fields_of;
+use super::documents::Documents;
+use super::storing::shareable;
+use crate::pose::access::{self, Owner};
+use crate::pose::address::Address;
+use crate::pose::field::{Field, Values};
+use crate::pose::game_values;
+use crate::pose::matches::Status;
+use crate::pose::table::{Target, is_for_all};
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Problem {
+    MatchesNothing,
+    MatchesSeveral(usize),
+    Overwritten(Vec<Field>),
+}
+
+pub struct Entry {
+    /// What it sets, and what an unsaved edit takes out of it.
+    pub fields: BTreeSet<Field>,
+    pub is_unsaved: bool,
+    pub is_for_all: bool,
+    /// A save leaves out some of its edits, since the game overwrites them.
+    pub is_held_back: bool,
+    /// The fields that could be given to all of its group.
+    pub shareable: Vec<Field>,
+    pub owners: Vec<Owner>,
+    pub problem: Option<Problem>,
+}
+
+impl Documents {
+    /// Those that need the user come first, and their number with them.
+    pub fn listed(&self) -> (Vec<Option<&Address>>, usize) {
+        let (document, listing) = (self.current(), self.listing());
+        let held_back = document.unsaved.iter().filter(|(_, edit)| edit.is_overwritten);
+        let held_back = BTreeSet::from_iter(held_back.map(|((target, _), _)| target.as_ref()));
+        let (mut first, mut rest) = (Vec::new(), Vec::new());
+        let statuses = listing.table.0.contains_key(&None).then_some(Status::Matched).into_iter();
+        let statuses = statuses.chain(listing.matches.iter().map(|(_, found)| found.status()));
+        for ((target, _), status) in
+            listing.table.0.iter().zip(statuses).filter(|((_, entry), _)| !entry.is_empty())
+        {
+            let is_fine = status == Status::Matched && !held_back.contains(&target.as_ref());
+            if is_fine { &mut rest } else { &mut first }.push(target.as_ref());
+        }
+        let mut removed = Vec::from_iter(document.unsaved.keys().map(|(target, _)| target));
+        removed.dedup();
+        rest.extend(
+            removed
+                .into_iter()
+                .filter(|target| listing.table.entry(target).is_empty())
+                .map(Option::as_ref),
+        );
+        let count = first.len();
+        first.extend(rest);
+        (first, count)
+    }
+
+    pub fn entry(&self, world: &World, target: &Target) -> Entry {
+        let (document, listing) = (self.current(), self.listing());
+        let (values, owners) = (listing.table.entry(target), listing.owners_of(target));
+        let unsaved = Vec::from_iter(fields_of(&document.unsaved, target));
+        let status = target
+            .as_ref()
+            .and_then(|address| listing.matches.get(address))
+            .map(|found| found.status());
+        let held_back = Vec::from_iter(
+            unsaved.iter().filter(|(_, edit)| edit.is_overwritten).map(|&(field, _)| field),
+        );
+        let is_held_back = !held_back.is_empty();
+        let overwritten =
+            if is_held_back { held_back } else { overwritten(world, values, owners.first()) };
+        let has_others =
+            target.as_ref().is_some_and(|address| address.at.is_some()) || owners.len() > 1;
+        Entry {
+            fields: values
+                .keys()
+                .copied()
+                .chain(unsaved.iter().map(|&(field, _)| field))
+                .filter(|field| !field.is_selector())
+                .collect(),
+            is_unsaved: !unsaved.is_empty(),
+            is_for_all: is_for_all(values),
+            is_held_back,
+            shareable: if has_others && !is_for_all(values) {
+                shareable(values)
+            } else {
+                Vec::new()
+            },
+            problem: match status {
+                _ if !overwritten.is_empty() => Some(Problem::Overwritten(overwritten)),
+                Some(Status::Unmatched) => Some(Problem::MatchesNothing),
+                Some(Status::Ambiguous) => Some(Problem::MatchesSeveral(owners.len())),
+                _ => None,
+            },
+            owners,
+        }
+    }
+}
+
+/// The fields that the game has written since they were posed. It is no fault that it moves things.
+fn overwritten(world: &World, values: &Values, owner: Option<&Owner>) -> Vec<Field> {
+    let is_lost = |&field: &Field| {
+        let record = owner.and_then(|&owner| {
+            game_values::record(world, owner, field).zip(access::read(world, owner, field))
+        });
+        !field.is_in_transform() && record.is_some_and(|(record, now)| record.ours != now)
+    };
+    values.keys().copied().filter(is_lost).collect()
+}

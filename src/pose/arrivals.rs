@@ -1,0 +1,69 @@
+//! Finds the entities that an entry may have gained or lost since the last frame.
+
+use bevy::ecs::entity::EntityHashSet;
+use bevy::ecs::entity_disabling::DefaultQueryFilters;
+use bevy::ecs::system::SystemParam;
+use bevy::prelude::*;
+
+use super::spawns::Spawns;
+use crate::disabled::query_with_disabled;
+
+/// The entities that are new or gone, or whose names, ancestors or first image have changed.
+#[derive(Resource, Default)]
+pub(crate) struct Arrivals(pub Vec<Entity>);
+
+#[cfg(feature = "ui")]
+type Arrived = Or<(Changed<Name>, Changed<ChildOf>, Added<Transform>, Added<Node>)>;
+#[cfg(not(feature = "ui"))]
+type Arrived = Or<(Changed<Name>, Changed<ChildOf>, Added<Transform>)>;
+
+#[derive(SystemParam)]
+pub(crate) struct Removals<'w, 's> {
+    parents: RemovedComponents<'w, 's, ChildOf>,
+    names: RemovedComponents<'w, 's, Name>,
+    transforms: RemovedComponents<'w, 's, Transform>,
+    #[cfg(feature = "ui")]
+    nodes: RemovedComponents<'w, 's, Node>,
+}
+
+/// Art that loads late gives a sprite its first image some frames after its spawn.
+pub(super) fn note_late_images(
+    sprites: Query<(Entity, &Sprite), (Changed<Sprite>, Without<Name>)>,
+    mut spawns: ResMut<Spawns>,
+    mut arrivals: ResMut<Arrivals>,
+) {
+    for (entity, sprite) in sprites {
+        arrivals.0.extend(spawns.note_image(entity, sprite.image.path()).then_some(entity));
+    }
+}
+
+pub(super) fn note_removals(mut removals: Removals, mut arrivals: ResMut<Arrivals>) {
+    let Removals { parents, names, transforms, .. } = &mut removals;
+    arrivals.0.extend(parents.read().chain(names.read()).chain(transforms.read()));
+    #[cfg(feature = "ui")]
+    arrivals.0.extend(removals.nodes.read());
+}
+
+/// The query is kept with the number of disabling components that it knows of.
+pub(super) fn find_arrivals(
+    world: &mut World,
+    mut query: Local<Option<(QueryState<Entity, Arrived>, usize)>>,
+) {
+    let disabling = world.resource::<DefaultQueryFilters>().disabling_ids().count();
+    query.take_if(|(_, known)| *known != disabling);
+    let (query, _) = query.get_or_insert_with(|| (query_with_disabled(world), disabling));
+    let mut stack = core::mem::take(&mut world.resource_mut::<Arrivals>().0);
+    stack.extend(query.iter(world));
+    let (mut found, mut seen) = (Vec::new(), EntityHashSet::new());
+    while let Some(entity) = stack.pop() {
+        if seen.insert(entity) {
+            found.push(entity);
+            stack.extend(world.get::<Children>(entity).into_iter().flatten());
+        }
+    }
+    world.resource_mut::<Arrivals>().0 = found;
+}
+
+pub(super) fn clear(mut arrivals: ResMut<Arrivals>) {
+    arrivals.0.clear();
+}

@@ -1,0 +1,224 @@
+//! Which entities each entry of a table means, kept up to date one entity at a time.
+
+use std::collections::BTreeSet;
+
+use bevy::ecs::entity::{EntityHashMap, EntityIndexSet};
+use bevy::math::FloatOrd;
+use bevy::platform::collections::{HashMap, HashSet};
+use bevy::platform::hash::FixedHasher;
+use bevy::prelude::*;
+use indexmap::IndexMap;
+
+use super::address::{Address, Group, Place};
+use super::field::{Field, Value, Values};
+use super::table::{PoseTable, is_for_all};
+use super::{HasPose, NamePath, PoseReport, has_pose, is_node, report, spawns};
+use crate::disabled::query_with_disabled;
+
+#[derive(Default)]
+pub(crate) struct Matches {
+    /// In the order of the table.
+    entries: IndexMap<Address, Match, FixedHasher>,
+    /// Every group that has an entry, with the places of those that have one.
+    groups: HashMap<Group, BTreeSet<Place>>,
+    /// Most entities are ruled out by their own name or image, with no walk to the root.
+    last_names: HashSet<Name>,
+    images: HashSet<Option<String>>,
+    /// Each entity's entry for its group, and the one for its place, as indices.
+    of_entity: EntityHashMap<[Option<usize>; 2]>,
+}
+
+pub(crate) struct Match {
+    pub entities: EntityIndexSet,
+    selector: Selector,
+    /// It has been meant for some entity, which may be gone.
+    was_matched: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Status {
+    Matched,
+    Unmatched,
+    /// It is meant for one entity, and names several.
+    Ambiguous,
+}
+
+/// What an entry's values say about its entities.
+#[derive(Clone, Copy, PartialEq)]
+struct Selector {
+    is_for_all: bool,
+    takes_nodes: bool,
+    takes_others: bool,
+}
+
+impl Selector {
+    /// A label may well have the name of the hero whom it describes, and a node has only an affine.
+    fn of(entry: &Values) -> Self {
+        let has_only_affine =
+            entry.keys().all(|&field| field.is_selector() || field == Field::Affine);
+        let allows = |is_node| entry.get(&Field::Ui).is_none_or(|&ui| ui == Value::Flag(is_node));
+        Self {
+            is_for_all: is_for_all(entry),
+            takes_nodes: has_only_affine && allows(true),
+            takes_others: allows(false),
+        }
+    }
+}
+
+impl Match {
+    pub fn status(&self) -> Status {
+        match self.entities.len() {
+            0 => Status::Unmatched,
+            count if count == 1 || self.selector.is_for_all => Status::Matched,
+            _ => Status::Ambiguous,
+        }
+    }
+}
+
+/// An entry's path, with its status before and after.
+pub(crate) type StatusChange = (NamePath, Status, Status);
+
+impl Matches {
+    pub fn new(table: &PoseTable, world: &mut World) -> Self {
+        let mut matches = Self::default();
+        for (address, values) in table.entries() {
+            let Address { group, at } = address.clone();
+            match group.path.0.last().filter(|_| group.unnamed == 0) {
+                Some(name) => matches.last_names.insert(Name::new(name.clone())),
+                None => matches.images.insert(group.image.clone()),
+            };
+            matches.groups.entry(group).or_default().extend(at);
+            let found =
+                Match { entities: default(), selector: Selector::of(values), was_matched: false };
+            matches.entries.insert(address.clone(), found);
+        }
+        if !matches.entries.is_empty() {
+            let mut all = query_with_disabled::<(Entity, Option<&Name>), HasPose>(world);
+            let candidates = all.iter(world).filter(|&(_, name)| matches.may_match(name));
+            let candidates = Vec::from_iter(candidates.map(|(entity, _)| entity));
+            matches.update(world, &candidates);
+        }
+        matches
+    }
+
+    /// Walks the world only if the table has other entries than the last one had.
+    pub fn follow(&mut self, table: &PoseTable, world: &mut World) {
+        let known = self.entries.iter().map(|(address, found)| (address, found.selector));
+        if !known.eq(table.entries().map(|(address, values)| (address, Selector::of(values)))) {
+            let old = core::mem::replace(self, Self::new(table, world));
+            for (address, found) in &mut self.entries {
+                found.was_matched |= old.get(address).is_some_and(|old| old.was_matched);
+            }
+        }
+    }
+
+    /// Looks again at entities that may be new, changed or gone.
+    pub fn update(&mut self, world: &World, entities: &[Entity]) -> Vec<StatusChange> {
+        let mut before: HashMap<usize, Status> = default();
+        for &entity in entities {
+            let new = self.find(world, entity).unwrap_or_default();
+            let old = if new == [None; 2] {
+                self.of_entity.remove(&entity)
+            } else {
+                self.of_entity.insert(entity, new)
+            };
+            for (old, new) in
+                old.unwrap_or_default().into_iter().zip(new).filter(|(old, new)| old != new)
+            {
+                for index in old.into_iter().chain(new) {
+                    let found = &mut self.entries[index];
+                    before.entry(index).or_insert(found.status());
+                    _ = found.entities.swap_remove(&entity) || found.entities.insert(entity);
+                }
+            }
+        }
+        let change = |(index, before): (usize, Status)| {
+            let (address, found) = self.entries.get_index_mut(index)?;
+            found.was_matched |= found.status() == Status::Matched;
+            (before != found.status()).then(|| (address.group.path.clone(), before, found.status()))
+        };
+        before.into_iter().filter_map(change).collect()
+    }
+
+    fn may_match(&self, name: Option<&Name>) -> bool {
+        name.map_or(!self.images.is_empty(), |name| self.last_names.contains(name))
+    }
+
+    fn find(&self, world: &World, entity: Entity) -> Option<[Option<usize>; 2]> {
+        let name = world.get::<Name>(entity);
+        if !self.may_match(name)
+            || !has_pose(world, entity)
+            || name.is_none() && !self.images.contains(&spawns::image_of(world, entity))
+        {
+            return None;
+        }
+        let mut address = Address::from(Group::of(world, entity)?);
+        let places = self.groups.get(&address.group)?;
+        let index_of = |address: &Address| {
+            let (index, _, Match { selector, .. }) = self.entries.get_full(address)?;
+            if is_node(world, entity) { selector.takes_nodes } else { selector.takes_others }
+                .then_some(index)
+        };
+        let for_group = index_of(&address);
+        address.at =
+            (!places.is_empty()).then(|| nearest(places, Place::of(world, entity))).flatten();
+        Some([for_group, address.at.and_then(|_| index_of(&address))])
+    }
+
+    pub fn get(&self, address: &Address) -> Option<&Match> {
+        self.entries.get(address)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (&Address, &Match)> {
+        self.entries.iter()
+    }
+
+    /// The entry for the entity's group, and the one for its place.
+    pub fn of(&self, entity: Entity) -> [Option<(&Address, &Match)>; 2] {
+        let indices = self.of_entity.get(&entity).copied().unwrap_or_default();
+        indices.map(|index| self.entries.get_index(index?))
+    }
+
+    /// In the order of the table, which keeps lookups in it near one another. Some come twice.
+    pub fn entities(&self) -> impl Iterator<Item = Entity> {
+        self.entries.values().flat_map(|found| &found.entities).copied()
+    }
+
+    /// Whether some entry tells the group's entities apart by their places.
+    pub fn has_places(&self, group: &Group) -> bool {
+        self.groups.get(group).is_some_and(|places| !places.is_empty())
+    }
+
+    pub fn report(&self) -> PoseReport {
+        let mut report = PoseReport::default();
+        self.iter()
+            .for_each(|(address, found)| report.count(&address.group.path, found.status(), true));
+        report
+    }
+
+    /// The entries that have never been meant for any entity, in words, and whether any entry
+    /// names an entity at all.
+    pub fn describe_failures(&self) -> Option<(String, bool)> {
+        let failed = |status| {
+            let entries =
+                self.iter().filter(|(_, found)| !found.was_matched && found.status() == status);
+            Vec::from_iter(entries.map(|(address, _)| address))
+        };
+        let (unmatched, ambiguous) = (failed(Status::Unmatched), failed(Status::Ambiguous));
+        let matched = self.entries.len() - unmatched.len() - ambiguous.len();
+        let text = report::describe(matched, &unmatched, &ambiguous);
+        (matched < self.entries.len()).then_some((text, unmatched.len() < self.entries.len()))
+    }
+}
+
+/// Goes from one x to the next, so that a long column of places costs no more than a short one.
+fn nearest(places: &BTreeSet<Place>, to: Place) -> Option<Place> {
+    let [least, most] =
+        [-1.0, 1.0].map(|side| Place::new(to.is_node, to.point() + side * to.tolerance()));
+    let (mut from, mut found) = (least, Vec::new());
+    while let Some(&Place { x, .. }) = places.range(from..).next().filter(|&&next| next <= most) {
+        found.extend(places.range(Place { x, ..least }..=Place { x, ..most }));
+        from.x = FloatOrd(x.0.next_up());
+    }
+    found.into_iter().min_by_key(|place: &Place| FloatOrd(place.point().distance(to.point())))
+}

@@ -1,0 +1,168 @@
+//! Writes a pose file, by changing as little of its old text as will do.
+
+use std::collections::BTreeMap;
+
+use super::encoding::{decode, encode_like};
+use super::field::Values;
+use super::format::{MAX_BYTES, read, read_address, read_literally};
+use super::ron_text::{Container, comments, is_trivia, on_lines};
+use super::spelling::{Spelled, Style, oldest_format, spell, spell_address};
+use super::table::{PoseTable, Target};
+use super::{AffinePose, NamePath, PoseError};
+use crate::saved::SavedComponent;
+
+/// That of a new file, unless it needs a later one.
+const USUAL_FORMAT: u32 = 3;
+
+impl AffinePose {
+    /// The contents of a pose file, which [`from_bytes`](Self::from_bytes) reads back exactly.
+    pub fn to_ron(&self) -> Result<String, PoseError> {
+        to_text(&self.into())
+    }
+}
+
+pub(crate) fn to_text(table: &PoseTable) -> Result<String, PoseError> {
+    write_afresh("", table)
+}
+
+/// The file `old`, changed to hold `new`.
+pub(crate) fn rewrite(old: &[u8], new: &PoseTable) -> Result<Vec<u8>, PoseError> {
+    let text = decode(old)?;
+    let afresh = encode_like(old, &write_afresh(&text, new)?);
+    let meant = read(&afresh)?;
+    // RON has extensions under which our spelling means something else, so prove that nothing is lost.
+    let is_right = |bytes: &Vec<u8>| {
+        read(bytes).is_ok_and(|written| {
+            written
+                .0
+                .keys()
+                .chain(meant.0.keys())
+                .all(|target| written.entry(target) == meant.entry(target))
+        })
+    };
+    Ok(edit_file(&text, new).map(|text| encode_like(old, &text)).filter(is_right).unwrap_or(afresh))
+}
+
+/// A new file, below the comments of the old one.
+fn write_afresh(old: &str, new: &PoseTable) -> Result<String, PoseError> {
+    let is_storable = |entry: &Values| entry.values().all(|value| value.is_storable());
+    if let Some((target, _)) = new.0.iter().find(|(_, entry)| !is_storable(entry)) {
+        let path = target.as_ref().map(|address| address.group.path.clone());
+        return Err(PoseError::NotFinite(path.unwrap_or(NamePath(Vec::new()))));
+    }
+    let line_end = if old.contains("\r\n") { "\r\n" } else { "\n" };
+    let mut text =
+        if is_trivia(old) { old.to_owned() } else { Vec::from_iter(comments(old)).join(line_end) };
+    if !text.is_empty() && !text.ends_with('\n') {
+        text += line_end;
+    }
+    let style =
+        Style { format: oldest_format(new).max(USUAL_FORMAT), keys: &[], old: &Values::new() };
+    let entries =
+        Vec::from_iter(new.0.iter().filter_map(|(target, entry)| new_entry(target, entry, style)));
+    let mut fields = vec![format!("format: {}", style.format)];
+    fields.extend(spell(new.entry(&None), style).iter().map(Spelled::named));
+    fields.push(format!("entities: [{}]", on_lines(&entries)));
+    text += &format!("({})\n", on_lines(&fields)).replace('\n', line_end);
+    if text.len() as u64 > MAX_BYTES { Err(PoseError::TooLarge) } else { Ok(text) }
+}
+
+fn new_entry(target: &Target, entry: &Values, style: Style) -> Option<String> {
+    let mut fields = spell_address(target.as_ref()?);
+    fields.extend(spell(entry, style).iter().map(Spelled::named));
+    Some(format!("({})", on_lines(&fields)))
+}
+
+/// `None` if the text is not laid out as we know RON.
+pub(super) fn edit_file(text: &str, new: &PoseTable) -> Option<String> {
+    let (old_format, old) = read_literally(text).ok()?;
+    let mut file = Container::parse(text)?;
+    let list = file.inner("entities")?;
+    let targets = targets_of(&list)?;
+    // A comment that outlived its entry would seem to be about the next one. So the entry stays, empty.
+    let mut new = new.clone();
+    for (_, target) in targets.iter().enumerate().filter(|&(index, _)| list.has_comment(index)) {
+        new.0.entry(target.clone()).or_default();
+    }
+    let format = oldest_format(&new).max(if old_format == 2 { 2 } else { USUAL_FORMAT });
+    let entities = edit_entries(list, &targets, [&old, &new], format)?;
+    file.replace(file.position("entities")?, entities);
+    if format != old_format {
+        file.replace(file.position("format")?, format.to_string());
+    }
+    let style = Style { format, keys: &[], old: old.entry(&None) };
+    edit_struct(&file.finish(), &spell(style.old, style), &spell(new.entry(&None), style))
+}
+
+fn targets_of(list: &Container) -> Option<Vec<Target>> {
+    (0..list.len()).map(|index| read_address(list.value(index)).ok().map(Some)).collect()
+}
+
+fn edit_entries(
+    mut list: Container,
+    targets: &[Target],
+    [old, new]: [&PoseTable; 2],
+    format: u32,
+) -> Option<String> {
+    let mut staying = BTreeMap::new();
+    for (index, target) in targets.iter().enumerate() {
+        let Some(values) = new.0.get(target) else {
+            list.remove(index);
+            continue;
+        };
+        staying.insert(target, index);
+        let transform = Container::parse(list.value(index))?.inner("transform");
+        let keys = transform.map(|transform| transform.names_with_values()).unwrap_or_default();
+        let style = Style { format, keys: &keys, old: old.entry(target) };
+        let (old, new) =
+            (spell(style.old, Style { format: u32::MAX, ..style }), spell(values, style));
+        if old != new {
+            list.replace(index, edit_struct(list.value(index), &old, &new)?);
+        }
+    }
+    // A new entry goes after the one that it follows in the order of paths.
+    let mut added: BTreeMap<Option<usize>, Vec<String>> = BTreeMap::new();
+    let style = Style { format, keys: &[], old: &Values::new() };
+    for (target, entry) in new.0.iter().filter(|(target, _)| !staying.contains_key(target)) {
+        let after = staying.range::<&Target, _>(..target).next_back().map(|(_, &index)| index);
+        added.entry(after).or_default().extend(new_entry(target, entry, style));
+    }
+    added.iter().for_each(|(&after, entries)| list.insert_after(after, entries));
+    Some(list.finish())
+}
+
+/// Changes the fields in which `old` and `new` differ.
+fn edit_struct(text: &str, old: &[Spelled], new: &[Spelled]) -> Option<String> {
+    let mut container = Container::parse(text)?;
+    let mut added = Vec::new();
+    for field in new.iter().filter(|field| !old.contains(field)) {
+        let before = old.iter().find(|before| before.name == field.name);
+        match container.position(field.name) {
+            Some(index) if field.value.is_none() && container.value(index) != "None" => {
+                let before = before.map_or(&[][..], |before| &before.fields);
+                container
+                    .replace(index, edit_struct(container.value(index), before, &field.fields)?);
+            }
+            Some(index) => container.replace(index, field.text()),
+            None => added.push(field.named()),
+        }
+    }
+    let mut last = (0..container.len()).collect::<Vec<_>>();
+    for gone in old.iter().filter(|gone| new.iter().all(|field| field.name != gone.name)) {
+        let Some(index) = container.position(gone.name) else {
+            continue;
+        };
+        // An empty `transform` or `sun` means nothing, so it can stay to hold its comments.
+        let can_be_empty = gone.name == "transform"
+            || SavedComponent::resources().any(|row| row.describe().key == gone.name);
+        if can_be_empty && comments(container.value(index)).next().is_some() {
+            container.replace(index, edit_struct(container.value(index), &gone.fields, &[])?);
+        } else {
+            container.remove(index);
+            last.retain(|&other| other != index);
+        }
+    }
+    // The sun goes above the long list of entities.
+    container.insert_after(container.position("format").or(last.pop()), &added);
+    Some(container.finish())
+}

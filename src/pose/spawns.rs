@@ -1,0 +1,163 @@
+//! Remembers where the game spawned each entity, and with which image.
+//!
+//! That tells apart entities with one path or none, and no edit and no walk changes it. It is
+//! recorded only while something may ask for it. Otherwise an entity's present state stands in.
+
+use bevy::asset::AssetPath;
+use bevy::ecs::world::DeferredWorld;
+use bevy::platform::hash::FixedHasher;
+use bevy::prelude::*;
+use indexmap::IndexSet;
+
+use super::address::ancestry;
+use super::{HasPose, is_node};
+use crate::compat::{MeshSprite, OnInsert};
+use crate::disabled::query_with_disabled;
+use crate::math::AffineTransform2d;
+
+#[derive(Resource, Default)]
+pub(crate) struct Spawns {
+    /// By entity index.
+    records: Vec<Option<Record>>,
+    /// Those that are still in their first frame.
+    new: Vec<Entity>,
+    images: IndexSet<AssetPath<'static>, FixedHasher>,
+    observer: Option<Entity>,
+}
+
+#[derive(Clone, Copy)]
+struct Record {
+    entity: Entity,
+    /// Its `Transform`. For a UI node, the x of the translation is its index among its siblings.
+    local: AffineTransform2d,
+    /// An index into the images.
+    image: Option<u32>,
+    is_new: bool,
+}
+
+#[cfg(feature = "ui")]
+type Placed = (Transform, Node);
+#[cfg(not(feature = "ui"))]
+type Placed = Transform;
+
+/// Those that exist already count as spawned where they are.
+pub(crate) fn start_recording(world: &mut World) {
+    let observer = world.get_resource_or_init::<Spawns>().observer;
+    // A game may have cleared its entities, ours included.
+    if observer.is_some_and(|observer| world.get_entity(observer).is_ok()) {
+        return;
+    }
+    let observe =
+        |event: OnInsert<Placed>, mut world: DeferredWorld| _ = note(&mut world, event.entity);
+    world.resource_mut::<Spawns>().observer = Some(world.add_observer(observe).id());
+    for entity in Vec::from_iter(query_with_disabled::<Entity, HasPose>(world).iter(world)) {
+        note(&mut world.into(), entity);
+    }
+}
+
+pub(super) fn stop_recording(world: &mut World) {
+    if let Some(observer) = world.remove_resource::<Spawns>().and_then(|spawns| spawns.observer) {
+        _ = world.try_despawn(observer);
+    }
+}
+
+/// As it is inserted, since by the end of the frame it may have walked for a time that varies.
+fn note(world: &mut DeferredWorld, entity: Entity) -> Option<()> {
+    let local = world.get(entity).map(flat).unwrap_or_default();
+    let spawns = world.get_resource_mut::<Spawns>()?.into_inner();
+    if let Some(record) = spawns.record_mut(entity) {
+        record.local = if record.is_new { local } else { record.local };
+        return Some(());
+    }
+    let index = entity.index_u32() as usize;
+    spawns.records.resize(spawns.records.len().max(index + 1), None);
+    spawns.records[index] = Some(Record { entity, local, image: None, is_new: true });
+    spawns.new.push(entity);
+    Some(())
+}
+
+pub(super) fn end_first_frames(world: &mut World) {
+    world.try_resource_scope(|world, mut spawns: Mut<Spawns>| {
+        for entity in core::mem::take(&mut spawns.new) {
+            if world.get_entity(entity).is_ok_and(|entity| !entity.contains::<Name>()) {
+                spawns.note_image(entity, present_image(world, entity));
+            }
+            if let Some(record) = spawns.record_mut(entity) {
+                record.is_new = false;
+                // What comes at the origin is mostly placed a moment later, by a scene or a system.
+                if record.local.translation == Vec2::ZERO {
+                    record.local = present_local(world, entity);
+                }
+            }
+        }
+    });
+}
+
+impl Spawns {
+    fn record(&self, entity: Entity) -> Option<Record> {
+        self.records.get(entity.index_u32() as usize)?.filter(|record| record.entity == entity)
+    }
+
+    fn record_mut(&mut self, entity: Entity) -> Option<&mut Record> {
+        let record = self.records.get_mut(entity.index_u32() as usize)?;
+        record.as_mut().filter(|record| record.entity == entity)
+    }
+
+    /// Says whether it is the entity's first.
+    pub(super) fn note_image(&mut self, entity: Entity, path: Option<&AssetPath<'static>>) -> bool {
+        let Some((path, Record { image: None, .. })) = path.zip(self.record(entity)) else {
+            return false;
+        };
+        let known = self.images.get_index_of(path);
+        let index = known.unwrap_or_else(|| self.images.insert_full(path.clone()).0);
+        self.record_mut(entity).map(|record| record.image = Some(index as u32)).is_some()
+    }
+}
+
+/// Its first `Transform`, taken through those of its ancestors. What is not finite counts as zero.
+pub(super) fn place_of(world: &World, entity: Entity) -> Vec2 {
+    let spawns = world.get_resource::<Spawns>();
+    let local = |entity| {
+        let record =
+            spawns.and_then(|spawns| spawns.record(entity)).filter(|record| !record.is_new);
+        record.map_or_else(|| present_local(world, entity), |record| record.local)
+    };
+    let locals = ancestry(world, entity).unwrap_or_default().into_iter().map(local);
+    let place = if is_node(world, entity) {
+        let mut indices = locals.map(|local| local.translation.x);
+        Vec2::from([(); 2].map(|()| indices.next().unwrap_or(0.0)))
+    } else {
+        locals.fold(Vec2::ZERO, |point, local| local.transform_point(point))
+    };
+    if place.is_finite() { place } else { Vec2::ZERO }
+}
+
+/// The asset path of its first image that has one, spelled alike on every platform.
+pub(super) fn image_of(world: &World, entity: Entity) -> Option<String> {
+    let spawns = world.get_resource::<Spawns>();
+    let first =
+        spawns.and_then(|spawns| spawns.images.get_index(spawns.record(entity)?.image? as usize));
+    Some(first.or_else(|| present_image(world, entity))?.to_string().replace('\\', "/"))
+}
+
+pub(crate) fn present_image(world: &World, entity: Entity) -> Option<&AssetPath<'static>> {
+    let entity = world.get_entity(entity).ok()?;
+    let image = entity.get::<Sprite>().map(|sprite| &sprite.image);
+    let image = image.or_else(|| entity.get::<MeshSprite>().map(|sprite| &sprite.image));
+    #[cfg(feature = "ui")]
+    let image = image.or_else(|| entity.get::<ImageNode>().map(|node| &node.image));
+    image?.path()
+}
+
+fn present_local(world: &World, entity: Entity) -> AffineTransform2d {
+    if !is_node(world, entity) {
+        return world.get(entity).map(flat).unwrap_or_default();
+    }
+    let siblings = world.get::<ChildOf>(entity).and_then(|parent| world.get::<Children>(parent.0));
+    let index = siblings.and_then(|siblings| siblings.iter().position(|other| other == entity));
+    AffineTransform2d::from_translation(Vec2::X * index.unwrap_or(0) as f32)
+}
+
+fn flat(transform: &Transform) -> AffineTransform2d {
+    AffineTransform2d::from_xy_of(transform.compute_affine())
+}

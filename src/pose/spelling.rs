@@ -1,0 +1,163 @@
+//! How values are written in a pose file, and which format that takes.
+
+use super::address::Address;
+use super::field::{Field, Value, Values, degrees_about_z};
+use super::table::PoseTable;
+use crate::saved::SavedComponent;
+
+pub(super) struct TransformKey {
+    pub name: &'static str,
+    pub fields: &'static [Field],
+    since: u32,
+}
+
+/// Where several would do, the first is written.
+pub(super) const TRANSFORM_KEYS: &[TransformKey] = &[
+    TransformKey { name: "translation", fields: &Field::TRANSLATION, since: 1 },
+    TransformKey { name: "xy", fields: &Field::XY, since: 3 },
+    TransformKey { name: "x", fields: &[Field::Position(0)], since: 4 },
+    TransformKey { name: "y", fields: &[Field::Position(1)], since: 4 },
+    TransformKey { name: "z", fields: &[Field::Position(2)], since: 3 },
+    TransformKey { name: "degrees", fields: &[Field::Rotation], since: 4 },
+    TransformKey { name: "rotation", fields: &[Field::Rotation], since: 1 },
+    TransformKey { name: "scale", fields: &Field::SCALE, since: 1 },
+    TransformKey { name: "scale_x", fields: &[Field::Scale(0)], since: 4 },
+    TransformKey { name: "scale_y", fields: &[Field::Scale(1)], since: 4 },
+    TransformKey { name: "scale_z", fields: &[Field::Scale(2)], since: 4 },
+];
+
+/// The oldest format that holds the table, from 2 on.
+pub(super) fn oldest_format(table: &PoseTable) -> u32 {
+    let of_field = |entry: &Values, field: Field| match field {
+        Field::Ui => 3,
+        Field::Has(component) => component.describe().since,
+        Field::Property(id) => id.describe().since.max(id.component.describe().since),
+        _ => {
+            let keys =
+                TRANSFORM_KEYS.iter().filter(|key| key.fields.contains(&field) && key.is_in(entry));
+            keys.map(|key| key.since).min().unwrap_or(2)
+        }
+    };
+    let formats =
+        table.0.values().flat_map(|entry| entry.keys().map(|&field| of_field(entry, field)));
+    formats.fold(if table.needs_spawns() { 4 } else { 2 }, u32::max)
+}
+
+impl TransformKey {
+    fn is_in(&self, entry: &Values) -> bool {
+        self.fields.iter().all(|field| entry.contains_key(field))
+    }
+}
+
+/// A field as it is written.
+#[derive(PartialEq)]
+pub(super) struct Spelled {
+    pub name: &'static str,
+    /// `None` for a struct.
+    pub value: Option<Value>,
+    pub fields: Vec<Spelled>,
+}
+
+impl Spelled {
+    fn group(name: &'static str, fields: Vec<Self>) -> Self {
+        Self { name, value: None, fields }
+    }
+
+    fn new(name: &'static str, value: Value) -> Self {
+        let Value::Affine(affine) = value else {
+            return Self { name, value: Some(value), fields: Vec::new() };
+        };
+        let columns = [
+            ("x_axis", affine.x_axis),
+            ("y_axis", affine.y_axis),
+            ("translation", affine.translation),
+        ];
+        Self::group(name, columns.map(|(name, xy)| Self::new(name, Value::Vec2(xy))).into())
+    }
+
+    pub fn text(&self) -> String {
+        let list = |items: Vec<String>| format!("({})", items.join(", "));
+        match self.value {
+            None => list(self.fields.iter().map(Self::named).collect()),
+            Some(Value::Absent) => "None".into(),
+            Some(Value::Flag(flag)) => flag.to_string(),
+            Some(Value::Inherit(inherit)) => format!("{inherit:?}"),
+            Some(Value::Number(number)) => format!("{number:?}"),
+            Some(Value::Rotation(rotation)) if self.name == "degrees" => {
+                format!("{:?}", degrees_about_z(rotation).unwrap_or_default())
+            }
+            Some(value) => {
+                list(value.numbers().iter().map(|number| format!("{number:?}")).collect())
+            }
+        }
+    }
+
+    pub fn named(&self) -> String {
+        format!("{}: {}", self.name, self.text())
+    }
+}
+
+/// What decides between two ways to write a transform.
+#[derive(Clone, Copy)]
+pub(super) struct Style<'a> {
+    pub format: u32,
+    /// The keys that the entry's text has, and what it says. They stay for as long as they fit.
+    pub keys: &'a [&'a str],
+    pub old: &'a Values,
+}
+
+pub(super) fn spell(entry: &Values, style: Style) -> Vec<Spelled> {
+    let one = |field: Field| Some(Spelled::new(field.name(), *entry.get(&field)?));
+    let transform = Some(spell_transform(entry, style)).filter(|keys| !keys.is_empty());
+    let component = |component: SavedComponent| {
+        let (key, properties) =
+            (component.describe().key, Vec::from_iter(component.fields().filter_map(one)));
+        match entry.get(&Field::Has(component)) {
+            Some(Value::Flag(false)) => Some(Spelled::new(key, Value::Absent)),
+            None if properties.is_empty() => None,
+            _ => Some(Spelled::group(key, properties)),
+        }
+    };
+    let transform = transform.map(|keys| Spelled::group("transform", keys));
+    let own = [one(Field::All), one(Field::Ui), transform, one(Field::Affine), one(Field::Inherit)];
+    own.into_iter().chain(SavedComponent::all().map(component)).flatten().collect()
+}
+
+fn spell_transform(entry: &Values, style: Style) -> Vec<Spelled> {
+    let rotation = entry.get(&Field::Rotation);
+    let is_new_turn = rotation != style.old.get(&Field::Rotation);
+    let is_kept = |key: &&TransformKey| {
+        style.keys.contains(&key.name) && !(is_new_turn && key.fields == [Field::Rotation])
+    };
+    let has_degrees =
+        || matches!(rotation, Some(&Value::Rotation(turn)) if degrees_about_z(turn).is_some());
+    let others = TRANSFORM_KEYS.iter().filter(|key| key.name != "degrees" || has_degrees());
+    let (mut left, mut spelled) = (entry.clone(), Vec::new());
+    for key in TRANSFORM_KEYS.iter().filter(is_kept).chain(others) {
+        if key.since <= style.format && key.is_in(&left) {
+            let values = Vec::from_iter(key.fields.iter().filter_map(|field| left.remove(field)));
+            let value = match values[..] {
+                [Value::Number(x), Value::Number(y)] => Value::Vec2([x, y].into()),
+                [Value::Number(x), Value::Number(y), Value::Number(z)] => {
+                    Value::Vec3([x, y, z].into())
+                }
+                _ => values[0],
+            };
+            spelled.push(Spelled::new(key.name, value));
+        }
+    }
+    spelled
+}
+
+/// The fields that say which entities an entry is for.
+pub(super) fn spell_address(Address { group, at }: &Address) -> Vec<String> {
+    let quoted = |text: &String| ron::to_string(text).unwrap_or_default();
+    let fields = [
+        Some(format!("path: [{}]", Vec::from_iter(group.path.0.iter().map(quoted)).join(", "))),
+        (group.unnamed > 0).then(|| format!("unnamed: {}", group.unnamed)),
+        group.image.as_ref().map(|image| format!("image: {}", quoted(image))),
+        at.map(|at| Spelled::new("at", Value::Vec2(at.point())).named()),
+        at.filter(|at| at.is_node).map(|_| "ui: true".into()),
+    ];
+    fields.into_iter().flatten().collect()
+}
