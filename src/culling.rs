@@ -33,7 +33,8 @@ impl Plugin for CullingPlugin {
             .in_set(VisibilitySystems::CheckVisibility)
             .after(AffineSystems::Propagate)
             .after(check_visibility_cpu_culling);
-        app.configure_sets(PostUpdate, set)
+        app.init_resource::<ShearedForNow>()
+            .configure_sets(PostUpdate, set)
             .add_systems(PostUpdate, correct_culling.run_if(is_needed).in_set(AffineSystems::Cull));
     }
 }
@@ -41,6 +42,10 @@ impl Plugin for CullingPlugin {
 /// An entity outside the hierarchy, whose `GlobalTransform` one of our features writes.
 #[derive(Component, Default)]
 pub(crate) struct PlacedByUs;
+
+/// The entities that are bent in this frame, which need have no affine.
+#[derive(Resource, Default)]
+pub(crate) struct ShearedForNow(pub Vec<Entity>);
 
 type View = (
     Entity,
@@ -106,16 +111,21 @@ enum Finding {
 /// A run condition, so that no task is started for a scene with nothing to correct.
 fn is_needed(
     affines: Query<(), Or<(HasAffine, With<PlacedByUs>)>>,
+    sheared: Res<ShearedForNow>,
     cameras: Query<(), With<Camera>>,
 ) -> bool {
-    !affines.is_empty() && !cameras.is_empty()
+    (!affines.is_empty() || !sheared.0.is_empty()) && !cameras.is_empty()
 }
 
 fn correct_culling(
-    mut entities: ParamSet<(Query<Bounded, MayBeSheared>, Query<Drawable, Without<NoCpuCulling>>)>,
+    mut entities: ParamSet<(
+        Query<Bounded, MayBeSheared>,
+        Query<Drawable, Without<NoCpuCulling>>,
+        Query<Bounded, Without<NoCpuCulling>>,
+    )>,
     mut views: Query<View>,
     ranges: Option<Res<VisibleEntityRanges>>,
-    under_affine: Res<UnderAffine>,
+    (under_affine, sheared): (Res<UnderAffine>, Res<ShearedForNow>),
     mut scratch: Local<Scratch>,
 ) {
     let Scratch { frusta, findings, restored, collapsed } = &mut *scratch;
@@ -131,16 +141,26 @@ fn correct_culling(
 
     let footprint = Footprint::of(frusta.iter().map(|(_, frustum, _)| frustum));
 
+    let is_suspect = |global: &GlobalTransform, aabb: &Aabb, visibility: &ViewVisibility| {
+        if visibility.get() {
+            !has_one_view || !faces_the_view(&global.affine())
+        } else {
+            footprint.may_be_reached(&global.affine(), aabb)
+        }
+    };
+    let bounded = entities.p2();
+    for (entity, global, aabb, visibility, _) in sheared.0.iter().flat_map(|&it| bounded.get(it)) {
+        if is_suspect(global, aabb, visibility) && !under_affine.contains(entity) {
+            examine(entity, global, aabb, frusta, &mut findings.borrow_local_mut());
+        }
+    }
     entities.p0().par_iter().for_each_init(
         || findings.borrow_local_mut(),
         #[inline(always)]
         |findings, (entity, global, aabb, visibility, is_placed_by_us)| {
-            let is_suspect = if visibility.get() {
-                !has_one_view || !faces_the_view(&global.affine())
-            } else {
-                footprint.may_be_reached(&global.affine(), aabb)
-            };
-            if is_suspect && (is_placed_by_us || under_affine.contains(entity)) {
+            if is_suspect(global, aabb, visibility)
+                && (is_placed_by_us || under_affine.contains(entity))
+            {
                 examine(entity, global, aabb, frusta, findings);
             }
         },

@@ -4,7 +4,6 @@
 //! A [`frame`] holds instances, the layers that they are drawn into, and the overlays that show the
 //! layers. [`render`] draws that, and knows nothing else.
 
-pub(crate) mod depths;
 pub(crate) mod frame;
 pub(crate) mod gpu_data;
 pub(crate) mod grid;

@@ -7,7 +7,8 @@
 //!
 //! Add [`AffineTransform2dPlugin`], and put an [`AffineTransform2d`] beside a `Transform`. The
 //! result goes into Bevy's own `GlobalTransform`, so sprites, meshes, text, cameras and picking
-//! follow with no more work. The plugin never writes your `Transform`. The [`manual`] has a
+//! follow with no more work. Your `Transform` stays yours: the plugin writes it only to mend what
+//! Bevy's `set_parent_in_place` does under an affine. The [`manual`] has a
 //! [tutorial](manual::tutorial).
 //!
 //! ```
@@ -75,10 +76,13 @@
 //! |---|---|---|
 //! | `inspector` | yes | `AffineInspectorPlugin` and the `AffineEditor` widget. Implies `serde`, `css_svg` and `ui`. |
 //! | `shadows`, or `replica` | yes | Shadows, water and copies: `Caster2d`, `Lamp2d`, `Water2d`, `Replica2d`. |
+//! | `motion` | yes | Springs and wind: `Spring2d`, `Sway2d`, `Wind2d`, `Pusher2d`. |
+//! | `y_sort` | yes | `YSort2d`, which draws what stands lower in front. |
 //! | `ui` | yes | `UiAffine`, for Bevy UI nodes. |
 //! | `serde` | yes | The stored form for scenes, and pose files: `AffinePose`, `ApplyPoseFile`, `ApplyAffinePose`. |
 //! | `css_svg`, or `text` | yes | `from_svg`, `from_css`, `to_svg` and `to_css`. |
 //! | `physics_tools` | yes | With an engine's feature: its debug outlines and picking follow what is drawn. |
+//! | `bevy_ecs_tilemap` | no | That crate's layers can be water and casters. Implies `shadows`. |
 //! | `animation` | no | `AffineProperty` and `AffineLerpProperty`, for Bevy's `AnimationPlayer`. |
 //! | `avian2d`, `rapier2d` | no | Keeps affines out of that engine's simulation, and `ColliderFollowsAffine`. |
 //!
@@ -96,6 +100,8 @@
         not(all(
             feature = "inspector",
             feature = "replica",
+            feature = "motion",
+            feature = "y_sort",
             feature = "physics_tools",
             feature = "avian2d",
             feature = "rapier2d"
@@ -129,19 +135,23 @@ mod physics;
 #[cfg(feature = "ui")]
 mod ui;
 
-#[cfg(feature = "replica")]
+#[cfg(any(feature = "replica", feature = "motion", feature = "y_sort"))]
 mod pieces;
 
 #[cfg(feature = "replica")]
 mod layers;
 #[cfg(feature = "replica")]
 mod looks;
+#[cfg(feature = "motion")]
+mod motion;
 #[cfg(feature = "replica")]
 mod replica;
 #[cfg(feature = "replica")]
 mod shadows;
 #[cfg(feature = "replica")]
 mod water;
+#[cfg(feature = "y_sort")]
+mod y_sort;
 
 #[cfg(feature = "serde")]
 mod pose;
@@ -166,6 +176,8 @@ pub use inspector::{
 };
 pub use math::{AffineParts2d, AffineTransform2d, CubeFace, GeometryError};
 pub use mesh_baking::{BakeError, MeshAffineExt};
+#[cfg(feature = "motion")]
+pub use motion::{Pusher2d, Spring2d, Sway2d, Wind2d};
 #[cfg(any(feature = "avian2d", feature = "rapier2d"))]
 pub use physics::ColliderFollowsAffine;
 #[cfg(feature = "replica")]
@@ -189,6 +201,8 @@ pub use world_space::{
     AffineCommandsExt, AffineHelper, AffineWorldExt, GlobalTransformExt, WorldSpaceError,
     WorldSpaceErrorKind,
 };
+#[cfg(feature = "y_sort")]
+pub use y_sort::YSort2d;
 
 /// What a game needs: `use bevy_affine2d::prelude::*;`.
 pub mod prelude {
@@ -196,6 +210,8 @@ pub mod prelude {
     pub use crate::ColliderFollowsAffine;
     #[cfg(feature = "ui")]
     pub use crate::UiAffine;
+    #[cfg(feature = "y_sort")]
+    pub use crate::YSort2d;
     pub use crate::{
         AffineCommandsExt, AffineHelper, AffineParts2d, AffineSystems, AffineTransform2d,
         AffineTransform2dPlugin, AffineWorldExt, BakeError, CubeFace, GeometryError,
@@ -220,6 +236,8 @@ pub mod prelude {
     };
     #[cfg(feature = "text")]
     pub use crate::{ParseAffineError, ParseAffineErrorKind};
+    #[cfg(feature = "motion")]
+    pub use crate::{Pusher2d, Spring2d, Sway2d, Wind2d};
 }
 
 #[cfg(any(
@@ -228,6 +246,8 @@ pub mod prelude {
         doctest,
         feature = "inspector",
         feature = "replica",
+        feature = "motion",
+        feature = "y_sort",
         feature = "animation",
         feature = "avian2d"
     )

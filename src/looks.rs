@@ -3,20 +3,21 @@
 //! Once a frame, the casters and the waters are listed with their shapes in the world. For each
 //! camera, [`shadows`] and [`water`] turn those in view into layers of the [`Frame`].
 
-use bevy::asset::AssetEventSystems;
-use bevy::camera::CameraUpdateSystems;
-use bevy::camera::visibility::VisibilitySystems;
+mod reach;
+
 use bevy::prelude::*;
 
-use crate::layers::depths::Depths;
 use crate::layers::frame::{Frame, ViewFrame};
 use crate::layers::render;
-use crate::pieces::feet::FoundFeet;
+use crate::pieces::depths::Depths;
 use crate::pieces::finder::LeftOut;
-use crate::pieces::in_view::{CasterReader, CastersInView};
+use crate::pieces::geometry::Pictures;
+use crate::pieces::in_view::CastersInView;
 use crate::pieces::limits::Limits;
+use crate::pieces::outlines::Outlines;
+use crate::pieces::reader::{CasterReader, Reading};
 use crate::pieces::view::{CameraData, View};
-use crate::pieces::{BeforeSorting, Caster2d, CopyOf, NoCast2d, Shadow2d, Water2d};
+use crate::pieces::{Caster2d, CopyOf, NoCast2d, PieceSystems, Shadow2d, Water2d, rigs};
 use crate::replica::{self, Replica2d};
 use crate::schedule::when_resource_exists;
 use crate::shadows::lights::{LampData, Lights};
@@ -33,6 +34,7 @@ impl Plugin for LooksPlugin {
             .register_type::<(Caster2d, NoCast2d, Lamp2d, ShadowStyle2d, Water2d)>()
             .init_resource::<Sun2d>()
             .init_resource::<ShadowStyle2d>();
+        rigs::track::<Caster2d>(app, 1.0);
         when_resource_exists::<Assets<ColorMaterial>>(app, |app| {
             replica::install(app);
             install_layers(app);
@@ -41,40 +43,50 @@ impl Plugin for LooksPlugin {
 }
 
 fn install_layers(app: &mut App) {
-    app.init_resource::<Frame>().init_resource::<ShadowMarkers>().init_resource::<FoundFeet>();
-    let plan = plan_frame
-        .run_if(is_needed)
-        .in_set(BeforeSorting)
-        .after(AssetEventSystems)
-        .after(CameraUpdateSystems)
-        .after(VisibilitySystems::UpdateFrusta);
-    app.add_systems(PostUpdate, plan.ambiguous_with_all());
+    let systems = (
+        reach::widen_sight.in_set(PieceSystems::Look),
+        plan_frame.run_if(is_needed).in_set(PieceSystems::Copy),
+    );
+    app.init_resource::<Frame>()
+        .init_resource::<ShadowMarkers>()
+        .add_systems(PostUpdate, systems.ambiguous_with_all());
     render::install(app);
 }
 
-/// One more run clears up after the last caster.
+/// One more run clears up after the last caster. Water alone may need a warning.
 fn is_needed(
-    casters: Query<(), Or<(With<Caster2d>, With<Shadow2d>)>>,
+    subjects: Query<(), Or<(With<Caster2d>, With<Shadow2d>, With<Water2d>)>>,
     mut were_any: Local<bool>,
 ) -> bool {
-    core::mem::replace(&mut *were_any, !casters.is_empty()) || *were_any
+    core::mem::replace(&mut *were_any, !subjects.is_empty()) || *were_any
 }
 
 fn plan_frame(
     world: &mut World,
     cameras: &mut QueryState<CameraData, With<Camera2d>>,
     lamps: &mut QueryState<LampData>,
-    (mut reader, mut in_view, mut limits): (
-        Local<CasterReader>,
-        Local<CastersInView>,
-        Local<Limits>,
-    ),
-    mut depths: Local<Depths>,
+    (mut reader, mut in_view): (Local<CasterReader>, Local<CastersInView>),
+    (mut lights, mut limits): (Local<Lights>, Local<Limits>),
 ) {
     let views = Vec::from_iter(cameras.iter(world).filter_map(|camera| View::new(world, camera)));
-    let lights = Lights::new(world, lamps.iter(world), &mut limits);
-    reader.read(world, &views, &mut limits, &mut in_view);
-    depths.flag_changes(world, &in_view);
+    let rects = Vec::from_iter(views.iter().map(|view| view.bounds_in(default())));
+    lights.update(world, lamps, &mut limits);
+    in_view.clear();
+    world.resource_scope(|world, mut outlines: Mut<Outlines>| {
+        reader.read(Reading {
+            world,
+            pictures: Pictures::of(world)?,
+            views: &rects,
+            clip_of: &|caster| reach::clip_of(world, caster, &lights),
+            limits: &mut limits,
+            outlines: &mut outlines,
+            in_view: &mut in_view,
+        });
+        Some(())
+    });
+    // Or a caster that has moved forward would be drawn at its old depth, below its shadow.
+    let mut depths = world.resource_mut::<Depths>();
+    in_view.shapes.iter().for_each(|shape| depths.note(shape.piece, shape.z));
 
     let mut frame = core::mem::take(&mut *world.resource_mut::<Frame>());
     frame.clear();
@@ -84,7 +96,14 @@ fn plan_frame(
         let mut planned = ViewFrame::new(view.camera);
         // At equal depth, a shadow falls on the reflection.
         water::plan(view, &in_view, seconds, &mut frame.instances, &mut planned, &mut unreflected);
-        shadows::plan(view, &in_view, &lights, &mut frame.instances, &mut planned);
+        shadows::plan(
+            view,
+            &in_view,
+            &lights,
+            world.resource(),
+            &mut frame.instances,
+            &mut planned,
+        );
         frame.views.extend((!planned.overlays.is_empty()).then_some(planned));
     }
     *world.resource_mut::<Frame>() = frame;

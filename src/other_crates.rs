@@ -99,6 +99,12 @@ const NEIGHBOURS: &[Neighbour] = &[
         remedy: "Draw this shape as a Mesh2d, or put the inverse affine on the camera.",
     },
     Neighbour {
+        name: "bevy_firefly",
+        marker: "bevy_firefly::occluders::Occluder2d",
+        loses: Loss::Shear,
+        remedy: "It takes a shear for a turn. Give the occluder Inherit2d::Position, or put the inverse affine on the camera.",
+    },
+    Neighbour {
         name: "bevy_enoki",
         marker: "bevy_enoki::update::ParticleSpawnerState",
         loses: Loss::Shear,

@@ -61,6 +61,12 @@ impl Plugin for CommonPlugins {
             crate::physics::PhysicsPlugin,
             #[cfg(feature = "serde")]
             crate::pose::PosePlugin,
+            #[cfg(any(feature = "replica", feature = "motion", feature = "y_sort"))]
+            crate::pieces::PiecesPlugin,
+            #[cfg(feature = "motion")]
+            crate::motion::MotionPlugin,
+            #[cfg(feature = "y_sort")]
+            crate::y_sort::YSortPlugin,
             #[cfg(feature = "replica")]
             crate::looks::LooksPlugin,
             #[cfg(feature = "ui")]

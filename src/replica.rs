@@ -18,7 +18,7 @@ mod sprites;
 
 use bevy::app::AnimationSystems;
 use bevy::asset::AssetEventSystems;
-use bevy::camera::visibility::{RenderLayers, VisibilitySystems};
+use bevy::camera::visibility::RenderLayers;
 use bevy::ecs::system::SystemState;
 use bevy::prelude::*;
 use bevy::sprite::update_text2d_layout;
@@ -28,7 +28,7 @@ use bevy::sprite_render::{
 
 use crate::compat::renderer::before_sprite_systems;
 use crate::pieces::finder::LeftOut;
-use crate::pieces::{BeforeSorting, Stray};
+use crate::pieces::{PieceSystems, Stray};
 use crate::schedule::AffineSystems;
 use changes::ChangeDetector;
 pub use component::Replica2d;
@@ -68,18 +68,16 @@ pub(crate) fn install(app: &mut App) {
         .after(AnimationSystems)
         .after(update_text2d_layout)
         .before(AssetEventSystems);
-    let place = BeforeSorting
+    let place = PieceSystems::Copy
         .after(AffineSystems::Replicate)
-        .after(AffineSystems::Propagate)
-        .after(VisibilitySystems::VisibilityPropagate)
-        .after(VisibilitySystems::CalculateBounds)
-        .before(VisibilitySystems::CheckVisibility)
         .before(check_entities_needing_specialization::<ColorMaterial>);
-    let systems =
-        (sync_copies.in_set(AffineSystems::Replicate), placing::place_copies.in_set(BeforeSorting));
+    let systems = (
+        sync_copies.in_set(AffineSystems::Replicate),
+        placing::place_copies.in_set(PieceSystems::Copy),
+    );
     app.configure_sets(
         PostUpdate,
-        (replicate, place, before_sprite_systems(AffineSystems::Replicate, BeforeSorting)),
+        (replicate, place, before_sprite_systems(AffineSystems::Replicate, PieceSystems::Copy)),
     )
     .add_systems(PostUpdate, systems.distributive_run_if(are_any).ambiguous_with_all());
 }
@@ -88,7 +86,7 @@ fn register_material<M: Material2d>(app: &mut App) {
     GameMaterials::register::<M>(app.world_mut());
     app.configure_sets(
         PostUpdate,
-        BeforeSorting.before(check_entities_needing_specialization::<M>),
+        PieceSystems::Copy.before(check_entities_needing_specialization::<M>),
     );
 }
 

@@ -46,6 +46,7 @@ pub(crate) struct Property {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Kind {
     Flag,
+    Integer,
     Length,
     Factor,
     Point,
@@ -69,6 +70,14 @@ impl Property {
 
     const fn at_least(self, least: f32) -> Self {
         Self { least, ..self }
+    }
+
+    const fn at_most(self, most: f32) -> Self {
+        Self { most, ..self }
+    }
+
+    const fn since(self, since: u32) -> Self {
+        Self { since, ..self }
     }
 
     const fn optional(self, when_none: &'static str, initial: f32) -> Self {

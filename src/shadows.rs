@@ -1,17 +1,23 @@
-//! Plans one camera's layer of shadows.
+//! Plans one camera's shadows.
+//!
+//! They are one layer, just behind the rearmost figure. Flat casters that lie further back, such as
+//! decks, get that layer's shadows, and so need a second layer for their own.
 
+mod casting;
 pub(crate) mod lights;
 pub(crate) mod markers;
 mod settings;
 
 use bevy::prelude::*;
 
-use crate::layers::frame::{LayerBuilder, LayerKind, Overlay, ViewFrame};
+use crate::layers::frame::{LayerBuilder, LayerKind, Overlay, OverlayKind, ViewFrame};
 use crate::layers::gpu_data::{BlurPass, Instance, OverlayUniform, Shading};
 use crate::layers::grid::{Grid, with_margin};
 use crate::math::AffineTransform2d;
-use crate::pieces::in_view::CastersInView;
+use crate::pieces::depths::Depths;
+use crate::pieces::in_view::{Caster, CastersInView};
 use crate::pieces::view::{View, overlap};
+use casting::Casting;
 use lights::Lights;
 pub use settings::{Lamp2d, ShadowStyle2d, Sun2d};
 
@@ -25,69 +31,79 @@ pub(crate) fn plan(
     view: &View,
     in_view: &CastersInView,
     lights: &Lights,
+    depths: &Depths,
     instances: &mut Vec<Instance>,
     planned: &mut ViewFrame,
 ) -> Option<()> {
     let ShadowStyle2d { softness, fade, pixel_size } = lights.style;
     let grid = grid_for(view, softness, pixel_size)?;
-    let is_multisampled = view.is_multisampled && pixel_size.is_none();
-    let mut builder = LayerBuilder::new(instances, LayerKind::Shadows, grid, is_multisampled);
-    let is_shown = in_view.shown_by(view);
+    let is_smooth = view.smooths(pixel_size);
     let shading = Shading {
         fade: fade.map_or(0.0, f32::recip),
         firmness: (FIRM_HEIGHT * softness).max(1e-3).recip(),
-        spread: f32::from(is_multisampled),
+        spread: f32::from(is_smooth),
+        cell: pixel_size.unwrap_or(0.0),
         paints_below_ground: 0,
     };
-    let (mut rearmost, mut finds_depth) = (f32::INFINITY, false);
-    for caster in in_view.casters.iter().filter(|caster| caster.settings.shadow > 0.0) {
-        let (ground, shapes) = (caster.ground, &in_view.shapes[caster.shapes.clone()]);
-        let shading = Shading { paints_below_ground: caster.is_flat.into(), ..shading };
-        let mut is_in_view = false;
-        lights.for_each_at(ground.origin, |cast, alpha| {
-            let strength = (alpha * caster.settings.shadow).min(1.0);
-            for matrix in ground
-                .shadows(cast, caster.settings.thickness)
-                .into_iter()
-                .flatten()
-                .filter(|_| strength > 0.0)
-            {
-                let matrix = builder.onto_layer(ground.snap(matrix, pixel_size));
-                for placed in shapes.iter().filter(|placed| is_shown(placed)) {
-                    let (shape, paint) =
-                        (&placed.shape, || vec4(strength, 0.0, 0.0, placed.shape.color.alpha()));
-                    is_in_view |=
-                        builder.push(shape, matrix, ground.heights(shape.place), shading, paint);
+    let is_shown = in_view.shown_by(view);
+    let casting = Casting { in_view, lights, shading, is_shown: &is_shown };
+    let shown =
+        |caster: &Caster| in_view.shapes[caster.shapes.clone()].iter().filter(|it| is_shown(it));
+    let back_of = |caster: &Caster| shown(caster).fold(f32::INFINITY, |back, it| back.min(it.z));
+    let casters = in_view.casters.iter().filter(|caster| caster.settings.shadow > 0.0);
+    let flats = casters.clone().filter(|caster| caster.is_flat());
+
+    // Returns the rearmost z of what is in view, and whether a `Caster2d` is among that.
+    let draw = |builder: &mut LayerBuilder, casters: &mut dyn Iterator<Item = &Caster>| {
+        let (mut rearmost, mut has_caster) = (f32::INFINITY, false);
+        for caster in casters {
+            let casts_into_view = casting.draw(builder, caster);
+            for placed in shown(caster) {
+                let may_matter = placed.z < rearmost || !(has_caster || caster.is_shadow_2d);
+                let is_in_view =
+                    || overlap(placed.bounds_under(view.pixel_from_world), view.pixels());
+                if may_matter && (casts_into_view || is_in_view()) {
+                    rearmost = rearmost.min(placed.z);
+                    has_caster |= !caster.is_shadow_2d;
                 }
             }
-        });
-        for placed in shapes.iter().filter(|placed| is_shown(placed)) {
-            let may_matter = placed.z < rearmost || !(finds_depth || caster.is_flat);
-            if may_matter
-                && (is_in_view
-                    || overlap(placed.bounds_under(view.pixel_from_world), view.pixels()))
-            {
-                (rearmost, finds_depth) = (rearmost.min(placed.z), finds_depth || !caster.is_flat);
-            }
         }
-    }
-    let mut layer = builder.finish()?;
-    layer.blur =
-        (softness > 0.0).then(|| [Vec2::X, Vec2::Y].map(|axis| blur_pass(grid, axis * softness)));
+        (depths.back_of_layer(rearmost), has_caster)
+    };
+    let mut builder = LayerBuilder::new(instances, LayerKind::Shadows, grid, is_smooth);
+    let (figures, has_figure) = draw(&mut builder, &mut casters.filter(|it| !it.is_flat()));
+    let is_automatic = lights.sun.z == Sun2d::default().z;
+    // With no figure in view, a bird still casts onto a bridge.
+    let foremost_flat = flats.clone().map(back_of).filter(|z| z.is_finite()).reduce(f32::max);
+    let front = if figures.is_finite() { figures } else { foremost_flat.unwrap_or(figures) };
+    let is_deck = |caster: &&Caster| is_automatic && back_of(caster) < front;
+    let (flyers, has_flyer) = draw(&mut builder, &mut flats.clone().filter(|it| !is_deck(it)));
+    let upper = builder.finish();
+    let mut builder = LayerBuilder::new(instances, LayerKind::Shadows, grid, is_smooth);
+    let (decks, _) = draw(&mut builder, &mut flats.filter(is_deck));
 
-    let is_automatic = finds_depth && lights.sun.z == Sun2d::default().z;
-    let z = if is_automatic {
-        (rearmost - view.depth_gap).min(rearmost.next_down())
-    } else {
-        lights.sun.z
-    };
-    let uniform = OverlayUniform {
-        color: lights.sun.color.to_linear().to_vec4(),
-        pixel_size: pixel_size.unwrap_or(0.0),
-        ..OverlayUniform::covering(view, view.pixels(), z, [grid.uv_from_world(); 2], 0.0)
-    };
-    let layer = planned.add(layer);
-    planned.overlays.push(Overlay { key: Entity::PLACEHOLDER, z, layer, water: None, uniform });
+    let behind = |z: f32| (z - view.depth_gap).min(z.next_down());
+    let finds_depth = is_automatic && (has_figure || has_flyer);
+    let upper_z = if finds_depth { behind(figures.min(flyers)) } else { lights.sun.z };
+    let mut in_front = None;
+    for (layer, z, key) in
+        [(upper, upper_z, Entity::PLACEHOLDER), (builder.finish(), behind(decks), view.camera)]
+    {
+        let Some(mut layer) = layer else {
+            continue;
+        };
+        let blur = || [Vec2::X, Vec2::Y].map(|axis| blur_pass(grid, axis * softness));
+        layer.blur = (softness > 0.0).then(blur);
+        let uniform = OverlayUniform {
+            color: lights.sun.color.to_linear().to_vec4(),
+            pixel_size: pixel_size.unwrap_or(0.0),
+            channel: Vec4::splat(f32::from(in_front.is_some())),
+            ..OverlayUniform::covering(view, view.pixels(), z, [grid.uv_from_world(); 2], 0.0)
+        };
+        let (layer, kind) = (planned.add(layer), OverlayKind::Shadows);
+        let mask = in_front.replace(layer);
+        planned.overlays.push(Overlay { key, kind, z, layer, mask, uniform });
+    }
     Some(())
 }
 

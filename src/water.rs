@@ -7,7 +7,9 @@ use core::f64::consts::TAU;
 
 use bevy::prelude::*;
 
-use crate::layers::frame::{LayerBuilder, LayerKind, LayerPlan, Overlay, ViewFrame};
+use crate::layers::frame::{
+    LayerBuilder, LayerKind, LayerPlan, Overlay, OverlayKind, Paint, ViewFrame,
+};
 use crate::layers::gpu_data::{Instance, OverlayUniform, Shading};
 use crate::layers::grid::{Grid, with_margin};
 use crate::math::AffineTransform2d;
@@ -24,7 +26,7 @@ struct SeenWater<'a> {
     /// Its part of the view.
     pixels: Rect,
     z: f32,
-    /// The y of a side view's top edge.
+    /// The y of a side view's surface.
     mirror: Option<f32>,
     /// An index into the pictures.
     picture: usize,
@@ -81,7 +83,8 @@ pub(crate) fn plan(
                 key: water.water.entity,
                 z: water.z,
                 layer,
-                water: Some(shapes),
+                kind: OverlayKind::Reflection,
+                mask: Some(shapes),
                 uniform,
             });
         }
@@ -92,20 +95,23 @@ pub(crate) fn plan(
 impl<'a> SeenWater<'a> {
     fn new(view: &View, in_view: &CastersInView, water: &'a Water) -> Option<Self> {
         let is_shown = in_view.shown_by(view);
-        let (mut pixels, mut z, mut top) = (Rect::EMPTY, f32::NEG_INFINITY, f32::NEG_INFINITY);
+        let (mut pixels, mut z) = (Rect::EMPTY, f32::NEG_INFINITY);
         for placed in in_view.shapes[water.shapes.clone()].iter().filter(|placed| is_shown(placed))
         {
             let bounds = placed.bounds_under(view.pixel_from_world);
-            (z, top) = (z.max(placed.z), top.max(placed.bounds_under(default()).max.y));
+            z = z.max(placed.z);
             if overlap(bounds, view.pixels()) {
                 pixels = pixels.union(bounds.inflate(1.0).intersect(view.pixels()));
             }
         }
-        let snapped =
-            water.settings.pixel_size.map_or(top, |size| (2.0 * top / size).round() * size / 2.0);
-        let mirror = water.settings.is_side_view.then_some(snapped);
+        let snap = |y: f32| {
+            water.settings.pixel_size.map_or(y, |size| (2.0 * y / size).round() * size / 2.0)
+        };
+        let mirror = water.surface.map(snap);
         let z = (z + view.depth_gap).max(z.next_up());
-        let is_seen = !pixels.is_empty() && top.is_finite() && water.settings.tint.alpha() > 0.0;
+        let is_seen = !pixels.is_empty()
+            && mirror.is_none_or(f32::is_finite)
+            && water.settings.tint.alpha() > 0.0;
         is_seen.then_some(Self { water, pixels, z, mirror, picture: 0, channel: 0 })
     }
 
@@ -177,7 +183,7 @@ impl Picture {
         unreflected: &mut Vec<Entity>,
     ) -> Option<(Grid, LayerPlan)> {
         let grid = Grid::covering(view, view.texel_from_world(self.pixel_size), self.region)?;
-        let is_smooth = view.is_multisampled && self.pixel_size.is_none();
+        let is_smooth = view.smooths(self.pixel_size);
         let mut builder = LayerBuilder::new(
             instances,
             LayerKind::Reflection { is_hdr: view.is_hdr },
@@ -188,8 +194,8 @@ impl Picture {
         let on_layer = Rect::new(-1.0, -1.0, 1.0, 1.0);
         let mut sorted = Vec::new();
         for caster in in_view.casters.iter().filter(|caster| caster.settings.reflection) {
-            let mirror = if self.is_side_view { default() } else { caster.ground.reflection() };
-            let matrix = builder.onto_layer(caster.ground.snap(mirror, self.pixel_size));
+            let mirror = if self.is_side_view { default() } else { caster.reflection() };
+            let matrix = builder.onto_layer(in_view.snap(caster, mirror, self.pixel_size));
             for placed in
                 in_view.shapes[caster.shapes.clone()].iter().filter(|placed| is_shown(placed))
             {
@@ -199,16 +205,19 @@ impl Picture {
                 if placed.shape.has_own_material {
                     unreflected.push(placed.piece);
                 } else {
-                    sorted.push((placed.z, &placed.shape, matrix, caster.ground));
+                    sorted.push((placed.z, &placed.shape, matrix, caster));
                 }
             }
         }
         sorted.sort_by_cached_key(|&(z, ..)| bevy::math::FloatOrd(z));
         let fade = if self.longest_fade > 0.0 { self.longest_fade.recip() } else { 0.0 };
         let shading = Shading { fade, spread: f32::from(is_smooth), ..default() };
-        for (_, shape, matrix, ground) in sorted {
-            let heights = if self.is_side_view { Vec3::Z } else { ground.heights(shape.place) };
-            builder.push(shape, matrix, heights, shading, || shape.color.to_linear().to_vec4());
+        for (_, shape, matrix, caster) in sorted {
+            builder.push(shape, matrix, shading, || Paint {
+                color: shape.color.to_linear().to_vec4(),
+                heights: if self.is_side_view { Vec3::Z } else { caster.heights(shape) },
+                detail: Vec4::ZERO,
+            });
         }
         Some((grid, builder.finish()?))
     }
@@ -239,13 +248,18 @@ fn draw_waters(
 ) -> Option<LayerPlan> {
     let mut builder = LayerBuilder::new(instances, LayerKind::Water, grid, view.is_multisampled);
     let (is_shown, matrix) = (in_view.shown_by(view), builder.onto_layer(default()));
-    let shading = Shading::default();
     for water in waters {
+        let key = water.water.settings.key().map(|key| key.oklab.extend(key.tolerance));
         for placed in
             in_view.shapes[water.water.shapes.clone()].iter().filter(|placed| is_shown(placed))
         {
-            builder.push(&placed.shape, matrix, Vec3::Z, shading, || {
-                Vec4::AXES[water.channel % CHANNELS]
+            let shape = &placed.shape;
+            // A tint for the night must not turn water into land.
+            let tint = if shape.has_picture { Color::WHITE } else { shape.color };
+            builder.push(shape, matrix, default(), || Paint {
+                color: tint.to_linear().to_vec3().extend((water.channel % CHANNELS) as f32),
+                heights: Vec3::Z,
+                detail: key.filter(|_| !shape.has_own_material).unwrap_or(Vec4::NEG_ONE),
             });
         }
     }

@@ -2,6 +2,7 @@
 
 mod files;
 mod following;
+mod looks;
 #[cfg(test)]
 mod tests;
 
@@ -52,6 +53,11 @@ pub enum Action {
     /// Adds an affine to the selection, or removes it.
     SetAffine(bool),
     SetComponent(SavedComponent, bool),
+    /// Shoves each selected spring. It is no edit.
+    Bump,
+    SetPickingKey(bool),
+    /// Makes the selected water's colour at this point of the world its key.
+    PickKey(Vec2),
     /// Takes these fields of these owners out of the pose file.
     GiveBack(Vec<Owner>, Vec<Field>),
     /// Drops an entry's unsaved edits, or if it has none, takes it out of the file.
@@ -103,6 +109,7 @@ impl Action {
                 | Self::SaveAnyway(_)
                 | Self::SetAffine(_)
                 | Self::SetComponent(..)
+                | Self::PickKey(_)
                 | Self::GiveBack(..)
                 | Self::Undo
                 | Self::Redo
@@ -143,6 +150,9 @@ pub fn apply(model: &mut Model, world: &mut World, action: Action) {
             let set = |entity| (Some(entity), Field::Has(component), Value::Flag(is_present));
             model.history.set(world, model.selection.iter().map(set).collect());
         }
+        Action::Bump => looks::bump(model, world),
+        Action::SetPickingKey(is_picking) => model.is_picking_key = is_picking,
+        Action::PickKey(point) => looks::pick_key(model, world, point),
         Action::GiveBack(owners, fields) => give_back(model, world, &owners, &fields),
         Action::Preview(edits) => edits.iter().for_each(|edit| model.history.preview(world, edit)),
         Action::Commit => commit(model, world),

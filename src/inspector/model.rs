@@ -65,6 +65,8 @@ pub struct Model {
     pub frames: u32,
     /// Whether text is converted from and to the y-down convention of other tools.
     pub y_down: bool,
+    /// The next click on the picture sets the selected water's colour key.
+    pub is_picking_key: bool,
 }
 
 /// The outcome of the last action that had something to say.

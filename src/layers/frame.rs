@@ -63,6 +63,7 @@ pub(crate) struct LayerPlan {
 #[derive(Clone)]
 pub(crate) struct Batch {
     pub source: Source,
+    pub is_block: bool,
     pub instances: Range<u32>,
 }
 
@@ -70,11 +71,25 @@ pub(crate) struct Batch {
 pub(crate) struct Overlay {
     /// It is unique within the view.
     pub key: Entity,
+    pub kind: OverlayKind,
     pub z: f32,
     pub layer: usize,
-    /// The layer that has the water's shape.
-    pub water: Option<usize>,
+    /// The layer that has the water's shape, or the shadows that lie in front of these.
+    pub mask: Option<usize>,
     pub uniform: OverlayUniform,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum OverlayKind {
+    Shadows,
+    Reflection,
+}
+
+/// The fields of an [`Instance`] that depend on the kind of layer.
+pub(crate) struct Paint {
+    pub color: Vec4,
+    pub heights: Vec3,
+    pub detail: Vec4,
 }
 
 /// Adds the instances of one layer to the frame's.
@@ -112,46 +127,52 @@ impl<'a> LayerBuilder<'a> {
         self.clip_from_world * matrix
     }
 
-    /// Says whether the shape is on the layer. `paint` gives its colour, and only then.
+    /// Of all layers so far.
+    #[inline(always)]
+    pub fn count(&self) -> usize {
+        self.instances.len()
+    }
+
+    /// `paint` is asked only if the shape is on the layer.
     #[inline(always)]
     pub fn push(
         &mut self,
         shape: &Shape,
         matrix: AffineTransform2d,
-        heights: Vec3,
         shading: Shading,
-        paint: impl FnOnce() -> Vec4,
-    ) -> bool {
+        paint: impl FnOnce() -> Paint,
+    ) {
         let clip = matrix * shape.place;
         if !overlap(clip.transform_rect(shape.bounds), Rect::new(-1.0, -1.0, 1.0, 1.0))
             || !clip.is_finite()
         {
-            return false;
+            return;
         }
         let alpha_cutoff = match shape.alpha_mode {
             AlphaMode2d::Blend => -1.0,
             AlphaMode2d::Opaque => 0.0,
             AlphaMode2d::Mask(cutoff) => cutoff.max(0.0),
         };
-        let index = self.instances.len() as u32;
+        let (index, Paint { color, heights, detail }) = (self.instances.len() as u32, paint());
         self.instances.push(Instance {
             clip_axes: axes(clip).into(),
             clip_origin: clip.translation,
             uv_axes: axes(shape.uv).into(),
             uv_origin: shape.uv.translation,
-            color: paint().into(),
+            color: color.into(),
+            detail: detail.into(),
             heights,
-            tile: shape.tile.into(),
+            tile: shape.tile,
+            mip_levels: shape.mip_levels,
             alpha_cutoff,
             shading,
         });
-        match self.layer.batches.last_mut().filter(|last| last.source == shape.source) {
+        let (source, batches) = (shape.source, &mut self.layer.batches);
+        let is_block = self.layer.kind == LayerKind::Shadows && detail != Vec4::ZERO;
+        match batches.last_mut().filter(|last| (last.source, last.is_block) == (source, is_block)) {
             Some(last) => last.instances.end += 1,
-            None => {
-                self.layer.batches.push(Batch { source: shape.source, instances: index..index + 1 })
-            }
+            None => batches.push(Batch { source, is_block, instances: index..index + 1 }),
         }
-        true
     }
 
     /// `None` if nothing is on it.
@@ -165,9 +186,12 @@ impl<'a> LayerBuilder<'a> {
     /// Where the order does not matter, each source is one draw.
     fn merge_batches(&mut self) {
         let batches = &mut self.layer.batches;
-        let mut by_source: HashMap<Source, Vec<Range<u32>>> = default();
+        let mut by_source: HashMap<(Source, bool), Vec<Range<u32>>> = default();
         batches.iter().for_each(|batch| {
-            by_source.entry(batch.source).or_default().push(batch.instances.clone())
+            by_source
+                .entry((batch.source, batch.is_block))
+                .or_default()
+                .push(batch.instances.clone())
         });
         if by_source.len() == batches.len() {
             return;
@@ -175,12 +199,12 @@ impl<'a> LayerBuilder<'a> {
         let first = batches[0].instances.start;
         let unsorted = self.instances.split_off(first as usize);
         batches.clear();
-        for (source, ranges) in by_source {
+        for ((source, is_block), ranges) in by_source {
             let start = self.instances.len() as u32;
             self.instances.extend(
                 ranges.into_iter().flatten().map(|index| unsorted[(index - first) as usize]),
             );
-            batches.push(Batch { source, instances: start..self.instances.len() as u32 });
+            batches.push(Batch { source, is_block, instances: start..self.instances.len() as u32 });
         }
     }
 }

@@ -18,12 +18,17 @@ pub(crate) struct Instance {
     /// From its texture coordinates to the image's.
     pub uv_axes: [f32; 4],
     pub uv_origin: Vec2,
-    /// What is painted. In a layer of shadows, red is the strength.
+    /// What is painted. In a layer of shadows, red is the strength, and green is the height of a
+    /// block's walls. In one of water, alpha is the number of the channel.
     pub color: [f32; 4],
+    /// For a block: the sweep and the wall, in the quad's coordinates. For water: the key in Oklab,
+    /// and its tolerance, which is negative if there is none.
+    pub detail: [f32; 4],
     /// The height above the ground, as the factors of x, y and 1.
     pub heights: Vec3,
     /// The layer of an array texture.
-    pub tile: u32,
+    pub tile: u16,
+    pub mip_levels: u16,
     /// Negative for a shape that blends.
     pub alpha_cutoff: f32,
     pub shading: Shading,
@@ -39,14 +44,17 @@ pub(crate) struct Shading {
     pub firmness: f32,
     /// How far apart the four taps are, in texels.
     pub spread: f32,
+    /// The size of a shadow's pixels in the world. Zero with no grid.
+    pub cell: f32,
     /// 1 if what is below the ground is painted too.
     pub paints_below_ground: u32,
 }
 
 impl Instance {
+    /// WebGL2 has room for sixteen, with a mesh's own, so the numbers of the shading share one.
     pub const ATTRIBUTES: &[VertexFormat] = &[
-        Float32x4, Float32x2, Float32x4, Float32x2, Float32x4, Float32x3, Uint32, Float32, Float32,
-        Float32, Float32, Uint32,
+        Float32x4, Float32x2, Float32x4, Float32x2, Float32x4, Float32x4, Float32x3, Uint16x2,
+        Float32, Float32x4, Uint32,
     ];
 }
 
@@ -75,7 +83,7 @@ pub(crate) struct OverlayUniform {
     pub uv_from_quad: Mat3,
     pub water_uv_from_quad: Mat3,
     pub color: Vec4,
-    /// Picks the water's channel.
+    /// Picks the water's channel. For shadows, 1 if others lie in front of them.
     pub channel: Vec4,
     /// The world's y, from the mirror line.
     pub y_from_quad: Vec3,

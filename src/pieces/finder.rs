@@ -6,6 +6,7 @@ use bevy::ecs::entity_disabling::DefaultQueryFilters;
 use bevy::prelude::*;
 use bevy::sprite::Anchor;
 
+use super::geometry::is_tile_layer;
 use super::{Caster2d, CopyOf, NoCast2d, Shadow2d, Water2d};
 use crate::compat::renderer::PlainMaterial;
 use crate::disabled::query_with_disabled;
@@ -23,6 +24,11 @@ pub(crate) enum Root {
 type Boundary = (Has<NoCast2d>, Has<Caster2d>, Has<Shadow2d>, Has<Water2d>, Has<CopyOf>);
 
 impl Root {
+    /// A rig that does not cast itself is measured with the casters in it.
+    pub fn of_rig(root: EntityRef) -> Self {
+        if root.contains::<Caster2d>() { Self::Caster } else { Self::Replica }
+    }
+
     fn ends_at(
         self,
         (no_cast, caster, shadow, water, copy): (bool, bool, bool, bool, bool),
@@ -97,20 +103,21 @@ impl PieceFinder {
         while let Some(entity) = next {
             let belongs = |boundary| entity == root || !kind.ends_at(boundary);
             let children = match self.enabled.get_manual(world, entity) {
-                Ok((placed, sprite, layers, children, (is_drawn, is_plain), boundary))
-                    if belongs(boundary) =>
-                {
-                    if let Some((global, shown)) = placed.filter(|_| is_drawn) {
-                        visit(Piece {
-                            entity,
-                            global,
-                            is_visible: shown.get(),
-                            layers,
-                            sprite,
-                            is_plain,
-                        });
-                    }
-                    children
+                Ok((
+                    placed,
+                    sprite,
+                    layers,
+                    children,
+                    (is_drawn, is_plain),
+                    boundary,
+                )) if belongs(boundary) => 'children: {
+                    let Some((global, shown)) = placed.filter(|_| is_drawn) else {
+                        break 'children children;
+                    };
+                    let is_visible = shown.get();
+                    visit(Piece { entity, global, is_visible, layers, sprite, is_plain });
+                    // A tile layer's children are its tiles.
+                    children.filter(|_| sprite.is_some() || !is_tile_layer(world.entity(entity)))
                 }
                 Ok(_) => None,
                 Err(_) => self
@@ -138,6 +145,8 @@ pub(crate) struct LeftOut {
 
 impl LeftOut {
     pub const NOT_2D: &str = "is a Mesh3d, which has no shadow, reflection or replica in 2D";
+
+    pub const TILE_LAYER: &str = "is a layer of bevy_ecs_tilemap, which is neither water nor a caster until you turn on bevy_affine2d's feature `bevy_ecs_tilemap`, with one version of that crate in `cargo tree`";
 
     pub const SPRITE_MATERIAL: &str = "has a SpriteMaterial, and its shadow, its reflection and its replicas show the sprite without that";
 

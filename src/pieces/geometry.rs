@@ -3,17 +3,27 @@
 mod glyphs;
 mod meshes;
 mod quads;
+#[cfg(feature = "bevy_ecs_tilemap")]
+mod tile_layers;
 mod tiles;
 
+use core::any::TypeId;
+
+use bevy::camera::primitives::Aabb;
 use bevy::prelude::*;
 use bevy::sprite_render::{AlphaMode2d, TilemapChunk};
 
 pub(crate) use glyphs::of_text;
-pub(crate) use quads::of_sprite;
+pub(crate) use quads::{SpritePiece, of_sprite};
+#[cfg(feature = "bevy_ecs_tilemap")]
+pub(crate) use tile_layers::{TileLayerChanges, is_tile_layer};
 
 use crate::compat::renderer::is_quad_of_a_sprite;
 use crate::compat::sprites::sprite_of;
 use crate::math::AffineTransform2d;
+
+/// A clip that leaves nothing out.
+pub(crate) const EVERYWHERE: Rect = Rect { min: Vec2::splat(-1e15), max: Vec2::splat(1e15) };
 
 #[derive(Clone, Copy)]
 pub(crate) struct Shape {
@@ -26,10 +36,15 @@ pub(crate) struct Shape {
     pub uv: AffineTransform2d,
     /// The layer of an array texture.
     pub tile: u16,
+    pub mip_levels: u16,
     pub color: Color,
     pub alpha_mode: AlphaMode2d,
     /// Only the game's own shader knows its colours.
     pub has_own_material: bool,
+    /// Its colours come from its image. Those of a letter or a plain rectangle come from `color`.
+    pub has_picture: bool,
+    /// It is one cell of a map.
+    pub is_tile: bool,
 }
 
 /// Shapes with the same source can be drawn together.
@@ -55,12 +70,26 @@ impl Shape {
             color: Color::WHITE,
             alpha_mode: AlphaMode2d::Blend,
             has_own_material: false,
+            mip_levels: 1,
+            has_picture: false,
+            is_tile: false,
         }
     }
 
     /// A quad with no picture.
-    fn blank(center: Vec2, size: Vec2) -> Self {
+    pub fn blank(center: Vec2, size: Vec2) -> Self {
         Self::quad(AssetId::default(), Vec2::ONE, Rect::new(0.0, 0.0, 1.0, 1.0), center, size)
+    }
+
+    /// Shows the colours of this image.
+    #[inline(always)]
+    fn with_picture(self, id: AssetId<Image>, image: &Image) -> Self {
+        Self {
+            source: Source { image: id, ..self.source },
+            mip_levels: image.texture_descriptor.mip_level_count as u16,
+            has_picture: id != AssetId::default(),
+            ..self
+        }
     }
 
     /// A quad's part of its image, in texels.
@@ -84,21 +113,83 @@ impl<'w> Pictures<'w> {
     }
 }
 
+/// The components by which Bevy's materials and other crates' pieces are known.
+#[derive(Resource, Default)]
+pub(crate) struct KnownComponents {
+    /// Each `MeshMaterial2d<M>`.
+    materials: Vec<TypeId>,
+    /// The mark of a layer of bevy_ecs_tilemap, in any of its versions.
+    tile_layers: Vec<TypeId>,
+}
+
+impl KnownComponents {
+    pub fn find(world: &World) -> Option<Self> {
+        let registry = world.get_resource::<AppTypeRegistry>()?.read();
+        let with_path = |start: &str| {
+            let found = registry.iter().filter(|it| it.type_info().type_path().starts_with(start));
+            found.map(|it| it.type_id()).collect()
+        };
+        Some(Self {
+            materials: with_path("bevy_sprite_render::mesh2d::material::MeshMaterial2d<"),
+            tile_layers: with_path("bevy_ecs_tilemap::map::TilemapGridSize"),
+        })
+    }
+
+    fn has_material(&self, entity: EntityRef) -> bool {
+        self.materials.iter().any(|&id| entity.contains_type_id(id))
+    }
+
+    pub fn is_tile_layer(&self, entity: EntityRef) -> bool {
+        self.tile_layers.iter().any(|&id| entity.contains_type_id(id))
+    }
+}
+
+/// Whether we can read it as a layer of bevy_ecs_tilemap.
+#[cfg(not(feature = "bevy_ecs_tilemap"))]
+pub(crate) fn is_tile_layer(_: EntityRef) -> bool {
+    false
+}
+
+#[cfg(not(feature = "bevy_ecs_tilemap"))]
+pub(crate) type TileLayerChanges = Changed<TilemapChunk>;
+
+/// In the piece's own coordinates.
+pub(crate) fn bounds_of(entity: EntityRef) -> Option<Rect> {
+    #[cfg(feature = "bevy_ecs_tilemap")]
+    if let Some(bounds) = tile_layers::bounds_of(entity) {
+        return Some(bounds);
+    }
+    entity.get().map(rect_of)
+}
+
+fn rect_of(aabb: &Aabb) -> Rect {
+    Rect::from_center_half_size(aabb.center.xy(), aabb.half_extents.xy().abs())
+}
+
 /// From the back to the front. `None` while one of the piece's assets is loading. What we do not
-/// know, such as a light or another crate's tilemap, has no shapes.
+/// know, such as a light, has no shapes. Tiles that lie outside `clip` may be left out.
 pub(crate) fn describe(
     world: &World,
     entity: EntityRef,
+    clip: Rect,
     mut emit: impl FnMut(Shape),
 ) -> Option<()> {
     let pictures = Pictures::of(world)?;
+    #[cfg(feature = "bevy_ecs_tilemap")]
+    if is_tile_layer(entity) {
+        return tile_layers::of_layer(world, entity, clip, emit);
+    }
     if let Some(sprite) = sprite_of(entity) {
-        of_sprite(pictures, &sprite, entity.get().copied().unwrap_or_default(), emit)
+        of_sprite(pictures, SpritePiece::of(entity, &sprite), clip, emit)
     } else if entity.contains::<Text2d>() {
         of_text(world, entity, |shape, _| emit(shape))
     } else if let Some(chunk) = entity.get::<TilemapChunk>() {
-        tiles::of_chunk(pictures, chunk, entity.get()?, emit)
-    } else if let Some(Mesh2d(mesh)) = entity.get().filter(|_| !is_quad_of_a_sprite(entity)) {
+        tiles::of_chunk(pictures, chunk, entity.get()?, clip, emit)
+    } else if let Some(Mesh2d(mesh)) = entity.get()
+        && !is_quad_of_a_sprite(entity)
+        && (entity.contains::<MeshMaterial2d<ColorMaterial>>()
+            || world.resource::<KnownComponents>().has_material(entity))
+    {
         meshes::of_mesh(world, entity, mesh.id()).map(emit)
     } else {
         Some(())

@@ -1,12 +1,13 @@
 //! Where a caster stands, and the matrices of its shadows and its reflection.
 
-use bevy::math::Affine3A;
+use core::f32::consts::SQRT_2;
+
 use bevy::prelude::*;
 
-use crate::compose::Link;
+use super::upright::fade;
 use crate::math::AffineTransform2d;
 
-/// A base line that is steeper than this is taken as level: heights cannot be measured from it.
+/// From this slope on, a base line is levelled: heights cannot be measured from it.
 const STEEPEST: f32 = 16.0;
 /// The sine of the angle over which a shadow's mirrored twin grows in.
 const TWIN_SINE: f32 = 0.16;
@@ -22,13 +23,28 @@ pub(crate) struct Ground {
 }
 
 impl Ground {
+    /// A slope or a lean that would throw a point much further than the caster is large fades away.
     #[inline(always)]
-    pub fn under(upright: AffineTransform2d, feet: Vec2, height: f32) -> Self {
-        let usable = |ratio: f32| if ratio.abs() <= STEEPEST { ratio } else { 0.0 };
-        let slope = usable(upright.x_axis.y / upright.x_axis.x);
-        let lean = usable(upright.y_axis.x / (upright.y_axis.y - slope * upright.y_axis.x));
-        let origin = upright.transform_point(feet) - Vec2::Y * height;
-        Self { origin, slope, lean }
+    pub fn under(
+        upright: AffineTransform2d,
+        drawn: AffineTransform2d,
+        feet: Vec2,
+        height: f32,
+    ) -> Self {
+        let usable = |ratio: f32, measure: &dyn Fn(Vec2) -> f32| {
+            if ratio == 0.0 {
+                return 0.0;
+            }
+            let [x, y] = [drawn.x_axis, drawn.y_axis].map(|it| measure(it).abs() / it.length());
+            let kept = fade(x.max(y), SQRT_2, 2.0) * fade(ratio.abs(), STEEPEST, 2.0 * STEEPEST);
+            if kept > 0.0 { ratio * kept } else { 0.0 }
+        };
+        let slope = upright.x_axis.y / upright.x_axis.x;
+        let slope = usable(slope, &|axis| axis.y - slope * axis.x);
+        let rise = |axis: Vec2| axis.y - slope * axis.x;
+        let lean = upright.y_axis.x / rise(upright.y_axis);
+        let lean = usable(lean, &|axis| lean * rise(axis));
+        Self { origin: upright.transform_point(feet) - Vec2::Y * height, slope, lean }
     }
 
     /// The height of a point `(x, y)` above the line is the dot product of this and `(x, y, 1)`,
@@ -76,44 +92,6 @@ impl Ground {
         let growth = 1.0 - sine / TWIN_SINE.min(onset);
         [Some(with_width(width)), (growth > 0.0).then(|| with_width(-width * growth))]
     }
-
-    /// Moves a shadow or a reflection so that it starts at a corner of the grid. Then it keeps its
-    /// pixels as its caster moves.
-    #[inline(always)]
-    pub fn snap(self, matrix: AffineTransform2d, pixel_size: Option<f32>) -> AffineTransform2d {
-        let shift =
-            pixel_size.map_or(Vec2::ZERO, |size| (self.origin / size).round() * size - self.origin);
-        matrix.with_translation(matrix.translation + shift)
-    }
-}
-
-/// A caster's world matrix without the turn of its own `Transform`, so that a ball keeps its feet
-/// below it as it rolls.
-#[inline(always)]
-pub(crate) fn upright(
-    world: &World,
-    entity: Entity,
-    transform: &Transform,
-    global: &GlobalTransform,
-) -> AffineTransform2d {
-    let rotation = transform.rotation;
-    if rotation.z == 0.0 {
-        return AffineTransform2d::from_xy_of(global.affine());
-    }
-    // A half turn about y, by which some games flip a sprite, is kept.
-    let turn = vec2(rotation.z, rotation.w)
-        .try_normalize()
-        .map_or(Quat::IDENTITY, |turn| Quat::from_xyzw(0.0, 0.0, turn.x, turn.y));
-    let link = Link::new(
-        &transform.with_rotation(turn.inverse() * rotation),
-        world.get(entity),
-        world.get(entity),
-    );
-    let parent: Option<Affine3A> = world
-        .get::<ChildOf>(entity)
-        .and_then(|parent| world.get(parent.parent()))
-        .map(GlobalTransform::affine);
-    AffineTransform2d::from_xy_of(link.world(parent.as_ref()))
 }
 
 #[cfg(test)]

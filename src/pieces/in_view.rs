@@ -2,19 +2,18 @@
 
 use core::ops::Range;
 
-use bevy::camera::primitives::Aabb;
 use bevy::camera::visibility::RenderLayers;
 use bevy::prelude::*;
 
-use super::feet::FoundFeet;
-use super::ground::{Ground, upright};
-use super::limits::Limits;
-use super::view::{View, overlap};
-use super::{Caster2d, Shadow2d, Water2d};
+use super::finder::{LeftOut, Piece};
+use super::geometry::{
+    EVERYWHERE, KnownComponents, Pictures, Shape, SpritePiece, describe, is_tile_layer, of_sprite,
+};
+use super::ground::Ground;
+use super::view::View;
+use super::{Caster2d, Water2d};
 use crate::compat::renderer::has_sprite_material;
 use crate::math::AffineTransform2d;
-use crate::pieces::finder::{LeftOut, Piece, PieceFinder, Root};
-use crate::pieces::geometry::{Pictures, Shape, describe, of_sprite};
 use crate::world_space::GlobalTransformExt;
 
 #[derive(Default)]
@@ -42,18 +41,82 @@ pub(crate) struct Caster {
     pub entity: Entity,
     pub shapes: Range<usize>,
     pub ground: Ground,
+    /// Its `wall` is in the world's units.
     pub settings: Caster2d,
     /// It has only a `Shadow2d`, for which what is below the feet casts too.
-    pub is_flat: bool,
+    pub is_shadow_2d: bool,
 }
 
 pub(crate) struct Water {
     pub entity: Entity,
     pub shapes: Range<usize>,
     pub settings: Water2d,
+    /// The y of a side view's surface.
+    pub surface: Option<f32>,
+}
+
+impl Caster {
+    #[inline(always)]
+    pub fn is_flat(&self) -> bool {
+        self.settings.wall == Some(0.0)
+    }
+
+    #[inline(always)]
+    pub fn reflection(&self) -> AffineTransform2d {
+        match self.is_flat() {
+            true => AffineTransform2d::from_translation(Vec2::NEG_Y * 2.0 * self.settings.height),
+            false => self.ground.reflection(),
+        }
+    }
+
+    /// The height above the ground of each point of a shape, as in [`Ground::heights`].
+    #[inline(always)]
+    pub fn heights(&self, shape: &Shape) -> Vec3 {
+        if self.is_flat() {
+            Vec3::Z * self.settings.height
+        } else {
+            self.ground.heights(shape.place)
+        }
+    }
 }
 
 impl CastersInView {
+    pub fn clear(&mut self) {
+        self.casters.clear();
+        self.waters.clear();
+        self.shapes.clear();
+        self.left_out.clear();
+        self.layers.clear();
+        self.layers.push(default());
+    }
+
+    /// Moves a caster's shadow or reflection so that its texels start at corners of the grid. Then
+    /// it lines up with the caster, and keeps its pixels as that moves.
+    #[inline(always)]
+    pub fn snap(
+        &self,
+        caster: &Caster,
+        matrix: AffineTransform2d,
+        pixel_size: Option<f32>,
+    ) -> AffineTransform2d {
+        let Some((size, first)) = pixel_size.zip(self.shapes[caster.shapes.clone()].first()) else {
+            return matrix;
+        };
+        // Ties go as they do for the caster's own edges on the screen: left and up.
+        let shift = |point: Vec2| (point / size + vec2(0.499, 0.501)).floor() * size - point;
+        let corner = first.shape.place.transform_point(first.shape.bounds.min);
+        let (by_corner, by_feet) = (shift(corner), shift(caster.ground.origin));
+        let shift = if caster.is_flat() {
+            shift(matrix.transform_point(corner))
+        } else if first.shape.has_picture || by_corner.x == 0.0 {
+            // The middle of a foot may be the middle of a texel.
+            vec2(by_corner.x, by_feet.y)
+        } else {
+            by_feet
+        };
+        matrix.with_translation(matrix.translation + shift)
+    }
+
     pub fn layers_of(&self, shape: &PlacedShape) -> &RenderLayers {
         &self.layers[shape.layers]
     }
@@ -66,9 +129,16 @@ impl CastersInView {
         move |shape| shape.is_visible && shared[shape.layers] && (least..=most).contains(&shape.z)
     }
 
-    /// `None` while the piece is loading.
+    /// Tiles that lie outside a rectangle of the world may be left out. `clip` is asked for that
+    /// only if the piece can have tiles.
     #[inline(always)]
-    fn add(&mut self, world: &World, pictures: Pictures, piece: &Piece) -> Option<()> {
+    pub(super) fn add(
+        &mut self,
+        world: &World,
+        pictures: Pictures,
+        piece: &Piece,
+        clip: impl FnOnce() -> Rect,
+    ) -> Option<()> {
         let layers = piece.layers.map_or(0, |layers| {
             self.layers.iter().position(|known| known == layers).unwrap_or_else(|| {
                 self.layers.push(layers.clone());
@@ -87,8 +157,10 @@ impl CastersInView {
                 layers,
             });
         };
+        let clip = || Some(matrix.try_inverse()?.transform_rect(clip()));
         if let Some((sprite, &anchor)) = piece.sprite.filter(|_| piece.is_plain) {
-            return of_sprite(pictures, sprite, anchor, emit);
+            let clip = if sprite.image_mode.uses_slices() { clip()? } else { EVERYWHERE };
+            return of_sprite(pictures, SpritePiece::plain(sprite, anchor), clip, emit);
         }
         let entity = world.get_entity(piece.entity).ok()?;
         self.left_out
@@ -96,160 +168,10 @@ impl CastersInView {
         self.left_out.extend(
             has_sprite_material(world, entity).then_some((piece.entity, LeftOut::SPRITE_MATERIAL)),
         );
-        describe(world, entity, emit)
-    }
-}
-
-pub(crate) struct CasterReader {
-    pieces: PieceFinder,
-    casters: QueryState<(Entity, &'static Caster2d, &'static Transform, &'static GlobalTransform)>,
-    flat_casters:
-        QueryState<(Entity, &'static Shadow2d, &'static GlobalTransform), Without<Caster2d>>,
-    waters: QueryState<(Entity, &'static Water2d)>,
-}
-
-impl FromWorld for CasterReader {
-    fn from_world(world: &mut World) -> Self {
-        Self {
-            pieces: PieceFinder::from_world(world),
-            casters: world.query(),
-            flat_casters: world.query_filtered(),
-            waters: world.query(),
-        }
-    }
-}
-
-impl CasterReader {
-    pub fn read(
-        &mut self,
-        world: &mut World,
-        views: &[View],
-        limits: &mut Limits,
-        in_view: &mut CastersInView,
-    ) {
-        let CastersInView { casters, waters, shapes, left_out, layers } = in_view;
-        casters.clear();
-        waters.clear();
-        shapes.clear();
-        left_out.clear();
-        *layers = vec![RenderLayers::default()];
-        self.pieces.update(world);
-        world.resource_scope(|world, mut feet: Mut<FoundFeet>| {
-            if let Some(pictures) = Pictures::of(world) {
-                self.read_casters(world, pictures, &mut feet, limits, in_view);
-                self.read_flat_casters(world, pictures, limits, in_view);
-                self.read_waters(world, pictures, views, limits, in_view);
-            }
-        });
-    }
-
-    fn read_casters(
-        &mut self,
-        world: &World,
-        pictures: Pictures,
-        found: &mut FoundFeet,
-        limits: &mut Limits,
-        in_view: &mut CastersInView,
-    ) {
-        let casters = self.casters.iter(world);
-        found.start_frame(world, casters.len());
-        for (entity, &settings, transform, global) in casters {
-            let settings = limits.check(world, Some(entity)).caster(settings);
-            let (start, mut pieces, mut is_loaded) = (in_view.shapes.len(), 0u64, true);
-            self.pieces.for_each(world, entity, Root::Caster, |piece| {
-                let mixed = piece.entity.to_bits().wrapping_mul(0x9e37_79b9_7f4a_7c15);
-                pieces = pieces.wrapping_add(mixed ^ (mixed >> 29));
-                is_loaded &= !piece.is_visible || in_view.add(world, pictures, &piece).is_some();
-            });
-            let shapes = start..in_view.shapes.len();
-            let feet = settings.feet.or_else(|| found.get_if_same(entity, pieces)).or_else(|| {
-                let inverse = global.to_affine_2d().try_inverse()?;
-                let placed = in_view.shapes[shapes.clone()].iter().map(|placed| {
-                    (
-                        &placed.shape,
-                        inverse * placed.shape.place,
-                        world.get::<Text2d>(placed.piece).is_some(),
-                    )
-                });
-                found.measure(world, entity, is_loaded.then_some(pieces), placed)
-            });
-            if let Some(feet) = feet.filter(|_| !shapes.is_empty()) {
-                let ground =
-                    Ground::under(upright(world, entity, transform, global), feet, settings.height);
-                in_view.casters.push(Caster { entity, shapes, ground, settings, is_flat: false });
-            }
-        }
-    }
-
-    fn read_flat_casters(
-        &mut self,
-        world: &World,
-        pictures: Pictures,
-        limits: &mut Limits,
-        in_view: &mut CastersInView,
-    ) {
-        let settings = Caster2d::default().with_thickness(0.0).with_reflection(false);
-        for (entity, &shadow, global) in self.flat_casters.iter(world) {
-            let Some(feet) = limits.check(world, Some(entity)).shadow(shadow) else {
-                continue;
-            };
-            let start = in_view.shapes.len();
-            self.pieces.for_each(world, entity, Root::Caster, |piece| {
-                _ = in_view.add(world, pictures, &piece)
-            });
-            let ground = Ground {
-                origin: global.to_affine_2d().transform_point(feet),
-                slope: 0.0,
-                lean: 0.0,
-            };
-            in_view.casters.push(Caster {
-                entity,
-                shapes: start..in_view.shapes.len(),
-                ground,
-                settings,
-                is_flat: true,
-            });
-        }
-    }
-
-    fn read_waters(
-        &mut self,
-        world: &World,
-        pictures: Pictures,
-        views: &[View],
-        limits: &mut Limits,
-        in_view: &mut CastersInView,
-    ) {
-        let is_in_view = |piece: &Piece| {
-            let Some(aabb) = world.get::<Aabb>(piece.entity) else {
-                return true;
-            };
-            let bounds =
-                Rect::from_center_half_size(aabb.center.xy(), aabb.half_extents.xy().abs());
-            let seen = |view: &View| {
-                (view.pixel_from_world * piece.global.to_affine_2d()).transform_rect(bounds)
-            };
-            views.iter().any(|view| overlap(seen(view), view.pixels()))
-        };
-        for (entity, &settings) in self.waters.iter(world) {
-            let settings = limits.check(world, Some(entity)).water(settings);
-            let (mut pieces, mut is_seen) = (Vec::new(), false);
-            self.pieces.for_each(world, entity, Root::Water, |piece| {
-                let is_piece_seen = piece.is_visible && is_in_view(&piece);
-                is_seen |= is_piece_seen;
-                // The top edge may be out of view.
-                pieces.extend((is_piece_seen || settings.is_side_view).then_some(piece));
-            });
-            if is_seen {
-                let start = in_view.shapes.len();
-                pieces.iter().for_each(|piece| _ = in_view.add(world, pictures, piece));
-                in_view.waters.push(Water {
-                    entity,
-                    shapes: start..in_view.shapes.len(),
-                    settings,
-                });
-            }
-        }
+        let is_unread =
+            world.resource::<KnownComponents>().is_tile_layer(entity) && !is_tile_layer(entity);
+        self.left_out.extend(is_unread.then_some((piece.entity, LeftOut::TILE_LAYER)));
+        describe(world, entity, clip()?, emit)
     }
 }
 

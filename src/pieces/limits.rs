@@ -3,7 +3,7 @@
 use bevy::platform::collections::HashSet;
 use bevy::prelude::*;
 
-use super::{Caster2d, Shadow2d, Water2d};
+use super::{Caster2d, Water2d};
 use crate::messages::entity_label;
 use crate::saved::{Property, PropertyId, SMALLEST, SavedComponent, property};
 
@@ -13,20 +13,23 @@ const MOST_WARNINGS: usize = 64;
 #[derive(Default)]
 pub(crate) struct Limits {
     reported: HashSet<(Option<Entity>, SavedComponent)>,
-    has_advised_on_feet: bool,
 }
 
 /// Checks the fields of one component or resource.
 pub(crate) struct Check<'a> {
     limits: &'a mut Limits,
-    world: &'a World,
     owner: Option<Entity>,
+    name: Option<&'a Name>,
 }
 
 impl Limits {
     #[inline(always)]
-    pub fn check<'a>(&'a mut self, world: &'a World, owner: Option<Entity>) -> Check<'a> {
-        Check { limits: self, world, owner }
+    pub fn of<'a>(&'a mut self, owner: Entity, name: Option<&'a Name>) -> Check<'a> {
+        Check { limits: self, owner: Some(owner), name }
+    }
+
+    pub fn of_resource(&mut self) -> Check<'_> {
+        Check { limits: self, owner: None, name: None }
     }
 }
 
@@ -41,15 +44,9 @@ impl Check<'_> {
                 .number(property!(caster.thickness), caster.thickness)
                 .unwrap_or(0.0)
                 .min(4.0),
+            wall: caster.wall.and_then(|wall| self.number(property!(caster.wall), wall)),
             ..caster
         }
-    }
-
-    pub fn shadow(&mut self, shadow: Shadow2d) -> Option<Vec2> {
-        if shadow.feet == Vec2::ZERO && !self.limits.has_advised_on_feet {
-            self.advise_on_feet();
-        }
-        self.point(property!(shadow.feet), shadow.feet)
     }
 
     pub fn water(&mut self, water: Water2d) -> Water2d {
@@ -58,6 +55,10 @@ impl Check<'_> {
             ripple: self.number(property!(water.ripple), water.ripple).unwrap_or(0.0),
             fade: self.fade(property!(water.fade), water.fade),
             pixel_size: self.pixel_size(property!(water.pixel_size), water.pixel_size),
+            color_key: water.color_key.and_then(|key| self.color(property!(water.color_key), key)),
+            key_tolerance: self
+                .number(property!(water.key_tolerance), water.key_tolerance)
+                .unwrap_or(Water2d::default().key_tolerance),
             ..water
         }
     }
@@ -101,29 +102,24 @@ impl Check<'_> {
 
     #[cold]
     fn report(&mut self, id: PropertyId, problem: core::fmt::Arguments) {
+        self.report_as(id.component, id.describe().name, problem);
+    }
+
+    #[cold]
+    pub fn report_as(
+        &mut self,
+        component: SavedComponent,
+        field: &str,
+        problem: core::fmt::Arguments,
+    ) {
         let reported = &mut self.limits.reported;
-        if reported.len() < MOST_WARNINGS && reported.insert((self.owner, id.component)) {
-            let (name, field) = (id.component.describe().type_name, id.describe().name);
-            let owner = self
-                .owner
-                .map(|owner| format!(" of entity {}", entity_label(owner, self.world.get(owner))));
+        if reported.len() < MOST_WARNINGS && reported.insert((self.owner, component)) {
+            let name = component.describe().type_name;
+            let owner =
+                self.owner.map(|owner| format!(" of entity {}", entity_label(owner, self.name)));
             warn!(
                 "`{name}::{field}`{} is out of range: it is {problem}.",
                 owner.unwrap_or_default()
-            );
-        }
-    }
-
-    fn advise_on_feet(&mut self) {
-        if let Some(entity) = self.owner.and_then(|owner| self.world.get_entity(owner).ok())
-            && entity.contains::<Sprite>()
-            && entity.get() == Some(&bevy::sprite::Anchor::CENTER)
-        {
-            self.limits.has_advised_on_feet = true;
-            warn!(
-                "The Shadow2d of entity {} starts at the middle of its sprite. Set its `feet`, or use \
-                 Caster2d, which finds them.",
-                entity_label(entity.id(), entity.get()),
             );
         }
     }

@@ -7,6 +7,9 @@ use bevy::render::renderer::RenderDevice;
 
 use crate::math::AffineTransform2d;
 
+/// That of Bevy's `Camera2d`.
+const DEFAULT_DEPTH_RANGE: f32 = 2000.0;
+
 pub(crate) type CameraData = (
     Entity,
     &'static Camera,
@@ -62,7 +65,7 @@ impl View {
         let [far, near] = [0.0, w_axis.w].map(|depth| (depth - w_axis.z) / z_axis.z);
         let (depths, range) = match is_level {
             true => ([far.min(near), far.max(near)], (near - far).abs()),
-            false => ([f32::NEG_INFINITY, f32::INFINITY], 2000.0),
+            false => ([f32::NEG_INFINITY, f32::INFINITY], DEFAULT_DEPTH_RANGE),
         };
         let limit = world
             .get_resource::<RenderDevice>()
@@ -97,6 +100,11 @@ impl View {
         pixel_size.map_or(finer * self.pixel_from_world, |size| {
             AffineTransform2d::from_scale(vec2(1.0, -1.0) / size)
         })
+    }
+
+    /// Whether such texels are multisampled. The cells of a grid are whole or empty.
+    pub fn smooths(&self, pixel_size: Option<f32>) -> bool {
+        self.is_multisampled && pixel_size.is_none()
     }
 
     /// The view's bounds in such texels.

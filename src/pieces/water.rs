@@ -2,9 +2,10 @@
 
 use bevy::prelude::*;
 
+use super::outlines::ColorKey;
 use crate::saved::setters;
 
-/// Makes the sprites, meshes and tilemap chunks at or below this entity reflect every
+/// Makes the sprites, meshes and tiles at or below this entity reflect every
 /// [`Caster2d`](crate::Caster2d).
 ///
 /// A texel is water if it is at least half opaque. The sprite's own colour does not count, so a
@@ -37,6 +38,17 @@ pub struct Water2d {
     /// Draws the reflection on a grid of this size through the world's origin, and ripples it by
     /// whole cells, for pixel art.
     pub pixel_size: Option<f32>,
+    /// Only texels near this colour are water, for tiles that hold both land and water. A piece
+    /// with no image goes by its own colour.
+    #[reflect(default)]
+    pub color_key: Option<Color>,
+    /// How near to the [`color_key`](Self::color_key), as a distance in Oklab. 0.2 by default.
+    #[reflect(default = "default_tolerance")]
+    pub key_tolerance: f32,
+}
+
+const fn default_tolerance() -> f32 {
+    0.2
 }
 
 impl Default for Water2d {
@@ -50,13 +62,25 @@ impl Water2d {
     #[must_use]
     pub const fn top_down() -> Self {
         let tint = Color::srgba(0.88, 0.95, 1.0, 0.7);
-        Self { is_side_view: false, tint, ripple: 2.0, fade: None, pixel_size: None }
+        Self {
+            is_side_view: false,
+            tint,
+            ripple: 2.0,
+            fade: None,
+            pixel_size: None,
+            color_key: None,
+            key_tolerance: default_tolerance(),
+        }
     }
 
-    /// Mirrors every caster in the water's top edge: a lake in a platformer.
+    /// Mirrors every caster in the water's surface: a lake in a platformer.
     #[must_use]
     pub const fn side_view() -> Self {
         Self::top_down().with_is_side_view(true)
+    }
+
+    pub(crate) fn key(&self) -> Option<ColorKey> {
+        self.color_key.map(|color| ColorKey::new(color, self.key_tolerance))
     }
 
     setters! {
@@ -65,5 +89,7 @@ impl Water2d {
         with_ripple(ripple: f32),
         with_fade(fade: f32) as Some,
         with_pixel_size(pixel_size: f32) as Some,
+        with_color_key(color_key: Color) as Some,
+        with_key_tolerance(key_tolerance: f32),
     }
 }

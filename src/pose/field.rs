@@ -104,6 +104,7 @@ pub(crate) enum Value {
     /// No affine, or an `Option` that is `None`.
     Absent,
     Flag(bool),
+    Integer(i32),
     Number(f32),
     Vec2(Vec2),
     /// No field has one. It is how three axes are written.
@@ -120,6 +121,7 @@ impl Value {
     pub fn numbers(self) -> Vec<f32> {
         match self {
             Self::Absent | Self::Flag(_) | Self::Inherit(_) => Vec::new(),
+            Self::Integer(number) => vec![number as f32],
             Self::Number(number) => vec![number],
             Self::Vec2(vector) => vector.to_array().into(),
             Self::Vec3(vector) => vector.to_array().into(),
@@ -141,6 +143,7 @@ impl PartialEq for Value {
     fn eq(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Flag(a), Self::Flag(b)) => a == b,
+            (Self::Integer(a), Self::Integer(b)) => a == b,
             (Self::Inherit(a), Self::Inherit(b)) => a == b,
             (Self::Number(a), Self::Number(b)) if a == b => true,
             _ => {

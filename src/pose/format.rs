@@ -331,6 +331,7 @@ fn read_property<'de, A: MapAccess<'de>>(
     }
     match property.kind {
         Kind::Flag => next(property, map, Value::Flag),
+        Kind::Integer => next(property, map, Value::Integer),
         Kind::Length | Kind::Factor => {
             next(property, map, |FiniteNumber(number)| Value::Number(number))
         }

@@ -82,6 +82,7 @@ impl Spelled {
             Some(Value::Absent) => "None".into(),
             Some(Value::Flag(flag)) => flag.to_string(),
             Some(Value::Inherit(inherit)) => format!("{inherit:?}"),
+            Some(Value::Integer(number)) => number.to_string(),
             Some(Value::Number(number)) => format!("{number:?}"),
             Some(Value::Rotation(rotation)) if self.name == "degrees" => {
                 format!("{:?}", degrees_about_z(rotation).unwrap_or_default())

@@ -8,7 +8,7 @@ use super::materials::{GameMaterial, GameMaterials};
 use crate::compat::renderer::{blend, has_sprite_material, is_quad_of_a_sprite};
 use crate::compat::sprites::sprite_of;
 use crate::pieces::finder::LeftOut;
-use crate::pieces::geometry::{Shape, of_text};
+use crate::pieces::geometry::{KnownComponents, Shape, of_text};
 
 pub(super) enum Drawable {
     Sprite(Sprite, Anchor),
@@ -29,6 +29,8 @@ pub(super) enum NotCopied {
 
 const UNREGISTERED: &str =
     "is left out of replicas until you call `register_replica_material` for its material";
+
+const TILE_LAYER: &str = "is a layer of bevy_ecs_tilemap, which a replica cannot copy. For its reflection, give it a Caster2d and use a Water2d";
 
 pub(super) fn of(
     world: &World,
@@ -75,6 +77,8 @@ pub(super) fn of(
         ));
     } else if entity.contains::<Mesh3d>() {
         return Err(NotCopied::Because(LeftOut::NOT_2D));
+    } else if world.resource::<KnownComponents>().is_tile_layer(entity) {
+        return Err(NotCopied::Because(TILE_LAYER));
     }
     Ok(())
 }

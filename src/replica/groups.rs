@@ -11,6 +11,7 @@ use super::entities::{self, CopyEntity, Shared};
 use super::materials::Materials;
 use crate::pieces::CopyOf;
 use crate::pieces::finder::{LeftOut, Root, is_disabled};
+use crate::pieces::geometry::is_tile_layer;
 
 /// By replica, in the order in which they came, which is nearly that of their pieces in memory.
 #[derive(Resource, Default)]
@@ -98,7 +99,7 @@ impl CopyGroup {
             };
             self.pieces.push(known.remove(&entity).unwrap_or_else(new));
             let children = found
-                .filter(|&found| self.settings.includes(found))
+                .filter(|&found| self.settings.includes(found) && !is_tile_layer(found))
                 .and_then(|found| found.get::<Children>());
             stack.extend(children.into_iter().flatten().rev());
         }

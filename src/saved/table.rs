@@ -13,6 +13,14 @@ const PIXEL_SIZE: Property = Property::new("pixel_size", Length, "Pixel size")
     .optional("smooth", 1.0)
     .tooltip("Draws it on a grid of this size, for pixel art");
 
+const DURATION: Property = Property::new("duration", Factor, "Duration")
+    .at_least(0.001)
+    .tooltip("The seconds of one swing");
+
+const PIVOT: Property = Property::new("pivot", Point, "Pivot")
+    .optional("its feet or its origin", 0.0)
+    .tooltip("The point that stays");
+
 /// In the order in which a file lists them.
 pub(crate) const TABLE: &[Description] = &[
     Description {
@@ -36,6 +44,11 @@ pub(crate) const TABLE: &[Description] = &[
             Property::new("thickness", Factor, "Thickness")
                 .at_least(0.0)
                 .tooltip("Its depth over its width, which keeps a sideways shadow from thinning"),
+            Property::new("wall", Length, "Wall")
+                .since(4)
+                .at_least(0.0)
+                .optional("none: a figure", 16.0)
+                .tooltip("The height of a house's or a crate's walls. 0 is flat, as a bridge"),
         ],
     },
     Description {
@@ -65,7 +78,7 @@ pub(crate) const TABLE: &[Description] = &[
         tooltip: "It reflects all that casts a shadow",
         properties: &[
             Property::new("is_side_view", Flag, "Side view").tooltip(
-                "Mirrors all in the top edge, as in a platformer, and not each in its feet",
+                "Mirrors all in its surface, as in a platformer, and not each in its feet",
             ),
             Property::new("tint", Color, "Tint").tooltip("Multiplies the reflection"),
             Property::new("ripple", Length, "Ripple")
@@ -73,6 +86,14 @@ pub(crate) const TABLE: &[Description] = &[
                 .tooltip("How far the waves shift the reflection to either side"),
             FADE,
             PIXEL_SIZE,
+            Property::new("color_key", Color, "Colour key")
+                .since(4)
+                .optional("all is water", 0.0)
+                .tooltip("Only what is near this colour is water"),
+            Property::new("key_tolerance", Factor, "Tolerance")
+                .since(4)
+                .at_least(0.0)
+                .tooltip("How near to the colour key. From black to white is 1"),
         ],
     },
     Description {
@@ -92,6 +113,64 @@ pub(crate) const TABLE: &[Description] = &[
             Property::new("strength", Factor, "Strength")
                 .at_least(0.0)
                 .tooltip("How dark a shadow is beside it, from 0 to 1"),
+        ],
+    },
+    Description {
+        key: "spring",
+        type_name: "Spring2d",
+        is_resource: false,
+        since: 4,
+        label: "Spring",
+        tooltip: "It squashes, stretches and leans as it moves",
+        properties: &[
+            DURATION,
+            Property::new("bounce", Factor, "Bounce")
+                .at_least(0.0)
+                .at_most(1.0)
+                .tooltip("From 0, which does not swing back, to 1, which never stops"),
+            Property::new("inertia", Factor, "Inertia")
+                .tooltip("How much a start or a stop bends it"),
+            PIVOT,
+        ],
+    },
+    Description {
+        key: "sway",
+        type_name: "Sway2d",
+        is_resource: false,
+        since: 4,
+        label: "Sway",
+        tooltip: "It leans in the wind, and away from walkers",
+        properties: &[
+            Property::new("give", Factor, "Give").tooltip("1 suits grass, and 0.15 a tree"),
+            DURATION,
+            PIVOT,
+        ],
+    },
+    Description {
+        key: "pusher",
+        type_name: "Pusher2d",
+        is_resource: false,
+        since: 4,
+        label: "Push plants",
+        tooltip: "What sways bends away from it",
+        properties: &[Property::new("reach", Length, "Reach")
+            .at_least(0.0)
+            .optional("by its width", 50.0)
+            .tooltip("Plants that are nearer to its feet than this bend away")],
+    },
+    Description {
+        key: "y_sort",
+        type_name: "YSort2d",
+        is_resource: false,
+        since: 4,
+        label: "Sort by y",
+        tooltip: "It is drawn in front of what stands higher on the screen",
+        properties: &[
+            Property::new("feet", Point, "Feet")
+                .optional("where it stands", 0.0)
+                .tooltip("The point by which it is sorted"),
+            Property::new("layer", Integer, "Layer")
+                .tooltip("Those with the same number sort together"),
         ],
     },
     Description {
@@ -123,6 +202,23 @@ pub(crate) const TABLE: &[Description] = &[
                 .tooltip("The radius of the blur"),
             FADE,
             PIXEL_SIZE,
+        ],
+    },
+    Description {
+        key: "wind",
+        type_name: "Wind2d",
+        is_resource: true,
+        since: 4,
+        label: "Wind",
+        tooltip: "It moves all that sways",
+        properties: &[
+            Property::new("strength", Factor, "Strength")
+                .tooltip("The lean in the strongest gust, in radians. Below 0, it blows left"),
+            Property::new("gust_size", Length, "Gust size")
+                .at_least(SMALLEST)
+                .tooltip("From one gust to the next"),
+            Property::new("gust_speed", Length, "Gust speed")
+                .tooltip("How far a gust goes in a second"),
         ],
     },
 ];

@@ -23,4 +23,8 @@ pub enum AffineSystems {
     /// worked out soon after it. A later change to a picture or a hierarchy shows in the next
     /// frame.
     Replicate,
+    /// Bends and sorts the `GlobalTransform`s at or below a spring, a plant or a `YSort2d`, in
+    /// `PostUpdate`, between propagation and culling. They are put back in the next `PreUpdate`,
+    /// after picking's backends. A system that must see them at rest goes before this set.
+    Motion,
 }

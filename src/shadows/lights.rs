@@ -1,77 +1,55 @@
 //! The sun and the lamps, and which of them reach a point.
 
-use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
 
 use super::{Lamp2d, ShadowStyle2d, Sun2d};
 use crate::pieces::limits::{Check, Limits};
+use crate::pieces::reaches::Reaches;
 use crate::saved::{SMALLEST, property};
 
 /// The longest shadow of a lamp, over its caster's height.
-const LONGEST_CAST: f32 = 3.0;
-/// A lamp that is wider than this many cells is checked for every caster.
-const WIDEST: i32 = 16;
+pub(crate) const LONGEST_CAST: f32 = 3.0;
 
 pub(crate) type LampData =
     (Entity, &'static Lamp2d, &'static GlobalTransform, &'static InheritedVisibility);
 
+#[derive(Default)]
 pub(crate) struct Lights {
     pub sun: Sun2d,
     pub style: ShadowStyle2d,
-    cell_size: f32,
-    cells: HashMap<IVec2, Vec<(Vec2, Lamp2d)>>,
-    everywhere: Vec<(Vec2, Lamp2d)>,
+    lamps: Reaches<Lamp2d>,
 }
 
 impl Lights {
-    pub fn new<'w>(
-        world: &World,
-        lamps: impl Iterator<Item = (Entity, &'w Lamp2d, &'w GlobalTransform, &'w InheritedVisibility)>,
-        limits: &mut Limits,
-    ) -> Self {
+    pub fn update(&mut self, world: &World, lamps: &mut QueryState<LampData>, limits: &mut Limits) {
         let off = Sun2d { cast: Vec2::ZERO, ..default() };
-        let sun = limits.check(world, None).sun(world.get_resource().copied().unwrap_or(off));
-        let style =
-            limits.check(world, None).style(world.get_resource().copied().unwrap_or_default());
-        let mut lamps = Vec::from_iter(lamps.filter_map(|(entity, &lamp, global, shown)| {
-            let (place, lamp) =
-                (global.translation().xy(), limits.check(world, Some(entity)).lamp(lamp)?);
-            (shown.get() && place.is_finite() && lamp.reach > 0.0).then_some((place, lamp))
-        }));
-        lamps.sort_by(|a, b| a.1.reach.total_cmp(&b.1.reach));
-        let cell_size = lamps.get(lamps.len() / 2).map_or(1.0, |(_, median)| median.reach);
-        let mut lights = Self { sun, style, cell_size, cells: default(), everywhere: Vec::new() };
-        for (place, lamp) in lamps {
-            let (min, max) = (lights.cell(place - lamp.reach), lights.cell(place + lamp.reach));
-            if max.saturating_sub(min).max_element() > WIDEST {
-                lights.everywhere.push((place, lamp));
-                continue;
-            }
-            for cell in (min.x..=max.x).flat_map(|x| (min.y..=max.y).map(move |y| ivec2(x, y))) {
-                lights.cells.entry(cell).or_default().push((place, lamp));
+        self.sun = limits.of_resource().sun(world.get_resource().copied().unwrap_or(off));
+        self.style = limits.of_resource().style(world.get_resource().copied().unwrap_or_default());
+        self.lamps.clear();
+        for (entity, &lamp, global, shown) in lamps.iter(world) {
+            let lamp = limits.of(entity, world.get(entity)).lamp(lamp);
+            if let Some(lamp) = lamp.filter(|_| shown.get()) {
+                self.lamps.add(global.translation().xy(), lamp.reach, lamp);
             }
         }
-        lights
     }
 
-    /// With each light's cast, and the alpha of its shadow.
+    /// With the cast of each light that is on, and the alpha of its shadow.
     #[inline(always)]
     pub fn for_each_at(&self, feet: Vec2, mut visit: impl FnMut(Vec2, f32)) {
-        visit(self.sun.cast, self.sun.color.alpha());
-        let near = (!self.cells.is_empty()).then(|| self.cells.get(&self.cell(feet))).flatten();
-        for &(place, lamp) in near.into_iter().flatten().chain(&self.everywhere) {
-            let nearness = 1.0 - place.distance_squared(feet) / (lamp.reach * lamp.reach);
-            if nearness > 0.0 {
-                visit(
-                    ((feet - place) / lamp.height).clamp_length_max(LONGEST_CAST),
-                    lamp.strength * nearness,
-                );
-            }
+        if self.sun.cast != Vec2::ZERO {
+            visit(self.sun.cast, self.sun.color.alpha());
         }
+        self.lamps.for_each_at(feet, |lamp, away, nearness| {
+            visit((away / lamp.height).clamp_length_max(LONGEST_CAST), lamp.strength * nearness);
+        });
     }
+}
 
-    fn cell(&self, point: Vec2) -> IVec2 {
-        (point / self.cell_size).floor().as_ivec2()
+impl ShadowStyle2d {
+    /// How far the blur and the grid can carry a shadow.
+    pub(crate) fn margin(&self) -> f32 {
+        1.5 * self.softness + self.pixel_size.unwrap_or(0.0)
     }
 }
 

@@ -37,7 +37,7 @@ impl FromWorld for ShadowMarkers {
 impl ShadowMarkers {
     pub fn sync(&mut self, world: &mut World, in_view: &CastersInView, lights: &Lights) {
         let mut by_caster = core::mem::take(&mut self.by_caster);
-        for caster in in_view.casters.iter().filter(|caster| caster.is_flat) {
+        for caster in in_view.casters.iter().filter(|caster| caster.is_shadow_2d) {
             let (markers, is_seen) = by_caster.entry(caster.entity).or_default();
             *is_seen = true;
             markers

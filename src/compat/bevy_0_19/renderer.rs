@@ -5,7 +5,8 @@ use bevy::camera::primitives::{Aabb, MeshAabb};
 use bevy::ecs::schedule::{InternedSystemSet, ScheduleConfigs};
 use bevy::prelude::*;
 use bevy::render::camera::ExtractedCamera;
-use bevy::sprite_render::{AlphaMode2d, SpriteSystems};
+use bevy::sprite::SpriteAlphaMode;
+use bevy::sprite_render::SpriteSystems;
 use bevy::text::TextLayoutInfo;
 
 pub(crate) type SpaceOfView = &'static ExtractedCamera;
@@ -32,8 +33,8 @@ pub(crate) fn decompression(_: &Mesh) -> [Option<Rect>; 2] {
     [None; 2]
 }
 
-pub(crate) fn sprite_alpha_mode(_: &Sprite) -> AlphaMode2d {
-    AlphaMode2d::Blend
+pub(crate) fn sprite_alpha_mode(_: &Sprite) -> SpriteAlphaMode {
+    SpriteAlphaMode::Blend
 }
 
 /// Lets a tint's alpha show.

@@ -7,7 +7,7 @@ use bevy::mesh::VertexAttributeValues;
 use bevy::prelude::*;
 use bevy::render::view::ResolvedCompositingSpace;
 use bevy::sprite::SpriteAlphaMode;
-use bevy::sprite_render::{AlphaMode2d, check_entities_needing_specialization};
+use bevy::sprite_render::check_entities_needing_specialization;
 use bevy::text::TextLayoutInfo;
 
 pub(crate) type SpaceOfView = Option<&'static ResolvedCompositingSpace>;
@@ -46,12 +46,8 @@ pub(crate) fn decompression(mesh: &Mesh) -> [Option<Rect>; 2] {
     ]
 }
 
-pub(crate) fn sprite_alpha_mode(sprite: &Sprite) -> AlphaMode2d {
-    match sprite.alpha_mode {
-        SpriteAlphaMode::Blend => AlphaMode2d::Blend,
-        SpriteAlphaMode::Opaque => AlphaMode2d::Opaque,
-        SpriteAlphaMode::Mask(cutoff) => AlphaMode2d::Mask(cutoff),
-    }
+pub(crate) fn sprite_alpha_mode(sprite: &Sprite) -> SpriteAlphaMode {
+    sprite.alpha_mode
 }
 
 /// Lets a tint's alpha show.

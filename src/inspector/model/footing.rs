@@ -3,8 +3,9 @@
 use bevy::prelude::*;
 
 use crate::math::AffineTransform2d;
-use crate::pieces::feet::FoundFeet;
-use crate::pieces::ground::upright;
+use crate::pieces::rigs::Rigs;
+use crate::pieces::upright::upright;
+use crate::world_space::Chain;
 
 #[derive(Clone, Copy)]
 pub struct Footing {
@@ -17,7 +18,8 @@ pub struct Footing {
 
 impl Footing {
     pub fn of(world: &World, entity: Entity) -> Option<Self> {
-        let global = world.get::<GlobalTransform>(entity)?;
+        // At rest, so that the handles of a swaying reed hold still.
+        let global = GlobalTransform::from(Chain::in_world(world, entity).ok()?.world());
         let Some(caster) = world.get::<crate::Caster2d>(entity) else {
             let feet = world.get::<crate::Shadow2d>(entity)?.feet;
             return Some(Self {
@@ -26,12 +28,9 @@ impl Footing {
                 height: 0.0,
             });
         };
-        let found = || world.get_resource::<FoundFeet>()?.get(entity);
-        let plane = upright(world, entity, world.get(entity)?, global);
-        Some(Self {
-            plane,
-            feet: caster.feet.or_else(found).unwrap_or_default(),
-            height: caster.height,
-        })
+        let found = || Some(world.get_resource::<Rigs>()?.stance(entity)?.feet);
+        let feet = caster.feet.or_else(found).unwrap_or_default();
+        let plane = upright(world.get(entity)?, world.get(entity), &global, feet);
+        Some(Self { plane, feet, height: caster.height })
     }
 }

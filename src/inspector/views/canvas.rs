@@ -176,6 +176,12 @@ impl Canvas {
                     self.move_to(to_vec2(pos), model, world, actions);
                     actions.extend(self.follow_pointer(modifiers));
                     actions.extend(self.release(context, model, world, modifiers));
+                } else if is_on_canvas(context, pos) && model.is_picking_key {
+                    let view = navigation::view_at(&self.views, to_vec2(pos), self.camera);
+                    let inverse = view.and_then(|view| view.screen_from_world(0.0)?.try_inverse());
+                    actions.extend(
+                        inverse.map(|it| Action::PickKey(it.transform_point(to_vec2(pos)))),
+                    );
                 } else if is_on_canvas(context, pos) {
                     self.press_at(to_vec2(pos), model, world, modifiers);
                 }

@@ -2,7 +2,7 @@
 
 @group(0) @binding(0) var layer: texture_2d<f32>;
 @group(0) @binding(1) var heights: texture_2d<f32>;
-@group(0) @binding(2) var waters: texture_2d<f32>;
+@group(0) @binding(2) var mask: texture_2d<f32>;
 @group(0) @binding(3) var layer_sampler: sampler;
 @group(0) @binding(4) var<uniform> overlay: OverlayUniform;
 
@@ -60,22 +60,17 @@ fn encode(color: vec3<f32>) -> vec3<f32> {
     if overlay.compositing_space == SRGB {
         return select(1.055 * pow(positive, vec3(1.0 / 2.4)) - 0.055, 12.92 * positive, positive <= vec3(0.0031308));
     }
-    let cones = positive * mat3x3(
-        0.4122214708, 0.5363325363, 0.0514459929,
-        0.2119034982, 0.6806995451, 0.1073969566,
-        0.0883024619, 0.2817188376, 0.6299787005,
-    );
-    return pow(max(cones, vec3(1e-12)), vec3(1.0 / 3.0)) * mat3x3(
-        0.2104542553, 0.7936177850, -0.0040720468,
-        1.9779984951, -2.4285922050, 0.4505937099,
-        0.0259040371, 0.7827717662, -0.8086757660,
-    );
+    return oklab(positive);
 }
 
 @fragment
 fn shadow(in: Point) -> @location(0) vec4<f32> {
     let strengths = textureSampleLevel(layer, layer_sampler, snap(in.uv), 0.0);
-    return vec4(encode(overlay.color.rgb), max(strengths.r, strengths.g));
+    let others = textureSampleLevel(mask, layer_sampler, snap(in.uv), 0.0) * overlay.channel;
+    // Once the shadows in front are laid on this, the two are as dark as the darker.
+    let front = max(others.r, others.g);
+    let alpha = (max(strengths.r, strengths.g) - front) / max(1.0 - front, 1e-4);
+    return vec4(encode(overlay.color.rgb), saturate(alpha));
 }
 
 // How far the row at `y` is shifted, in the world.
@@ -104,7 +99,7 @@ fn reflection(in: Point) -> @location(0) vec4<f32> {
     let alpha = max(seen.a, 1e-4);
     let root = textureSampleLevel(heights, layer_sampler, uv, 0.0).r / alpha;
     let height = mix(root * root, abs(in.y), f32(overlay.is_side_view));
-    let water = dot(textureSampleLevel(waters, layer_sampler, in.water_uv, 0.0), overlay.channel);
+    let water = dot(textureSampleLevel(mask, layer_sampler, in.water_uv, 0.0), overlay.channel);
     let opacity = seen.a * saturate(overlay.color.a) * water * saturate(1.0 - height * overlay.fade);
     return vec4(encode(seen.rgb / alpha * overlay.color.rgb), opacity);
 }

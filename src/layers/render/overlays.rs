@@ -25,7 +25,7 @@ pub(crate) type DrawOverlay = (SetItemPipeline, DrawQuad);
 /// In the order in which they were queued.
 #[derive(Resource, Default)]
 pub(crate) struct QueuedOverlays {
-    /// The view, the layer and the water's layer.
+    /// The view, the layer and its mask.
     layers: Vec<(usize, usize, Option<usize>)>,
     /// Into the buffer of uniforms.
     offsets: Vec<u32>,
@@ -58,9 +58,9 @@ pub(crate) fn queue(
             queued.offsets.push(
                 buffers.overlays.push(&OverlayUniform { compositing_space, ..overlay.uniform }),
             );
-            queued.layers.push((index, overlay.layer, overlay.water));
+            queued.layers.push((index, overlay.layer, overlay.mask));
             let key = PipelineKey::Overlay {
-                is_water: overlay.water.is_some(),
+                kind: overlay.kind,
                 format: view.target_format,
                 samples: msaa.samples(),
             };
@@ -90,9 +90,9 @@ pub(crate) fn bind(
         return;
     };
     let mut made = HashMap::new();
-    let bind = |(view, layer, water): (usize, usize, Option<usize>)| {
+    let bind = |(view, layer, mask): (usize, usize, Option<usize>)| {
         let (own, shape) =
-            (&textures.0[view][layer].finished, &textures.0[view][water.unwrap_or(layer)].finished);
+            (&textures.0[view][layer].finished, &textures.0[view][mask.unwrap_or(layer)].finished);
         let sampler = &sampler.0;
         let entries = BindGroupEntries::sequential((
             &own[0],

@@ -75,8 +75,13 @@ pub(crate) fn queue(
                 &BindGroupEntries::sequential((&image.texture_view, &image.sampler)),
             )
         });
-        let key =
-            PipelineKey::Shapes { kind: layer.kind, samples: layer.samples(), is_array, mesh };
+        let key = PipelineKey::Shapes {
+            kind: layer.kind,
+            samples: layer.samples(),
+            is_array,
+            is_block: batch.is_block,
+            mesh,
+        };
         Some((batch.clone(), pipelines.get(key), group.clone()))
     };
     let mut of_layer = |layer: &LayerPlan| Draws {

@@ -8,7 +8,7 @@ use bevy::render::render_resource::binding_types::{
 };
 use bevy::render::render_resource::*;
 
-use crate::layers::frame::LayerKind;
+use crate::layers::frame::{LayerKind, OverlayKind};
 use crate::layers::gpu_data::{BlurPass, Instance, OverlayUniform};
 
 /// They are plain WGSL, which every version of Bevy takes.
@@ -24,14 +24,21 @@ impl Shaders {
         let mut add = |source: String, name: &str| {
             shaders.add(Shader::from_wgsl(source, format!("bevy_affine2d/{name}.wgsl")))
         };
-        let shapes = include_str!("shapes.wgsl");
+        let shapes = concat!(
+            include_str!("shapes.wgsl"),
+            include_str!("paint.wgsl"),
+            include_str!("oklab.wgsl")
+        );
         Self {
             shapes: [
                 add([include_str!("image.wgsl"), shapes].concat(), "image_shapes"),
                 add([include_str!("tileset.wgsl"), shapes].concat(), "tileset_shapes"),
             ],
             blur: add(include_str!("blur.wgsl").into(), "blur"),
-            overlay: add(include_str!("overlay.wgsl").into(), "layer_overlay"),
+            overlay: add(
+                concat!(include_str!("overlay.wgsl"), include_str!("oklab.wgsl")).into(),
+                "layer_overlay",
+            ),
         }
     }
 }
@@ -46,9 +53,9 @@ pub(crate) struct LayerPipelines {
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) enum PipelineKey {
-    Shapes { kind: LayerKind, samples: u32, is_array: bool, mesh: Option<MeshKey> },
+    Shapes { kind: LayerKind, samples: u32, is_array: bool, is_block: bool, mesh: Option<MeshKey> },
     Blur,
-    Overlay { is_water: bool, format: TextureFormat, samples: u32 },
+    Overlay { kind: OverlayKind, format: TextureFormat, samples: u32 },
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -99,15 +106,17 @@ impl SpecializedRenderPipeline for LayerPipelines {
 
     fn specialize(&self, key: PipelineKey) -> RenderPipelineDescriptor {
         match key {
-            PipelineKey::Shapes { kind, samples, is_array, mesh } => {
+            PipelineKey::Shapes { kind, samples, is_array, is_block, mesh } => {
                 let greater = BlendComponent {
                     operation: BlendOperation::Max,
                     src_factor: BlendFactor::One,
                     dst_factor: BlendFactor::One,
                 };
+                let greater = BlendState { color: greater, alpha: greater };
                 let (fragment, blend) = match kind {
-                    LayerKind::Shadows => ("shadow", BlendState { color: greater, alpha: greater }),
-                    LayerKind::Water => ("water", BlendState { color: greater, alpha: greater }),
+                    LayerKind::Shadows if is_block => ("block_shadow", greater),
+                    LayerKind::Shadows => ("shadow", greater),
+                    LayerKind::Water => ("water", greater),
                     LayerKind::Reflection { .. } => {
                         ("reflection", BlendState::PREMULTIPLIED_ALPHA_BLENDING)
                     }
@@ -127,6 +136,8 @@ impl SpecializedRenderPipeline for LayerPipelines {
                 );
                 if let Some(mesh) = mesh {
                     draw_mesh_instead(&mut pipeline, &mesh);
+                } else if is_block {
+                    pipeline.vertex.entry_point = Some("block".into());
                 }
                 pipeline
             }
@@ -139,9 +150,9 @@ impl SpecializedRenderPipeline for LayerPipelines {
                 None,
                 1,
             ),
-            PipelineKey::Overlay { is_water, format, samples } => {
+            PipelineKey::Overlay { kind, format, samples } => {
                 let (fragment, blend) = (
-                    if is_water { "reflection" } else { "shadow" },
+                    if kind == OverlayKind::Reflection { "reflection" } else { "shadow" },
                     Some(BlendState::ALPHA_BLENDING),
                 );
                 let depth_stencil = Some(DepthStencilState {

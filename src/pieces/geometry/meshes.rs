@@ -3,21 +3,21 @@
 use bevy::camera::primitives::Aabb;
 use bevy::prelude::*;
 
-use super::{Shape, Source};
+use super::{Shape, Source, rect_of};
 use crate::compat::renderer::{decompression, mesh_aabb};
 use crate::math::AffineTransform2d;
 
 pub(crate) fn of_mesh(world: &World, entity: EntityRef, id: AssetId<Mesh>) -> Option<Shape> {
     let mesh = world.get_resource::<Assets<Mesh>>()?.get(id)?;
     let aabb = entity.get::<Aabb>().copied().or_else(|| mesh_aabb(mesh))?;
-    let bounds = Rect::from_center_half_size(aabb.center.xy(), aabb.half_extents.xy().abs());
+    let bounds = rect_of(&aabb);
     let mut shape = Shape { bounds, has_own_material: true, ..Shape::blank(Vec2::ZERO, Vec2::ONE) };
     shape.source = Source { mesh: Some(id), ..shape.source };
     if let Some(material) = entity.get::<MeshMaterial2d<ColorMaterial>>() {
         let material = world.resource::<Assets<ColorMaterial>>().get(material)?;
         if let Some(texture) = &material.texture {
-            world.resource::<Assets<Image>>().get(texture)?;
-            shape.source.image = texture.id();
+            shape =
+                shape.with_picture(texture.id(), world.resource::<Assets<Image>>().get(texture)?);
         }
         (shape.uv, shape.color) = (material.uv_transform.into(), material.color);
         (shape.alpha_mode, shape.has_own_material) = (material.alpha_mode, false);

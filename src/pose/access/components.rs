@@ -24,6 +24,16 @@ const TYPES: &[RustType] = &[
     RustType::of::<crate::Sun2d>("sun"),
     #[cfg(feature = "replica")]
     RustType::of::<crate::ShadowStyle2d>("shadow_style"),
+    #[cfg(feature = "motion")]
+    RustType::of::<crate::Spring2d>("spring"),
+    #[cfg(feature = "motion")]
+    RustType::of::<crate::Sway2d>("sway"),
+    #[cfg(feature = "motion")]
+    RustType::of::<crate::Pusher2d>("pusher"),
+    #[cfg(feature = "motion")]
+    RustType::of::<crate::Wind2d>("wind"),
+    #[cfg(feature = "y_sort")]
+    RustType::of::<crate::YSort2d>("y_sort"),
 ];
 
 struct RustType {
@@ -84,10 +94,12 @@ fn read_from<C: Editable>(world: &World, owner: Owner, field: Field) -> Option<V
     let optional = |value: Option<Value>| value.unwrap_or(Value::Absent);
     get(property, Value::Flag)
         .or_else(|| get(property, Value::Number))
+        .or_else(|| get(property, Value::Integer))
         .or_else(|| get(property, Value::Vec2))
         .or_else(|| get(property, Value::Color))
         .or_else(|| get(property, |number: Option<f32>| optional(number.map(Value::Number))))
         .or_else(|| get(property, |point: Option<Vec2>| optional(point.map(Value::Vec2))))
+        .or_else(|| get(property, |color: Option<Color>| optional(color.map(Value::Color))))
 }
 
 fn write_to<C: Editable>(world: &mut World, owner: Owner, field: Field, value: Value) {
@@ -106,11 +118,13 @@ fn write_to<C: Editable>(world: &mut World, owner: Owner, field: Field, value: V
     match value {
         Value::Flag(flag) => put(property, Some(flag)),
         Value::Number(number) => put(property, Some(number)),
+        Value::Integer(number) => put(property, Some(number)),
         Value::Vec2(point) => put(property, Some(point)),
         Value::Color(color) => put(property, Some(color)),
         _ => {
             put::<f32>(property, None);
             put::<Vec2>(property, None);
+            put::<Color>(property, None);
         }
     }
 }
@@ -131,7 +145,7 @@ fn put<T: 'static>(property: &mut dyn PartialReflect, value: Option<T>) {
     }
 }
 
-#[cfg(all(test, feature = "replica"))]
+#[cfg(all(test, feature = "replica", feature = "motion", feature = "y_sort"))]
 mod tests {
     use core::any::TypeId;
 
@@ -144,6 +158,7 @@ mod tests {
         }
         match property.kind {
             Kind::Flag => either::<bool>(property),
+            Kind::Integer => either::<i32>(property),
             Kind::Length | Kind::Factor => either::<f32>(property),
             Kind::Point | Kind::Direction => either::<Vec2>(property),
             Kind::Color => either::<Color>(property),

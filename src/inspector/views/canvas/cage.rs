@@ -35,6 +35,8 @@ pub enum GizmoHandle {
     Feet,
     ShadowTip,
     Reach,
+    /// The top of a block's wall.
+    Wall,
 }
 
 impl GizmoHandle {
@@ -54,6 +56,7 @@ impl GizmoHandle {
             Self::Feet => &[("Drag", "move the feet")],
             Self::ShadowTip => &[("Drag", "move the sun")],
             Self::Reach => &[("Drag", "set the lamp's reach")],
+            Self::Wall => &[("Drag", "set the height of the wall")],
             Self::Rotate => &[("Drag", "rotate about the pivot"), ("Ctrl", "snap to 15°")],
             Self::Pivot => &[("Drag", "move the pivot"), ("Ctrl", "snap to the box")],
         }
@@ -159,7 +162,7 @@ impl Cage {
 
     fn usual_position(&self, handle: GizmoHandle) -> Vec2 {
         match handle {
-            GizmoHandle::Feet | GizmoHandle::ShadowTip | GizmoHandle::Reach => {
+            GizmoHandle::Feet | GizmoHandle::ShadowTip | GizmoHandle::Reach | GizmoHandle::Wall => {
                 self.light(handle).map_or(self.sides.translation, |light| light.knob)
             }
             GizmoHandle::Body => self.point(Vec2::ZERO),

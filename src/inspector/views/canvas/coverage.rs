@@ -4,7 +4,8 @@ use bevy::mesh::{PrimitiveTopology, VertexAttributeValues};
 use bevy::prelude::*;
 use bevy::sprite::Anchor;
 
-use crate::compat::sprites::{for_each_quad, sprite_of};
+use crate::compat::quads::SpriteQuads;
+use crate::compat::sprites::sprite_of;
 use crate::inspector::model::bounds::{mesh_of, own_bounds, positions};
 
 /// A texel must be more opaque than this to take a click.
@@ -29,7 +30,10 @@ fn sprite_alpha(world: &World, entity: Entity, sprite: &Sprite, point: Vec2) -> 
         .and_then(|atlas| world.get_resource::<Assets<TextureAtlasLayout>>()?.get(&atlas.layout));
     let anchor = world.get::<Anchor>(entity).copied().unwrap_or_default();
     let mut alpha = Some(0.0);
-    for_each_quad(sprite, anchor, image.size_f32(), atlas, |part, center, size| {
+    let (is_mesh, clip) =
+        (world.get::<Sprite>(entity).is_none(), Rect::from_center_size(point, Vec2::ONE));
+    let quads = SpriteQuads { sprite, anchor, image_size: image.size_f32(), atlas, is_mesh, clip };
+    quads.for_each_quad(|part, center, size| {
         let inside = (point - center) / size;
         if inside.abs().max_element() <= 0.5 {
             alpha = alpha_at(image, part.center() + inside * vec2(1.0, -1.0) * part.size());

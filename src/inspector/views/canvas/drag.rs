@@ -123,7 +123,9 @@ impl Drag {
                 self.scale(side, in_base - self.grabbed_in_base, keys, point)
             }
             GizmoHandle::Shear(edge) => self.shear(edge, local_travel()?, keys, local_point()?),
-            GizmoHandle::Feet | GizmoHandle::ShadowTip | GizmoHandle::Reach => None,
+            GizmoHandle::Feet | GizmoHandle::ShadowTip | GizmoHandle::Reach | GizmoHandle::Wall => {
+                None
+            }
             GizmoHandle::Rotate => self.rotate(in_base, keys, point),
             GizmoHandle::Pivot => self.move_pivot(local_travel()?, keys, local_point()?),
         }?;

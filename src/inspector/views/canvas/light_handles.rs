@@ -1,4 +1,4 @@
-//! The handles of a caster's feet, the tip of its shadow, and a lamp's reach.
+//! The handles of a caster's feet and wall, the tip of its shadow, and a lamp's reach.
 
 use bevy::prelude::*;
 
@@ -13,8 +13,8 @@ use crate::pose::field::{Field, Value};
 use crate::saved::property;
 
 /// The feet mostly lie on a handle of the cage, so their knob hangs beside them.
-#[cfg(feature = "replica")]
 const FEET_KNOB_OFFSET: Vec2 = Vec2::new(-30.0, 26.0);
+const WALL_KNOB_OFFSET: Vec2 = Vec2::new(36.0, 0.0);
 
 /// A knob on the screen that sets one field.
 #[derive(Clone, Copy)]
@@ -39,6 +39,8 @@ impl LightHandle {
         let round = |value| rounded(value, per_point(self.value_from_screen));
         let value = if self.circle.is_some() {
             Value::Number(round(new.length()))
+        } else if self.handle == GizmoHandle::Wall {
+            Value::Number(round(new.y.max(0.0)))
         } else {
             Value::Vec2(new.map(round))
         };
@@ -125,7 +127,24 @@ pub fn of(world: &World, placement: &Placement, cage: &Cage) -> Vec<LightHandle>
             value_from_screen,
         })
     };
-    [feet(), tip(), reach()]
+    let wall = || {
+        let (Footing { plane, feet, .. }, wall) = (footing?, world.get::<Caster2d>(entity)?.wall?);
+        // A wall rises along the world's y, whatever the shear.
+        let zoom = AffineTransform2d::from_scale(Vec2::splat(plane.y_axis.length()));
+        let screen_from_wall = screen * zoom.with_translation(plane.transform_point(feet));
+        let anchor = screen_from_wall.transform_point(Vec2::Y * wall);
+        Some(LightHandle {
+            handle: GizmoHandle::Wall,
+            knob: anchor + WALL_KNOB_OFFSET,
+            anchor,
+            circle: None,
+            owner: Some(entity),
+            field: Field::Property(property!(caster.wall)),
+            start: Vec2::Y * wall,
+            value_from_screen: screen_from_wall.try_inverse()?,
+        })
+    };
+    [feet(), tip(), reach(), wall()]
         .into_iter()
         .flatten()
         .filter(|handle| handle.knob.is_finite())

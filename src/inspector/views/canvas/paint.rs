@@ -133,10 +133,11 @@ fn knob(painter: &Painter, cage: &Cage, handle: GizmoHandle, fill: Color32) {
             }
             painter.circle_stroke(pos(center), 5.0, Stroke::new(1.5, fill));
         }
-        GizmoHandle::Feet | GizmoHandle::ShadowTip | GizmoHandle::Reach => {
+        GizmoHandle::Feet | GizmoHandle::ShadowTip | GizmoHandle::Reach | GizmoHandle::Wall => {
             let sign = match handle {
                 GizmoHandle::Feet => "👣",
                 GizmoHandle::ShadowTip => "☀",
+                GizmoHandle::Wall => "🏠",
                 _ => "💡",
             };
             painter.circle(pos(center), 9.0, if fill == ACTIVE { ACTIVE } else { LIGHT }, outline);
@@ -162,7 +163,11 @@ fn line(painter: &Painter, from: Vec2, to: Vec2, color: Color32) {
 fn cursor(cage: &Cage, handle: GizmoHandle, is_dragging: bool) -> CursorIcon {
     let direction = match handle {
         GizmoHandle::Body | GizmoHandle::Mirror => return CursorIcon::Move,
-        GizmoHandle::Pivot | GizmoHandle::Feet | GizmoHandle::ShadowTip | GizmoHandle::Reach => {
+        GizmoHandle::Pivot
+        | GizmoHandle::Feet
+        | GizmoHandle::ShadowTip
+        | GizmoHandle::Reach
+        | GizmoHandle::Wall => {
             return CursorIcon::Crosshair;
         }
         GizmoHandle::Rotate if is_dragging => return CursorIcon::Grabbing,

@@ -1,4 +1,4 @@
-//! A section for each saved component and resource. All that they show comes from the table.
+//! A section for each saved component and resource. Their fields come from the table.
 
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Ui};
@@ -97,6 +97,9 @@ impl Sections {
                     if is_on.is_none() {
                         ui.weak(format!("mixed: {} of {}", owners.len(), marks.owners.len()));
                     }
+                    if !owners.is_empty() {
+                        action = tool(ui, model, component).or(action.take());
+                    }
                 });
                 action = properties::show(ui, world, component, &owners, &mut marks, has_open_menu)
                     .or(action.take());
@@ -107,6 +110,22 @@ impl Sections {
         }
         action.or(marks.action)
     }
+}
+
+/// The button beside a section's name, for those that have one.
+fn tool(ui: &mut Ui, model: &Model, component: SavedComponent) -> Option<Action> {
+    const SPRING: SavedComponent = SavedComponent::with_key("spring");
+    const WATER: SavedComponent = SavedComponent::with_key("water");
+    let (button, tooltip, action) = match component {
+        SPRING => (ui.button("Bump"), "Shows how it swings", Action::Bump),
+        WATER => (
+            ui.add(egui::Button::new("Pick colour key").selected(model.is_picking_key)),
+            "Then click on the water in its picture",
+            Action::SetPickingKey(!model.is_picking_key),
+        ),
+        _ => return None,
+    };
+    button.on_hover_text(tooltip).clicked().then_some(action)
 }
 
 pub fn show_resources(

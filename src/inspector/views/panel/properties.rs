@@ -12,6 +12,9 @@ use crate::pose::access::{self, Owner};
 use crate::pose::field::{Field, Value};
 use crate::saved::{Kind, Property, PropertyId, SavedComponent};
 
+/// The only colour that can be absent is a key for water.
+const FIRST_COLOR: Srgba = Srgba::rgb(0.2, 0.5, 0.8);
+
 /// What the user has done to one property.
 #[derive(Clone, Copy)]
 enum Change {
@@ -99,7 +102,7 @@ fn edit(
     let change = match first {
         Value::Flag(_) => checkbox(ui, name, |value| *value == Value::Flag(true))
             .map(|flag| Ok(Change::Whole(Value::Flag(flag)))),
-        Value::Number(_) => number(ui, name, None),
+        Value::Integer(_) | Value::Number(_) => number(ui, name, None),
         Value::Vec2(_) => {
             number(ui, &format!("{name} x"), Some(0)).or(number(ui, &format!("{name} y"), Some(1)))
         }
@@ -135,6 +138,7 @@ impl Change {
             (Value::Absent, Kind::Point) => {
                 Value::Vec2(found_feet(world, owner).unwrap_or_default())
             }
+            (Value::Absent, Kind::Color) => Value::Color(FIRST_COLOR.into()),
             (Value::Absent, _) => Value::Number(optional?.1),
             (value, _) => value,
         };
@@ -142,6 +146,9 @@ impl Change {
             (Self::Whole(value), _) => value,
             (Self::Number(_, input), Value::Number(number)) => {
                 Value::Number(input.apply(number).clamp(least, most))
+            }
+            (Self::Number(_, input), Value::Integer(number)) => {
+                Value::Integer(input.apply(number as f32).clamp(least, most).round() as i32)
             }
             (Self::Number(axis, input), Value::Vec2(mut point)) => {
                 point[axis] = input.apply(point[axis]).clamp(least, most);

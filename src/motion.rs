@@ -1,0 +1,56 @@
+//! Springs, wind and pushes, which bend what is drawn and nothing else.
+//!
+//! In each frame, [`springs`] and [`plants`] work out a bend in the world for each rig that is near
+//! a camera, from its [`arm`] at rest. [`bends`] then composes those down the hierarchy.
+
+mod arm;
+mod bends;
+mod oscillator;
+mod plants;
+mod settings;
+mod springs;
+mod velocity;
+
+use bevy::prelude::*;
+
+pub use settings::{Pusher2d, Spring2d, Sway2d, Wind2d};
+
+use crate::pieces::{PieceSystems, rigs};
+
+/// No point of a bent rig is further from its origin than this many times its radius at rest.
+const FURTHEST_SPRING: f32 = 4.0;
+const FURTHEST_SWAY: f32 = 3.0;
+/// The walker may be out of view while the plant that it pushes is not.
+const FURTHEST_PUSH: f32 = 4.0;
+
+pub(crate) struct MotionPlugin;
+
+impl Plugin for MotionPlugin {
+    fn build(&self, app: &mut App) {
+        use RunFixedMainLoopSystems::*;
+        rigs::track::<Spring2d>(app, FURTHEST_SPRING);
+        rigs::track::<Sway2d>(app, FURTHEST_SWAY);
+        rigs::track::<Pusher2d>(app, FURTHEST_PUSH);
+        let round_fixed_loop = (
+            velocity::note::<false>.after(BeforeFixedMainLoop).before(FixedMainLoop),
+            velocity::note::<true>.after(FixedMainLoop).before(AfterFixedMainLoop),
+        );
+        let steps = (velocity::measure, springs::swing, plants::sway, bends::apply);
+        let steps = steps.chain().run_if(is_needed).in_set(PieceSystems::Move);
+        app.register_type::<(Spring2d, Sway2d, Wind2d, Pusher2d)>()
+            .init_resource::<Wind2d>()
+            .init_resource::<bends::Bends>()
+            .init_resource::<velocity::Velocities>()
+            .add_systems(RunFixedMainLoop, round_fixed_loop.ambiguous_with_all())
+            .add_systems(PostUpdate, steps.ambiguous_with_all());
+    }
+}
+
+/// One more run forgets the last of them.
+fn is_needed(
+    bent: Query<(), Or<(With<Spring2d>, With<Sway2d>)>>,
+    time: Option<Res<Time<Virtual>>>,
+    mut were_any: Local<bool>,
+) -> bool {
+    (core::mem::replace(&mut *were_any, !bent.is_empty()) || *were_any) && time.is_some()
+}

@@ -1,0 +1,89 @@
+//! Composes this frame's bends down the hierarchy.
+
+use bevy::prelude::*;
+
+use crate::compose::{Inherit2d, Link};
+use crate::math::AffineTransform2d;
+use crate::pieces::drawn::Drawn;
+use crate::pieces::entity_table::EntityTable;
+use crate::pieces::rigs::Rigs;
+use crate::world_space::GlobalTransformExt;
+
+/// A matrix that acts on the world. It is kept about a point, so that it is exact far from the origin.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Bend {
+    /// With no translation.
+    pub axes: AffineTransform2d,
+    pub from: Vec2,
+    pub to: Vec2,
+}
+
+impl Bend {
+    #[inline(always)]
+    fn move_point(self, point: Vec2) -> Vec2 {
+        self.to + self.axes.transform_vector(point - self.from)
+    }
+
+    #[inline(always)]
+    fn apply_to(self, plane: AffineTransform2d) -> AffineTransform2d {
+        (self.axes * plane).with_translation(self.move_point(plane.translation))
+    }
+
+    #[inline(always)]
+    fn after(self, first: Self) -> Self {
+        Self { axes: self.axes * first.axes, from: first.from, to: self.move_point(first.to) }
+    }
+}
+
+/// Each rig's own, as if nothing above it were bent.
+#[derive(Resource, Default)]
+pub(super) struct Bends(EntityTable<Bend>);
+
+impl Bends {
+    #[inline(always)]
+    pub fn add(&mut self, root: Entity, bend: Bend) {
+        let earlier = self.0.get(root).copied();
+        *self.0.get_or_insert_with(root, default) = earlier.map_or(bend, |it| bend.after(it));
+    }
+}
+
+type Node = (&'static GlobalTransform, Option<&'static Children>, Option<&'static Inherit2d>);
+
+/// A camera that rides on a hero is left out, or the whole world would wobble.
+pub(super) fn apply(
+    (mut bends, mut drawn, rigs): (ResMut<Bends>, ResMut<Drawn>, Res<Rigs>),
+    nodes: Query<Node, Without<Camera>>,
+    links: Query<(&Transform, Option<&AffineTransform2d>)>,
+    mut stack: Local<Vec<(Entity, Bend, AffineTransform2d)>>,
+) {
+    let drawn = &mut *drawn;
+    for (root, _) in bends.0.iter() {
+        if rigs.rigs_above(root).any(|above| bends.0.contains(above)) {
+            continue;
+        }
+        // With the bend from above, and the parent's plane as it is drawn.
+        let mut next = Some((root, Bend::default(), AffineTransform2d::IDENTITY));
+        while let Some((entity, mut bend, parent)) = next {
+            if let Ok((global, children, inherit)) = nodes.get(entity) {
+                let rest = global.to_affine_2d();
+                if entity != root
+                    && inherit.is_some_and(|&inherit| inherit != Inherit2d::All)
+                    && let Ok((transform, affine)) = links.get(entity)
+                {
+                    let wanted = Link::new(transform, affine, inherit).world(Some(&parent.into()));
+                    let wanted = AffineTransform2d::from_xy_of(wanted);
+                    let axes = rest.try_inverse().map_or(default(), |inverse| wanted * inverse);
+                    let (from, to) = (rest.translation, wanted.translation);
+                    bend = Bend { axes: axes.with_translation(Vec2::ZERO), from, to };
+                }
+                let bend = bends.0.get(entity).map_or(bend, |&own| bend.after(own));
+                let plane = bend.apply_to(rest);
+                drawn.set_plane(entity, plane);
+                let children = children.into_iter().flatten().filter(|&&child| child != root);
+                stack.extend(children.map(|&child| (child, bend, plane)));
+            }
+            next = stack.pop();
+        }
+    }
+    bends.0.clear();
+}

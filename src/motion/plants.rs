@@ -1,0 +1,144 @@
+//! Steps each `Sway2d` towards the lean that the wind and the pushers ask of it.
+
+use bevy::prelude::*;
+
+use super::arm::Arm;
+use super::bends::Bends;
+use super::oscillator::{Step, Swing};
+use super::velocity::Velocities;
+use super::{Pusher2d, Sway2d, Wind2d};
+use crate::pieces::entity_table::EntityTable;
+use crate::pieces::limits::{Check, Limits};
+use crate::pieces::reaches::Reaches;
+use crate::pieces::rest::Rest;
+use crate::pieces::rigs::Rigs;
+use crate::saved::property;
+
+const BOUNCE: f32 = 0.7;
+/// The wind is a steady part and three waves: how many of each fit in a gust, and their heights.
+const STEADY: f32 = 0.45;
+const WAVE_RATES: Vec3A = Vec3A::new(1.0, 0.37, 3.3);
+const WAVE_HEIGHTS: Vec3A = Vec3A::new(0.3, 0.15, 0.1);
+/// After this many gusts, the waves are in step again.
+const PERIOD: f64 = 100.0;
+/// The lean of a plant beside a pusher's feet, in radians.
+const PUSHED_LEAN: f32 = 0.55;
+/// A pusher's reach, as a part of its width.
+const USUAL_REACH: f32 = 0.75;
+
+#[derive(Default)]
+pub(super) struct Meadow {
+    /// Each plant's swing, and its goal in the last frame.
+    plants: EntityTable<(Swing, f32)>,
+    pushers: Reaches<Push>,
+    /// How far the gusts have come, and by what time.
+    travel: (f64, f64),
+    limits: Limits,
+}
+
+struct Push {
+    pusher: Entity,
+    reach: f32,
+    speed: f32,
+}
+
+pub(super) fn sway(
+    plants: Query<(&Sway2d, Rest)>,
+    pushers: Query<(Entity, &Pusher2d, Rest)>,
+    (rigs, velocities, time): (Res<Rigs>, Res<Velocities>, Res<Time<Virtual>>),
+    wind: Option<Res<Wind2d>>,
+    mut bends: ResMut<Bends>,
+    mut meadow: Local<Meadow>,
+) {
+    let Meadow { plants: states, pushers: pushes, travel: (travel, since), limits } = &mut *meadow;
+    let wind =
+        limits.of_resource().wind(wind.map_or(Wind2d::default().with_strength(0.0), |it| *it));
+    *travel += f64::from(wind.gust_speed) * (time.elapsed_secs_f64() - *since);
+    *since = time.elapsed_secs_f64();
+    let gusts = (*travel / f64::from(wind.gust_size)).rem_euclid(PERIOD) as f32;
+
+    pushes.clear();
+    for (pusher, settings, rest) in &pushers {
+        let Some(mover) = velocities.of(pusher) else {
+            continue;
+        };
+        let (stance, mut check) = (rigs.stance(pusher), limits.of(pusher, rest.name));
+        let width = stance.map_or(0.0, |it| it.bounds.width() * rest.plane().x_axis.length());
+        let reach = settings.reach.and_then(|reach| check.number(property!(pusher.reach), reach));
+        let reach = reach.unwrap_or(USUAL_REACH * width);
+        pushes.add(
+            rest.ground(rest.feet(stance)),
+            reach,
+            Push { pusher, reach, speed: mover.now.x },
+        );
+    }
+
+    let (bends, mut step) = (&mut *bends, Step::default());
+    states.retain(|plant, _| rigs.is_near(plant) && plants.contains(plant));
+    for (plant, (&settings, rest)) in
+        rigs.near.iter().filter_map(|&it| Some((it, plants.get(it).ok()?)))
+    {
+        let settings = limits.of(plant, rest.name).sway(settings);
+        let Some(arm) = Arm::of(&rest, rigs.stance(plant), settings.pivot) else {
+            continue;
+        };
+        let waves = sine_of_turns(WAVE_RATES * (gusts - arm.pivot.x / wind.gust_size));
+        let blown = wind.strength * (STEADY + waves.dot(WAVE_HEIGHTS));
+        // What hangs leans the other way round.
+        let goal = settings.give * pushed(blown, plant, arm.pivot, pushes) * arm.across().x;
+        let goal = if goal.is_finite() { goal } else { 0.0 };
+        let (swing, last_goal) = states.get_or_insert_with(plant, || (Swing(Vec2::X * goal), goal));
+        step.update(settings.duration, BOUNCE, time.delta_secs());
+        // The goal in the middle of the frame is the same at any frame rate.
+        if time.delta_secs() > 0.0 {
+            swing.step_towards(core::mem::replace(last_goal, goal).midpoint(goal), &step);
+        }
+        if swing.value() != 0.0 {
+            bends.add(plant, arm.bend(swing.value(), 0.0));
+        }
+    }
+}
+
+/// Several pushers share the plant by their nearness, and bend it as far as the nearest would.
+#[inline(always)]
+fn pushed(blown: f32, plant: Entity, foot: Vec2, pushes: &Reaches<Push>) -> f32 {
+    let (mut sum, mut weights, mut nearest) = (0.0, 0.0, 0.0f32);
+    pushes.for_each_at(foot, |push, away, nearness| {
+        if push.pusher != plant {
+            sum += nearness * ((3.0 * away.x + push.speed / 2.0) / push.reach).clamp(-1.0, 1.0);
+            (weights, nearest) = (weights + nearness, nearest.max(nearness));
+        }
+    });
+    if nearest > 0.0 { blown.lerp(PUSHED_LEAN * sum / weights, nearest) } else { blown }
+}
+
+/// Three sines at once, to within 0.0002, since each plant needs them in each frame.
+#[inline(always)]
+fn sine_of_turns(turns: Vec3A) -> Vec3A {
+    let within_a_turn = turns - turns.round();
+    let within_a_quarter = within_a_turn.min(0.5 - within_a_turn).max(-0.5 - within_a_turn);
+    let angle = within_a_quarter * core::f32::consts::TAU;
+    let square = angle * angle;
+    angle * (1.0 - square / 6.0 * (1.0 - square / 20.0 * (1.0 - square / 42.0)))
+}
+
+impl Check<'_> {
+    #[inline(always)]
+    fn sway(&mut self, sway: Sway2d) -> Sway2d {
+        let duration = self.number(property!(sway.duration), sway.duration);
+        Sway2d {
+            give: self.number(property!(sway.give), sway.give).unwrap_or(0.0),
+            duration: duration.unwrap_or(Sway2d::default().duration),
+            pivot: sway.pivot.and_then(|pivot| self.point(property!(sway.pivot), pivot)),
+        }
+    }
+
+    fn wind(&mut self, wind: Wind2d) -> Wind2d {
+        let gust_size = self.number(property!(wind.gust_size), wind.gust_size);
+        Wind2d {
+            strength: self.number(property!(wind.strength), wind.strength).unwrap_or(0.0),
+            gust_size: gust_size.unwrap_or(Wind2d::default().gust_size),
+            gust_speed: self.number(property!(wind.gust_speed), wind.gust_speed).unwrap_or(0.0),
+        }
+    }
+}

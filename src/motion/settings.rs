@@ -1,0 +1,176 @@
+//! What moves, and the wind.
+
+use bevy::prelude::*;
+
+use crate::saved::setters;
+
+/// Squashes, stretches and leans what is drawn at or below this entity, as it moves and when it is
+/// [bumped](Self::bump). Its `Transform`, its affine and its collider stay as they are.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_affine2d::prelude::*;
+/// # #[derive(Component)]
+/// # struct Hurt;
+/// fn flinch(springs: Query<&mut Spring2d, Added<Hurt>>) {
+///     for mut spring in springs {
+///         spring.bump(vec2(0.0, -0.3));
+///     }
+/// }
+/// # App::new().add_systems(Update, flinch);
+/// ```
+#[derive(Component, Clone, Copy, Debug, Reflect)]
+#[require(Transform)]
+#[reflect(Component, Clone, Debug, Default, PartialEq)]
+#[type_path = "bevy_affine2d"]
+#[non_exhaustive]
+pub struct Spring2d {
+    /// The time of one swing with no damping, in seconds. 0.3 by default.
+    pub duration: f32,
+    /// From 0, which comes to rest without a swing back, to 1, which never does. 0.6 by default.
+    pub bounce: f32,
+    /// The bump from a dead stop at a very high speed, 0.35 by default. With 0, only
+    /// [`bump`](Self::bump) moves it.
+    pub inertia: f32,
+    /// The point that stays, in its own coordinates. `None`, the default, is the feet if the origin
+    /// is near the middle of the picture or at its bottom left corner. Otherwise it is the origin,
+    /// as for a tail.
+    pub pivot: Option<Vec2>,
+    /// The bumps that wait for the end of this frame.
+    #[reflect(ignore)]
+    pub(super) bumps: Vec2,
+}
+
+impl Default for Spring2d {
+    fn default() -> Self {
+        Self { duration: 0.3, bounce: 0.6, inertia: 0.35, pivot: None, bumps: Vec2::ZERO }
+    }
+}
+
+/// Compares the settings.
+impl PartialEq for Spring2d {
+    fn eq(&self, other: &Self) -> bool {
+        let settings = |it: &Self| (it.duration, it.bounce, it.inertia, it.pivot);
+        settings(self) == settings(other)
+    }
+}
+
+impl Spring2d {
+    /// Shoves the free end, in the world's directions. Across the rig, the peak is a lean of that
+    /// many radians. Along it, −0.3 is a squash to about three quarters. Bumps add up.
+    pub fn bump(&mut self, shove: Vec2) {
+        self.bumps += shove;
+    }
+
+    setters! {
+        with_duration(duration: f32),
+        with_bounce(bounce: f32),
+        with_inertia(inertia: f32),
+        with_pivot(pivot: Vec2) as Some,
+    }
+}
+
+/// Leans what is drawn at or below this entity in the [`Wind2d`], and away from each [`Pusher2d`].
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_affine2d::prelude::*;
+/// fn plant(mut commands: Commands, assets: Res<AssetServer>) {
+///     commands.spawn((Sprite::from_image(assets.load("reed.png")), Sway2d::default()));
+///     commands.spawn((Sprite::from_image(assets.load("tree.png")), Sway2d::tree()));
+/// }
+/// # App::new().add_systems(Startup, plant);
+/// ```
+#[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
+#[require(Transform)]
+#[reflect(Component, Clone, Debug, Default, PartialEq)]
+#[type_path = "bevy_affine2d"]
+#[non_exhaustive]
+pub struct Sway2d {
+    /// Multiplies the wind and the pushes. 1 by default, which suits grass.
+    pub give: f32,
+    /// The time of one swing with no damping, in seconds. 0.6 by default.
+    pub duration: f32,
+    /// The point that stays, as for a [spring](Spring2d::pivot).
+    pub pivot: Option<Vec2>,
+}
+
+impl Default for Sway2d {
+    fn default() -> Self {
+        Self { give: 1.0, duration: 0.6, pivot: None }
+    }
+}
+
+impl Sway2d {
+    /// Stiff and slow.
+    #[must_use]
+    pub const fn tree() -> Self {
+        Self { give: 0.15, duration: 1.6, pivot: None }
+    }
+
+    setters! {
+        with_give(give: f32),
+        with_duration(duration: f32),
+        with_pivot(pivot: Vec2) as Some,
+    }
+}
+
+/// The wind that moves each [`Sway2d`]. Its gusts travel along the world's x, in `Time<Virtual>`.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_affine2d::prelude::*;
+/// App::new().insert_resource(Wind2d::default().with_strength(-0.6));
+/// ```
+#[derive(Resource, Clone, Copy, Debug, PartialEq, Reflect)]
+#[reflect(Resource, Clone, Debug, Default, PartialEq)]
+#[type_path = "bevy_affine2d"]
+#[non_exhaustive]
+pub struct Wind2d {
+    /// The lean in the strongest gust, in radians. 0.3 by default. A negative one blows left.
+    pub strength: f32,
+    /// From one gust to the next, in world units. 600 by default.
+    pub gust_size: f32,
+    /// In world units a second, 200 by default. Negative gusts travel left.
+    pub gust_speed: f32,
+}
+
+impl Default for Wind2d {
+    fn default() -> Self {
+        Self { strength: 0.3, gust_size: 600.0, gust_speed: 200.0 }
+    }
+}
+
+impl Wind2d {
+    setters! {
+        with_strength(strength: f32),
+        with_gust_size(gust_size: f32),
+        with_gust_speed(gust_speed: f32),
+    }
+}
+
+/// Makes each [`Sway2d`] near this entity's feet bend away from it.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_affine2d::prelude::*;
+/// fn spawn_hero(mut commands: Commands, assets: Res<AssetServer>) {
+///     commands.spawn((Sprite::from_image(assets.load("fox.png")), Pusher2d::default()));
+/// }
+/// # App::new().add_systems(Startup, spawn_hero);
+/// ```
+#[derive(Component, Clone, Copy, Debug, Default, PartialEq, Reflect)]
+#[require(Transform)]
+#[reflect(Component, Clone, Debug, Default, PartialEq)]
+#[type_path = "bevy_affine2d"]
+#[non_exhaustive]
+pub struct Pusher2d {
+    /// In world units. `None`, the default, is three quarters of its drawn width.
+    pub reach: Option<f32>,
+}
+
+impl Pusher2d {
+    setters! {
+        with_reach(reach: f32) as Some,
+    }
+}

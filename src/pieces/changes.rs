@@ -1,0 +1,186 @@
+//! Finds the rigs that have changed in more than their animation.
+
+use bevy::asset::UntypedAssetId;
+use bevy::camera::primitives::Aabb;
+use bevy::ecs::component::ComponentId;
+use bevy::ecs::entity_disabling::Disabled;
+use bevy::ecs::lifecycle::RemovedComponentEntity;
+use bevy::ecs::message::MessageCursor;
+use bevy::platform::collections::HashSet;
+use bevy::prelude::*;
+use bevy::sprite::Anchor;
+use bevy::sprite_render::TilemapChunkTileData;
+use bevy::text::TextLayoutInfo;
+
+use super::geometry::{SpritePiece, TileLayerChanges};
+use super::outlines::Outlines;
+use super::rigs::Rigs;
+use super::sight::Sight;
+use super::{Caster2d, NoCast2d, Shadow2d, Water2d};
+use crate::compat::MeshSprite;
+use crate::compose::{Inherit2d, Link};
+use crate::disabled::query_with_disabled;
+use crate::math::AffineTransform2d;
+
+type NewStructure = Or<(
+    Changed<Visibility>,
+    Changed<Children>,
+    Changed<ChildOf>,
+    Changed<Inherit2d>,
+    Added<NoCast2d>,
+    Added<Shadow2d>,
+    Added<Water2d>,
+    Added<Disabled>,
+)>;
+
+type NewOutline = Or<(
+    Changed<Aabb>,
+    Changed<Mesh2d>,
+    Changed<MeshSprite>,
+    Changed<Anchor>,
+    Changed<TextLayoutInfo>,
+    Changed<TilemapChunkTileData>,
+    TileLayerChanges,
+)>;
+
+/// `GlobalTransform` stands for the entity itself.
+type Removals = (
+    (GlobalTransform, ChildOf, Children, AffineTransform2d, Inherit2d),
+    (Sprite, MeshSprite, Mesh2d, Text2d),
+    (NoCast2d, Shadow2d, Water2d, Disabled),
+);
+
+type Place =
+    (Entity, &'static Transform, Option<&'static AffineTransform2d>, Option<&'static Inherit2d>);
+
+pub(super) struct Changes {
+    others: QueryState<Entity, Or<(NewStructure, (NewOutline, Without<Sprite>))>>,
+    sprites: QueryState<
+        (Entity, &'static Sprite, &'static Anchor),
+        Or<(Changed<Sprite>, Changed<Anchor>)>,
+    >,
+    places:
+        QueryState<Place, (Or<(Changed<Transform>, Changed<AffineTransform2d>)>, With<ChildOf>)>,
+    roots: QueryState<
+        (Entity, &'static GlobalTransform, Option<&'static Caster2d>),
+        Or<(Changed<GlobalTransform>, Changed<Caster2d>)>,
+    >,
+    removals: Vec<(ComponentId, MessageCursor<RemovedComponentEntity>)>,
+    atlases: MessageCursor<AssetEvent<TextureAtlasLayout>>,
+    images: MessageCursor<AssetEvent<Image>>,
+    meshes: MessageCursor<AssetEvent<Mesh>>,
+    assets: HashSet<UntypedAssetId>,
+}
+
+impl FromWorld for Changes {
+    fn from_world(world: &mut World) -> Self {
+        let ids =
+            Removals::component_ids(&mut world.components_registrator()).collect::<HashSet<_>>();
+        Self {
+            removals: ids.into_iter().map(|id| (id, default())).collect(),
+            others: query_with_disabled(world),
+            sprites: query_with_disabled(world),
+            places: query_with_disabled(world),
+            roots: query_with_disabled(world),
+            atlases: default(),
+            images: default(),
+            meshes: default(),
+            assets: default(),
+        }
+    }
+}
+
+pub(super) fn update_rigs(world: &mut World, mut changes: Local<Changes>) {
+    world.resource_scope(|world, mut rigs: Mut<Rigs>| {
+        world.resource_scope(|world, mut outlines: Mut<Outlines>| {
+            changes.mark_entities(world, &mut rigs);
+            changes.mark_assets(world, &mut rigs);
+            rigs.admit_arrivals(world);
+            rigs.survey_stale(world);
+            rigs.list_near(world, world.resource::<Sight>(), &mut outlines);
+        });
+    });
+}
+
+/// It runs even with no rigs, so that nothing of an unloaded level is kept.
+pub(super) fn forget_outlines(
+    mut events: MessageReader<AssetEvent<Image>>,
+    mut outlines: ResMut<Outlines>,
+) {
+    for event in events.read() {
+        if let AssetEvent::Modified { id } | AssetEvent::Removed { id } = event {
+            outlines.forget(*id);
+        }
+    }
+}
+
+impl Changes {
+    fn mark_entities(&mut self, world: &World, rigs: &mut Rigs) {
+        for (component, cursor) in &mut self.removals {
+            let Some(removed) = world.removed_components().get(*component) else {
+                continue;
+            };
+            for entity in cursor.read(removed).cloned().map(Entity::from) {
+                rigs.mark(entity);
+                if world.get::<GlobalTransform>(entity).is_none() {
+                    rigs.memories.remove(entity);
+                }
+            }
+        }
+        self.others.iter(world).for_each(|entity| rigs.mark(entity));
+        self.sprites.iter(world).for_each(|(entity, sprite, &anchor)| {
+            let memory = rigs.memories.get_mut(entity);
+            if memory.is_some_and(|it| !it.see_next_cell(SpritePiece::plain(sprite, anchor))) {
+                rigs.mark(entity);
+            }
+        });
+        self.places.iter(world).for_each(|(entity, transform, affine, inherit)| {
+            if let Some(memory) = rigs.memories.get_mut(entity)
+                && !memory.see_place(Link::new(transform, affine, inherit))
+                && let Some(parent) = memory.parent
+            {
+                rigs.mark(parent);
+            }
+        });
+        self.roots.iter(world).for_each(|(entity, global, caster)| {
+            if let Some(rig) = rigs.roots.get_mut(entity) {
+                rig.place(global, caster);
+            }
+        });
+    }
+
+    fn mark_assets(&mut self, world: &World, rigs: &mut Rigs) {
+        let changed = &mut self.assets;
+        changed.clear();
+        read_events(world, &mut self.images, rigs, changed);
+        read_events(world, &mut self.atlases, rigs, changed);
+        read_events(world, &mut self.meshes, rigs, changed);
+        if changed.is_empty() {
+            return;
+        }
+        rigs.largest_cells.retain(|id, _| !changed.contains(&id.untyped()));
+        let users = rigs.memories.iter().filter(|&(entity, memory)| {
+            let mesh = || world.get::<Mesh2d>(entity).map(|mesh| mesh.id().untyped());
+            memory.assets().chain(mesh()).any(|id| changed.contains(&id))
+        });
+        Vec::from_iter(users.map(|(entity, _)| entity)).into_iter().for_each(|it| rigs.mark(it));
+    }
+}
+
+/// Moves the rigs' assets that have changed to `changed`. A survey notes those still in use again.
+fn read_events<A: Asset>(
+    world: &World,
+    cursor: &mut MessageCursor<AssetEvent<A>>,
+    rigs: &mut Rigs,
+    changed: &mut HashSet<UntypedAssetId>,
+) {
+    use AssetEvent::*;
+    let Some(events) = world.get_resource() else {
+        return;
+    };
+    for event in cursor.read(events) {
+        if let Added { id } | Modified { id } | Removed { id } = event {
+            changed.extend(rigs.assets.take(&id.untyped()));
+        }
+    }
+}

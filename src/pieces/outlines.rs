@@ -1,0 +1,141 @@
+//! The outlines of the solid texels in images, each found once.
+
+use bevy::mesh::VertexAttributeValues;
+use bevy::platform::collections::HashMap;
+use bevy::prelude::*;
+use bevy::render::render_resource::TextureFormat;
+
+use super::geometry::Shape;
+
+/// Only colours within `tolerance` of this one count.
+#[derive(Clone, Copy)]
+pub(crate) struct ColorKey {
+    pub oklab: Vec3,
+    pub tolerance: f32,
+}
+
+impl ColorKey {
+    pub fn new(color: Color, tolerance: f32) -> Self {
+        Self { oklab: Oklaba::from(color).to_vec3(), tolerance }
+    }
+
+    fn matches(self, color: Color) -> bool {
+        Oklaba::from(color).to_vec3().distance(self.oklab) <= self.tolerance
+    }
+
+    fn to_bits(self) -> [u32; 4] {
+        self.oklab.extend(self.tolerance).to_array().map(f32::to_bits)
+    }
+}
+
+/// By image, and then by frame and layer.
+#[derive(Resource, Default)]
+pub(crate) struct Outlines(HashMap<AssetId<Image>, HashMap<(IRect, u16, bool), Outline>>);
+
+#[derive(Default)]
+struct Outline {
+    /// Only the latest key's is kept, since a game may change its key in every frame.
+    key: Option<Option<[u32; 4]>>,
+    /// The convex hull, in texels.
+    corners: Vec<Vec2>,
+}
+
+impl Outlines {
+    pub fn forget(&mut self, image: AssetId<Image>) {
+        self.0.remove(&image);
+    }
+
+    /// Points whose hull is that of the shape's solid part, where its `place` acts on them.
+    pub fn for_each_corner(
+        &mut self,
+        world: &World,
+        shape: &Shape,
+        key: Option<ColorKey>,
+        mut visit: impl FnMut(Vec2),
+    ) {
+        let Rect { min, max } = shape.bounds;
+        let corners = [min, vec2(min.x, max.y), max, vec2(max.x, min.y)];
+        if let Some(mesh) = shape.source.mesh {
+            let mesh = world.resource::<Assets<Mesh>>().get(mesh);
+            return match mesh.and_then(|mesh| mesh.try_attribute(Mesh::ATTRIBUTE_POSITION).ok()) {
+                Some(VertexAttributeValues::Float32x3(points)) => {
+                    points.iter().for_each(|&[x, y, _]| visit(vec2(x, y)))
+                }
+                _ => corners.into_iter().for_each(visit),
+            };
+        }
+        if !shape.has_picture && key.is_some_and(|key| !key.matches(shape.color)) {
+            return;
+        }
+        let image = world.resource::<Assets<Image>>().get(shape.source.image);
+        let Some(image) = image.filter(|_| shape.source.image != AssetId::default()) else {
+            return corners.into_iter().for_each(visit);
+        };
+        let (frame, key) = (shape.frame(image.size_f32()), key.filter(|_| shape.has_picture));
+        let texels = IRect::from_corners(
+            (frame.min + 1e-3).as_ivec2(),
+            (frame.max - 1e-3).ceil().as_ivec2(),
+        );
+        let of_image = self.0.entry(shape.source.image).or_default();
+        let outline = of_image.entry((texels, shape.tile, key.is_some())).or_default();
+        let bits = key.map(ColorKey::to_bits);
+        if outline.key.replace(bits) != Some(bits) {
+            outline.corners = solid_hull(image, texels, shape.tile, key);
+        }
+        for texel in &outline.corners {
+            visit(((texel - frame.center()) / frame.size() * vec2(1.0, -1.0)).clamp(min, max));
+        }
+    }
+}
+
+/// `None` for a texel that cannot be read, as in an image that is compressed or only on the GPU.
+pub(crate) fn texel_at(image: &Image, texel: UVec2, layer: u16) -> Option<Color> {
+    use TextureFormat::*;
+    let (bytes, descriptor) = (image.data.as_deref()?, &image.texture_descriptor);
+    let is_plain = layer == 0 || descriptor.mip_level_count == 1;
+    if descriptor.format == Rgba8UnormSrgb && is_plain {
+        let row = usize::from(layer) * image.height() as usize + texel.y as usize;
+        let start = 4 * (row * image.width() as usize + texel.x as usize);
+        return Some(Srgba::from_u8_array(*bytes.get(start..)?.first_chunk()?).into());
+    }
+    let is_readable = is_plain && !image.is_compressed();
+    is_readable.then(|| match layer {
+        0 => image.get_color_at(texel.x, texel.y).ok(),
+        _ => image.get_color_at_3d(texel.x, texel.y, layer.into()).ok(),
+    })?
+}
+
+/// Texels that cannot be read count as solid.
+fn solid_hull(image: &Image, frame: IRect, layer: u16, key: Option<ColorKey>) -> Vec<Vec2> {
+    let frame = frame.intersect(IRect::from_corners(IVec2::ZERO, image.size().as_ivec2()));
+    let is_solid = |x: i32, y: i32| {
+        texel_at(image, ivec2(x, y).as_uvec2(), layer)
+            .is_none_or(|color| color.alpha() >= 0.5 && key.is_none_or(|key| key.matches(color)))
+    };
+    let (mut left, mut right) = (Vec::new(), Vec::new());
+    for y in frame.min.y..frame.max.y {
+        let mut solid = (frame.min.x..frame.max.x).filter(|&x| is_solid(x, y));
+        if let Some(first) = solid.next() {
+            let end = solid.next_back().unwrap_or(first) + 1;
+            for y in [y, y + 1] {
+                extend_hull(&mut left, ivec2(first, y).as_vec2(), -1.0);
+                extend_hull(&mut right, ivec2(end, y).as_vec2(), 1.0);
+            }
+        }
+    }
+    left.append(&mut right);
+    left
+}
+
+/// Adds the next corner down to one side of a hull, and drops those that it encloses.
+fn extend_hull(side: &mut Vec<Vec2>, corner: Vec2, outward: f32) {
+    if side.last().is_some_and(|last| last.y == corner.y && (last.x - corner.x) * outward >= 0.0) {
+        return;
+    }
+    while let [.., before, last] = side[..]
+        && (last - before).perp_dot(corner - last) * outward <= 0.0
+    {
+        side.pop();
+    }
+    side.push(corner);
+}

@@ -1,0 +1,180 @@
+//! Draws what stands lower on the screen in front, by changing only the z that is drawn.
+
+mod order;
+
+use bevy::math::FloatOrd;
+use bevy::prelude::*;
+
+use crate::pieces::PieceSystems;
+use crate::pieces::depths::Depths;
+use crate::pieces::drawn::Drawn;
+use crate::pieces::limits::Limits;
+use crate::pieces::rest::Rest;
+use crate::pieces::rigs::{self, Rigs};
+use crate::saved::{property, setters};
+use crate::world_space::GlobalTransformExt;
+use order::Order;
+
+/// Sorts everything at or below this entity, as one figure, by where its feet are on the screen.
+/// Lower is in front.
+///
+/// Only the z that is drawn changes, and not the `Transform`. The figures of one layer are drawn
+/// within the unit of z above the lowest of them, so keep that unit free of other things.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_affine2d::prelude::*;
+/// fn spawn_tree(mut commands: Commands, assets: Res<AssetServer>) {
+///     commands.spawn((Sprite::from_image(assets.load("tree.png")), YSort2d::default()));
+/// }
+/// # App::new().add_systems(Startup, spawn_tree);
+/// ```
+#[derive(Component, Clone, Copy, Debug, Default, PartialEq, Reflect)]
+#[require(Transform)]
+#[reflect(Component, Clone, Debug, Default, PartialEq)]
+#[type_path = "bevy_affine2d"]
+#[non_exhaustive]
+pub struct YSort2d {
+    /// The point by which it is sorted, in its own coordinates. `None`, the default, is
+    /// `Caster2d::feet`, or else the middle of its lowest texels. In a jump, `Caster2d::height`
+    /// keeps it in its place.
+    pub feet: Option<Vec2>,
+    /// Those with the same number sort together, whatever their z. Another number is for another
+    /// floor, which then needs a z of its own.
+    pub layer: i32,
+}
+
+impl YSort2d {
+    setters! {
+        with_feet(feet: Vec2) as Some,
+        with_layer(layer: i32),
+    }
+}
+
+pub(crate) struct YSortPlugin;
+
+impl Plugin for YSortPlugin {
+    fn build(&self, app: &mut App) {
+        rigs::track::<YSort2d>(app, 1.0);
+        let is_needed = |sorted: Query<(), With<YSort2d>>, depths: Res<Depths>| {
+            !(sorted.is_empty() && depths.sorted_layers.is_empty())
+        };
+        let sort = sort.run_if(is_needed).in_set(PieceSystems::Move).ambiguous_with_all();
+        app.register_type::<YSort2d>().add_systems(PostUpdate, sort);
+    }
+}
+
+#[derive(Default)]
+struct Sorter {
+    /// In the order of their numbers.
+    layers: Vec<Layer>,
+    /// The entities of each listed rig in a row, with the place of each in its rig's own order.
+    nodes: Vec<(Entity, f32, u32)>,
+    limits: Limits,
+}
+
+struct Layer {
+    number: i32,
+    lowest: f32,
+    order: Order,
+}
+
+impl Layer {
+    fn find(layers: &mut Vec<Self>, number: i32) -> &mut Self {
+        let index =
+            layers.binary_search_by_key(&number, |layer| layer.number).unwrap_or_else(|index| {
+                layers.insert(index, Self { number, lowest: f32::INFINITY, order: default() });
+                index
+            });
+        &mut layers[index]
+    }
+}
+
+type Nodes<'w, 's> = Query<
+    'w,
+    's,
+    (&'static GlobalTransform, Option<&'static Children>, Has<YSort2d>),
+    Without<Camera>,
+>;
+
+fn sort(
+    sorted: Query<(&YSort2d, Rest)>,
+    (all, hierarchy): (Query<(&YSort2d, &GlobalTransform)>, Nodes),
+    cameras: Query<(&Camera, &GlobalTransform), With<Camera2d>>,
+    (rigs, mut drawn, mut depths): (Res<Rigs>, ResMut<Drawn>, ResMut<Depths>),
+    mut sorter: Local<Sorter>,
+) {
+    let Sorter { layers, nodes, limits } = &mut *sorter;
+    layers.iter_mut().for_each(|layer| layer.lowest = f32::INFINITY);
+    all.iter().for_each(|(settings, global)| {
+        let (layer, z) = (Layer::find(layers, settings.layer), global.translation().z);
+        if z < layer.lowest && z.is_finite() {
+            layer.lowest = z;
+        }
+    });
+
+    let camera = cameras.iter().filter(|(it, _)| it.is_active).min_by_key(|(it, _)| it.order);
+    let up = camera.and_then(|(_, global)| screen_y(global)).unwrap_or(Vec2::Y);
+    nodes.clear();
+    for (root, (settings, rest)) in
+        rigs.near.iter().filter_map(|&it| Some((it, sorted.get(it).ok()?)))
+    {
+        let feet = settings
+            .feet
+            .and_then(|it| limits.of(root, rest.name).point(property!(y_sort.feet), it));
+        let ground = rest.ground(feet.unwrap_or_else(|| rest.feet(rigs.stance(root))));
+        let start = nodes.len();
+        if ground.is_finite() {
+            let places = list_nodes(root, &hierarchy, nodes);
+            Layer::find(layers, settings.layer).order.add(
+                root,
+                ground,
+                up,
+                places,
+                start..nodes.len(),
+            );
+        }
+    }
+
+    let drawn = &mut *drawn;
+    layers.retain(|layer| layer.lowest.is_finite());
+    for Layer { lowest, order, .. } in layers.iter_mut() {
+        order.finish(*lowest, |rig, depth_of| {
+            nodes[rig].iter().for_each(|&(node, _, place)| drawn.set_z(node, depth_of(place)));
+        });
+    }
+    depths.sorted_layers.clear();
+    depths.sorted_layers.extend(layers.iter().map(|layer| layer.lowest));
+}
+
+/// Its dot product with a point of the world grows as that goes up the screen.
+fn screen_y(camera: &GlobalTransform) -> Option<Vec2> {
+    let view = camera.to_affine_2d().try_inverse()?;
+    vec2(view.x_axis.y, view.y_axis.y).try_normalize()
+}
+
+/// Returns how many places the rig takes: one for each z in it. A `YSort2d` in it sorts alone.
+#[inline(always)]
+fn list_nodes(root: Entity, hierarchy: &Nodes, nodes: &mut Vec<(Entity, f32, u32)>) -> u32 {
+    let start = nodes.len();
+    nodes.push((root, 0.0, 0));
+    let mut next = start;
+    while let Some(&(entity, ..)) = nodes.get(next) {
+        match hierarchy.get(entity) {
+            Ok((global, children, is_sorted)) if next == start || !is_sorted => {
+                nodes[next].1 = global.translation().z;
+                nodes.extend(children.into_iter().flatten().map(|&child| (child, 0.0, 0)));
+                next += 1;
+            }
+            _ => _ = nodes.swap_remove(next),
+        }
+    }
+    let rig = &mut nodes[start..];
+    rig.sort_unstable_by_key(|&(_, z, _)| FloatOrd(z));
+    let mut places = 0;
+    for level in rig.chunk_by_mut(|a, b| a.1 == b.1) {
+        level.iter_mut().for_each(|node| node.2 = places);
+        places += 1;
+    }
+    places.max(1)
+}
