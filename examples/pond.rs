@@ -19,24 +19,20 @@ fn main() {
         .insert_resource(Sun2d { color: Color::srgba(0.02, 0.1, 0.2, 0.4), ..default() })
         .insert_resource(ShadowStyle2d::default().with_softness(3.0))
         .add_systems(Startup, setup)
-        .add_systems(Update, (walk, sway))
+        .add_systems(Update, walk)
         .run();
 }
 
 #[derive(Component, Default)]
+#[require(Caster2d, YSort2d, Spring2d, Pusher2d)]
 struct Walker {
     feet: Vec2,
     jump_speed: f32,
     is_steered: bool,
 }
 
-#[derive(Component)]
-#[require(AffineTransform2d)]
-struct Sway(f32);
-
-/// Whatever stands lower on the screen is in front.
 fn standing(feet: Vec2, size: f32) -> Transform {
-    Transform::from_translation(feet.extend(500.0 - feet.y)).with_scale(vec3(size, size.abs(), 1.0))
+    Transform::from_translation(feet.extend(3.0)).with_scale(vec3(size, size.abs(), 1.0))
 }
 
 fn setup(mut commands: Commands, assets: Res<AssetServer>) {
@@ -64,18 +60,18 @@ fn setup(mut commands: Commands, assets: Res<AssetServer>) {
     ));
 
     let plant =
-        |file, sway| (picture(file), Anchor::BOTTOM_CENTER, Sway(sway), Caster2d::default());
+        |file| (picture(file), Anchor::BOTTOM_CENTER, Caster2d::default(), YSort2d::default());
     for feet in TREES {
-        commands.spawn((plant("tree.png", 0.04), standing(feet.into(), 0.62)));
+        commands.spawn((plant("tree.png"), Sway2d::tree(), standing(feet.into(), 0.62)));
     }
     for index in 0..30 {
         let feet = Vec2::from_angle(2.4 * index as f32)
             * vec2(440.0, 205.0)
             * (1.0 + 0.1 * (index % 4) as f32);
         let file = ["reed.png", "grass.png", "flower.png", "grass.png"][index % 4];
-        commands.spawn((plant(file, 0.3), standing(feet - vec2(0.0, 50.0), 0.6)));
+        commands.spawn((plant(file), Sway2d::default(), standing(feet - Vec2::Y * 50.0, 0.6)));
     }
-    commands.spawn((Walker::default(), Caster2d::default(), fox::fox(&assets)));
+    commands.spawn((Walker::default(), fox::fox(&assets)));
 }
 
 fn walk(
@@ -108,11 +104,4 @@ fn walk(
     let facing = if way.x == 0.0 { transform.scale.x } else { way.x };
     *transform = standing(walker.feet, 0.5 * facing.signum());
     transform.translation.y += caster.height;
-}
-
-fn sway(time: Res<Time>, mut plants: Query<(&Sway, &Transform, &mut AffineTransform2d)>) {
-    for (Sway(most), place, mut affine) in &mut plants {
-        let gust = ops::sin(1.7 * time.elapsed_secs() - place.translation.x / 130.0);
-        *affine = AffineTransform2d::from_shear_x(most * gust);
-    }
 }

@@ -38,10 +38,12 @@ fn main() {
 }
 
 #[derive(Component)]
+#[require(Caster2d, YSort2d, Pusher2d)]
 struct Walker;
 
 /// It is darker the further it stands from the torch.
 #[derive(Component)]
+#[require(Caster2d, YSort2d, Anchor::BOTTOM_CENTER)]
 struct Lit;
 
 fn setup(mut commands: Commands, assets: Res<AssetServer>) {
@@ -64,14 +66,16 @@ fn setup(mut commands: Commands, assets: Res<AssetServer>) {
     });
 
     let standing = |file, feet: Vec2, size: f32| {
-        let place =
-            Transform::from_translation(feet.extend(depth(feet))).with_scale(vec3(size, size, 1.0));
-        (picture(file), Anchor::BOTTOM_CENTER, place, Caster2d::default(), Lit)
+        let place = Transform::from_translation(feet.extend(1.0)).with_scale(Vec3::splat(size));
+        (picture(file), place, Lit)
     };
     for (index, feet) in TREES.map(Vec2::from).into_iter().enumerate() {
-        commands.spawn(standing("tree.png", feet, 0.55));
+        commands.spawn((standing("tree.png", feet, 0.55), Sway2d::tree()));
         let beside = feet + 95.0 * Vec2::from_angle(2.4 * index as f32);
-        commands.spawn(standing(["grass.png", "flower.png"][index % 2], beside, 0.6));
+        commands.spawn((
+            standing(["grass.png", "flower.png"][index % 2], beside, 0.6),
+            Sway2d::default(),
+        ));
     }
 
     // A lamp only casts shadows, so a sprite on the ground gives the light.
@@ -82,12 +86,7 @@ fn setup(mut commands: Commands, assets: Res<AssetServer>) {
     };
     commands
         .spawn((Lamp2d::default().with_reach(760.0).with_height(110.0).with_strength(1.0), glow));
-    commands.spawn((Walker, Caster2d::default(), fox::fox(&assets)));
-}
-
-/// Whatever stands lower on the screen is in front.
-fn depth(feet: Vec2) -> f32 {
-    500.0 - feet.y
+    commands.spawn((Walker, fox::fox(&assets)));
 }
 
 fn walk(
@@ -97,11 +96,8 @@ fn walk(
 ) {
     let around = Vec2::from_angle(0.25 * time.elapsed_secs() - 1.9);
     let (feet, facing) = (around * vec2(330.0, 135.0) - vec2(0.0, 30.0), -around.y.signum());
-    **fox = Transform::from_translation(feet.extend(depth(feet))).with_scale(vec3(
-        0.45 * facing,
-        0.45,
-        1.0,
-    ));
+    **fox =
+        Transform::from_translation(feet.extend(1.0)).with_scale(vec3(0.45 * facing, 0.45, 1.0));
     torch.translation = (feet + vec2(34.0 * facing, -8.0)).extend(0.1);
 }
 

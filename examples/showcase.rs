@@ -1,4 +1,4 @@
-//! An evening walk by a lake. The sign, the tent and the wind are affines.
+//! An evening walk by a lake. The sign and the tent are affines.
 //!
 //! Click anything, and drag its handles. F2 hides the inspector.
 
@@ -21,7 +21,7 @@ fn main() {
         .insert_resource(Sun2d { color: Color::srgba(0.02, 0.06, 0.2, 0.5), ..default() })
         .insert_resource(ShadowStyle2d::default().with_softness(2.0))
         .add_systems(Startup, (spawn_landscape, spawn_shore, spawn_plants).chain())
-        .add_systems(Update, (move_sun, sway))
+        .add_systems(Update, move_sun)
         .run();
 }
 
@@ -41,23 +41,11 @@ fn move_sun(time: Res<Time>, mut sun: ResMut<Sun2d>) {
     sun.cast = vec2(1.0 + 0.5 * ops::cos(0.3 * time.elapsed_secs()), 0.3);
 }
 
-/// Leans to and fro, by up to this shear.
-#[derive(Component)]
-#[require(AffineTransform2d, Visibility)]
-struct Sway(f32);
-
-fn sway(time: Res<Time>, mut swaying: Query<(&Sway, &GlobalTransform, &mut AffineTransform2d)>) {
-    for (Sway(most), place, mut affine) in &mut swaying {
-        let gust = ops::sin(1.7 * time.elapsed_secs() - place.translation().x / 130.0);
-        *affine = AffineTransform2d::from_shear_x(most * (0.35 + 0.65 * gust));
-    }
-}
-
-/// Standing at `feet`, in front of whatever stands further up the screen.
 fn standing(name: &str, feet: Vec2) -> impl Bundle + use<> {
     (
         Name::new(name.to_owned()),
-        Transform::from_translation(feet.extend(20.0 - feet.y / 10.0)),
+        Transform::from_translation(feet.extend(10.0)),
+        YSort2d::default(),
         Visibility::default(),
     )
 }
@@ -92,8 +80,11 @@ fn spawn_shore(
     let on_shore = |name, x, y| (standing(name, vec2(x, y)), Caster2d::default(), ChildOf(shore));
 
     commands.spawn((on_shore("Fox", -180.0, -46.0), fox::fox(&assets)));
-    let crown = (Name::new("Crown"), Sway(0.04), upright(assets.load("tree.png")));
-    commands.spawn((on_shore("Tree", -440.0, -30.0), children![crown]));
+    commands.spawn((
+        on_shore("Tree", -440.0, -30.0),
+        Sway2d::tree(),
+        upright(assets.load("tree.png")),
+    ));
 
     // The text is a child, so it leans with the board.
     let words = (
@@ -141,7 +132,7 @@ fn spawn_plants(mut commands: Commands, assets: Res<AssetServer>) {
     let beds: [(&str, f32, &[[f32; 2]]); 4] = [
         (
             "grass",
-            0.45,
+            1.2,
             &[
                 [-600., -60.],
                 [-520., -76.],
@@ -155,12 +146,12 @@ fn spawn_plants(mut commands: Commands, assets: Res<AssetServer>) {
         ),
         (
             "flower",
-            0.35,
+            1.0,
             &[[-560., -74.], [-500., -10.], [-470., -80.], [4., -82.], [330., -34.], [480., -70.]],
         ),
         (
             "reed",
-            0.25,
+            0.7,
             &[
                 [-625., -345.],
                 [-575., -375.],
@@ -174,13 +165,13 @@ fn spawn_plants(mut commands: Commands, assets: Res<AssetServer>) {
     ];
     let plants =
         commands.spawn((Name::new("Plants"), Transform::default(), Visibility::default())).id();
-    for (kind, sway, places) in beds {
+    for (kind, give, places) in beds {
         for (index, &feet) in places.iter().enumerate() {
-            let picture = upright(assets.load(format!("{kind}.png")));
             commands.spawn((
                 standing(&format!("{kind} {}", index + 1), feet.into()),
                 ChildOf(plants),
-                children![(Name::new("Stem"), Sway(sway), picture)],
+                upright(assets.load(format!("{kind}.png"))),
+                Sway2d::default().with_give(give),
             ));
         }
     }

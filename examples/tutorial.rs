@@ -1,7 +1,6 @@
 //! The program of the tutorial, `docs/tutorial.md`. Each step is one system.
 
 use bevy::prelude::*;
-use bevy::sprite::Anchor;
 use bevy_affine2d::prelude::*;
 
 fn main() {
@@ -10,9 +9,9 @@ fn main() {
     app.add_systems(Startup, spawn_lawn);
     app.add_systems(Startup, lean_a_sign);
     app.add_systems(Startup, mirror_a_rig);
-    app.add_systems(Startup, plant_grass).add_systems(Update, sway);
+    app.add_systems(Startup, plant_grass);
     app.add_systems(Startup, cast_a_shadow);
-    app.add_systems(Startup, add_a_pond);
+    app.add_systems(Startup, add_a_pond).add_systems(Update, poke);
     app.add_systems(Startup, apply_saved_edits);
     #[cfg(feature = "inspector")]
     app.add_plugins(AffineInspectorPlugin::default().hidden());
@@ -51,21 +50,10 @@ fn mirror_a_rig(mut commands: Commands, assets: Res<AssetServer>) {
     }
 }
 
-#[derive(Component)]
-#[require(AffineTransform2d, Anchor::BOTTOM_CENTER)]
-struct Grass;
-
 fn plant_grass(mut commands: Commands, assets: Res<AssetServer>) {
     for index in 0..6 {
-        let place = Transform::from_xyz(260.0 + 60.0 * index as f32, 150.0, 1.0);
-        commands.spawn((Grass, Sprite::from_image(assets.load("reed.png")), place));
-    }
-}
-
-fn sway(time: Res<Time>, mut grass: Query<(&Transform, &mut AffineTransform2d), With<Grass>>) {
-    for (place, mut affine) in &mut grass {
-        let gust = ops::sin(2.0 * time.elapsed_secs() - place.translation.x / 150.0);
-        *affine = AffineTransform2d::from_shear_x(0.4 * gust);
+        let place = Transform::from_xyz(260.0 + 60.0 * index as f32, 245.0, 1.0);
+        commands.spawn((Sprite::from_image(assets.load("reed.png")), place, Sway2d::default()));
     }
 }
 
@@ -90,7 +78,14 @@ fn add_a_pond(mut commands: Commands, assets: Res<AssetServer>) {
         Sprite::from_image(assets.load("fox.png")),
         Transform::from_xyz(100.0, 10.0, 2.0).with_scale(vec3(0.6, 0.6, 1.0)),
         Caster2d::default(),
+        Spring2d::default(),
     ));
+}
+
+fn poke(keys: Res<ButtonInput<KeyCode>>, mut fox: Single<&mut Spring2d>) {
+    if keys.just_pressed(KeyCode::Space) {
+        fox.bump(vec2(0.0, -0.3));
+    }
 }
 
 fn apply_saved_edits(mut commands: Commands) {

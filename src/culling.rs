@@ -68,6 +68,8 @@ type Drawable = (
     Has<NoFrustumCulling>,
 );
 
+type Affines<'w, 's> = Query<'w, 's, (), Or<(HasAffine, With<PlacedByUs>)>>;
+
 /// A root with no affine cannot be sheared.
 type MayBeSheared =
     (Or<(With<AffineTransform2d>, With<ChildOf>, With<PlacedByUs>)>, Without<NoCpuCulling>);
@@ -110,7 +112,7 @@ enum Finding {
 
 /// A run condition, so that no task is started for a scene with nothing to correct.
 fn is_needed(
-    affines: Query<(), Or<(HasAffine, With<PlacedByUs>)>>,
+    affines: Affines,
     sheared: Res<ShearedForNow>,
     cameras: Query<(), With<Camera>>,
 ) -> bool {
@@ -126,6 +128,7 @@ fn correct_culling(
     mut views: Query<View>,
     ranges: Option<Res<VisibleEntityRanges>>,
     (under_affine, sheared): (Res<UnderAffine>, Res<ShearedForNow>),
+    affines: Affines,
     mut scratch: Local<Scratch>,
 ) {
     let Scratch { frusta, findings, restored, collapsed } = &mut *scratch;
@@ -154,17 +157,19 @@ fn correct_culling(
             examine(entity, global, aabb, frusta, &mut findings.borrow_local_mut());
         }
     }
-    entities.p0().par_iter().for_each_init(
-        || findings.borrow_local_mut(),
-        #[inline(always)]
-        |findings, (entity, global, aabb, visibility, is_placed_by_us)| {
-            if is_suspect(global, aabb, visibility)
-                && (is_placed_by_us || under_affine.contains(entity))
-            {
-                examine(entity, global, aabb, frusta, findings);
-            }
-        },
-    );
+    if !affines.is_empty() {
+        entities.p0().par_iter().for_each_init(
+            || findings.borrow_local_mut(),
+            #[inline(always)]
+            |findings, (entity, global, aabb, visibility, is_placed_by_us)| {
+                if is_suspect(global, aabb, visibility)
+                    && (is_placed_by_us || under_affine.contains(entity))
+                {
+                    examine(entity, global, aabb, frusta, findings);
+                }
+            },
+        );
+    }
 
     let mut drawables = entities.p1();
     for finding in findings.iter_mut().flat_map(|findings| findings.drain(..)) {

@@ -2,17 +2,23 @@
 //!
 //! Arguments narrow the run: `cargo bench -- propagation 100000 2` is one table, at one size, on
 //! two threads. The tables are `propagation`, `culling`, `physics`, `replicas`, `shadows`,
-//! `memory`, `poses` and `inspector`.
+//! `levels`, `memory`, `poses` and `inspector`.
 
 mod culling;
+#[cfg(all(feature = "replica", feature = "motion", feature = "y_sort"))]
+mod growth;
 #[cfg(feature = "inspector")]
 mod inspector;
+#[cfg(all(feature = "replica", feature = "motion", feature = "y_sort"))]
+mod levels;
 mod memory;
 #[cfg(all(feature = "avian2d", feature = "rapier2d"))]
 mod physics;
 #[cfg(feature = "serde")]
 mod poses;
 mod propagation;
+#[cfg(feature = "replica")]
+mod rendered;
 #[cfg(feature = "replica")]
 mod replicas;
 mod scene;
@@ -71,6 +77,10 @@ fn main() -> std::io::Result<()> {
     #[cfg(feature = "replica")]
     if wants("shadows") {
         shadows::report();
+    }
+    #[cfg(all(feature = "replica", feature = "motion", feature = "y_sort"))]
+    if wants("levels") {
+        levels::report();
     }
     // Allocations are counted on the calling thread only.
     if wants("memory") && threads == 1 {

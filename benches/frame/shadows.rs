@@ -1,17 +1,11 @@
 //! Shadows and reflections, beside a game that syncs tinted sprites by hand.
-//!
-//! A frame is the main world, extraction and the render world's preparation. Nothing is drawn, but
-//! it needs a Vulkan driver to prepare for.
 
-use bevy::camera::RenderTarget;
 use bevy::prelude::*;
-use bevy::render::pipelined_rendering::PipelinedRenderingPlugin;
-use bevy::render::render_resource::{PollType, TextureFormat};
-use bevy::render::renderer::{RenderDevice, RenderQueue};
-use bevy::render::{Render, RenderApp, RenderPlugin, RenderSystems};
+use bevy::render::render_resource::TextureFormat;
 use bevy_affine2d::prelude::*;
 
-use crate::timing::{medians, milliseconds};
+use crate::rendered::{frame, rendered_game};
+use crate::timing::medians;
 
 const FRAMES_OF_A_WALK: u32 = 8;
 
@@ -46,14 +40,6 @@ pub fn report() {
     }
 }
 
-fn frame(app: &mut App) -> f64 {
-    let time = milliseconds(|| app.update());
-    // Or the frame's uploads would pile up.
-    app.world().resource::<RenderQueue>().submit([]);
-    _ = app.world().resource::<RenderDevice>().poll(PollType::wait_indefinitely());
-    time
-}
-
 fn animate(casters: Query<(&mut Transform, &mut Sprite), With<Animated>>) {
     for (mut transform, mut sprite) in casters {
         transform.translation.x = -transform.translation.x;
@@ -75,25 +61,9 @@ fn sync(
 }
 
 fn game(casters: usize, casting: Casting, by_hand: bool) -> App {
-    let plugins = DefaultPlugins
-        .set(RenderPlugin { synchronous_pipeline_compilation: true, ..default() })
-        .disable::<PipelinedRenderingPlugin>()
-        .disable::<bevy::winit::WinitPlugin>()
-        .disable::<bevy::log::LogPlugin>();
-    let mut app = App::new();
-    app.add_plugins((plugins, AffineTransform2dPlugin::default()))
-        .add_systems(Update, (animate, sync).chain());
-    while app.plugins_state() == bevy::app::PluginsState::Adding {
-        std::thread::yield_now();
-    }
-    app.finish();
-    app.cleanup();
-    app.sub_app_mut(RenderApp).configure_sets(Render, RenderSystems::Render.run_if(|| false));
-
+    let mut app = rendered_game();
+    app.add_systems(Update, (animate, sync).chain());
     let world = app.world_mut();
-    let target =
-        world.add_asset(Image::new_target_texture(1280, 720, TextureFormat::Rgba8UnormSrgb, None));
-    world.spawn((Camera2d, RenderTarget::Image(target.into())));
     let sheet =
         Image::new_target_texture(8 * FRAMES_OF_A_WALK, 8, TextureFormat::Rgba8UnormSrgb, None);
     let layout = TextureAtlasLayout::from_grid(UVec2::splat(8), FRAMES_OF_A_WALK, 1, None, None);

@@ -54,10 +54,8 @@ pub fn fox(assets: &AssetServer) -> impl Bundle + use<> {
     ]
 }
 
-fn walk(time: Res<Time>, mut joints: Query<(&Joint, &mut Transform, &mut Sprite)>) {
-    for (joint, mut transform, mut sprite) in &mut joints {
-        // Bevy 0.20.1 sorts a sprite by its new z only if the `Sprite` has changed too.
-        sprite.set_changed();
+fn walk(time: Res<Time>, mut joints: Query<(&Joint, &mut Transform)>) {
+    for (joint, mut transform) in &mut joints {
         let beat = ops::sin(4.5 * time.elapsed_secs() + joint.phase);
         transform.rotation = Quat::from_rotation_z(joint.rest + joint.swing * beat);
     }

@@ -1,5 +1,5 @@
 //! A Rapier platformer: a character controller, a moving platform, a ramp that is as slanted as it
-//! looks, and a hero who leans as he runs.
+//! looks, and a hero on a spring.
 //!
 //! The arrows run, and Space jumps.
 
@@ -20,15 +20,14 @@ fn main() {
         .add_plugins(RapierPhysicsPlugin::<NoUserData>::pixels_per_meter(100.0))
         .insert_resource(ClearColor(Color::srgb(0.56, 0.79, 0.9)))
         .add_systems(Startup, setup)
-        .add_systems(Update, (ferry, (run, lean).chain()))
+        .add_systems(Update, (ferry, run))
         .run();
 }
 
 #[derive(Component, Default)]
-#[require(AffineTransform2d)]
+#[require(Spring2d)]
 struct Hero {
     velocity: Vec2,
-    faces_left: bool,
 }
 
 #[derive(Component)]
@@ -55,7 +54,7 @@ fn setup(mut commands: Commands, assets: Res<AssetServer>) {
         .spawn((Ferry, block(RigidBody::KinematicPositionBased, 230.0, -175.0, vec2(160.0, 30.0))));
     commands.spawn(block(RigidBody::Fixed, 560.0, -360.0, vec2(200.0, 400.0)));
 
-    // The affine is on the body itself. Rapier goes on seeing an upright capsule.
+    // The spring is on the body itself. Rapier goes on seeing an upright capsule.
     commands.spawn((
         Hero::default(),
         Sprite { image: assets.load("fox.png"), custom_size: Some(HERO), ..default() },
@@ -75,18 +74,19 @@ fn ferry(time: Res<Time>, mut platform: Single<&mut Transform, With<Ferry>>) {
 type Runner<'a> = (
     &'a mut Hero,
     &'a mut Transform,
+    &'a mut Sprite,
     &'a mut KinematicCharacterController,
     Option<&'a KinematicCharacterControllerOutput>,
 );
 
 fn run(time: Res<Time>, keys: Res<ButtonInput<KeyCode>>, hero: Single<Runner>) {
-    let (mut hero, mut transform, mut controller, last_move) = hero.into_inner();
+    let (mut hero, mut transform, mut sprite, mut controller, last_move) = hero.into_inner();
     let seconds = time.delta_secs().min(0.05);
     let wish =
         f32::from(keys.pressed(KeyCode::ArrowRight)) - f32::from(keys.pressed(KeyCode::ArrowLeft));
     hero.velocity.x.smooth_nudge(&(RUN * wish), 10.0, seconds);
     if wish != 0.0 {
-        hero.faces_left = wish < 0.0;
+        sprite.flip_x = wish < 0.0;
     }
     if last_move.is_some_and(|last| last.grounded) && hero.velocity.y <= 0.0 {
         hero.velocity.y = if keys.pressed(KeyCode::Space) { JUMP } else { 0.0 };
@@ -96,11 +96,4 @@ fn run(time: Res<Time>, keys: Res<ButtonInput<KeyCode>>, hero: Single<Runner>) {
     if transform.translation.y < -500.0 {
         (transform.translation, hero.velocity) = (START, Vec2::ZERO);
     }
-}
-
-fn lean(hero: Single<(&Hero, &mut AffineTransform2d)>) {
-    let (hero, mut affine) = hero.into_inner();
-    let facing = AffineTransform2d::from_scale(vec2(if hero.faces_left { -1.0 } else { 1.0 }, 1.0));
-    let lean = AffineTransform2d::from_shear_x(0.35 * hero.velocity.x / RUN);
-    *affine = facing.then(lean.about(vec2(0.0, -HERO.y / 2.0)));
 }

@@ -26,7 +26,7 @@ fn main() {
         // The cast is on the map, like everything else.
         .insert_resource(Sun2d { cast: vec2(-0.5, 0.2), ..default() })
         .add_systems(Startup, setup)
-        .add_systems(Update, (choose_tile, walk, sort_by_depth).chain())
+        .add_systems(Update, (choose_tile, walk).chain())
         .run();
 }
 
@@ -41,10 +41,11 @@ fn inverse_view() -> AffineTransform2d {
 }
 
 #[derive(Component)]
-#[require(AffineTransform2d = inverse_view(), Anchor::BOTTOM_CENTER, Caster2d)]
+#[require(AffineTransform2d = inverse_view(), Anchor::BOTTOM_CENTER, Caster2d, YSort2d)]
 struct Upright;
 
 #[derive(Component)]
+#[require(Spring2d)]
 struct Walker {
     goal: TilePos,
 }
@@ -123,14 +124,5 @@ fn walk(time: Res<Time>, walker: Single<(&Walker, &mut Transform, &mut Sprite)>)
     transform.translation += way.clamp_length_max(180.0 * time.delta_secs()).extend(0.0);
     if way.length() > 1.0 {
         sprite.flip_x = view().transform_vector(way).x < 0.0;
-    }
-}
-
-/// Whatever stands lower on the screen is in front.
-fn sort_by_depth(mut upright: Query<(&mut Transform, &mut Sprite), With<Upright>>) {
-    for (mut transform, mut sprite) in &mut upright {
-        // Bevy 0.20.1 sorts a sprite by its new z only if the `Sprite` has changed too.
-        sprite.set_changed();
-        transform.translation.z = 500.0 - view().transform_point(transform.translation.xy()).y;
     }
 }

@@ -51,3 +51,17 @@ fn rapier() {
         warnings(RapierPhysicsPlugin::<()>::default(), RigidBody::Fixed, "Rapier wall", true);
     assert!(matches!(&lines[..], [line] if line.contains("feature `rapier2d`")), "{lines:?}");
 }
+
+#[test]
+fn a_tile_layer_as_water() {
+    use bevy_ecs_tilemap::prelude::*;
+    log::capture();
+    let mut app = App::new();
+    app.add_plugins((MinimalPlugins, AssetPlugin::default(), TransformPlugin));
+    app.init_asset::<Image>().init_asset::<TextureAtlasLayout>().init_asset::<ColorMaterial>();
+    app.add_plugins(AffineTransform2dPlugin::default()).register_type::<TilemapGridSize>().finish();
+    let layer = TilemapBundle { inherited_visibility: InheritedVisibility::VISIBLE, ..default() };
+    app.world_mut().spawn((Name::new("River layer"), layer, Water2d::top_down()));
+    (0..4).for_each(|_| app.update());
+    log::assert_one_line("River layer", "feature `bevy_ecs_tilemap`");
+}

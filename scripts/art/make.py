@@ -1,10 +1,12 @@
 #!/usr/bin/env python3
-"""Paints every PNG in assets/. Needs Pillow: `pip install pillow`."""
+"""Paints every PNG in assets/, and lays out the village. Needs Pillow: `pip install pillow`."""
 
 from pathlib import Path
 
 import fox
 import scenery
+import village
+import village_map
 from PIL import Image
 
 ASSETS: Path = Path(__file__).resolve().parents[2] / "assets"
@@ -26,6 +28,11 @@ def main() -> None:
         save(name, getattr(scenery, name)().picture())
     save("card_face", scenery.card(face_up=True).picture())
     save("card_back", scenery.card(face_up=False).picture())
+    things = village.things()
+    others = {"tiles": village.tileset(), "hero": village.hero(), "bird": village.bird()}
+    for name, picture in (things | others).items():
+        save(f"village/{name}", picture)
+    (ASSETS / "village/village.tmx").write_text(village_map.tmx(things))
 
 
 if __name__ == "__main__":

@@ -116,4 +116,51 @@ mod tests {
             }
         }
     }
+
+    /// The corners of a card of 40 by 100 as they are drawn, and the shadows of those.
+    fn corners(
+        parent: AffineTransform2d,
+        own: AffineTransform2d,
+        degrees: f32,
+    ) -> (Vec2, [[Vec2; 4]; 2]) {
+        let transform = Transform::from_rotation(Quat::from_rotation_z(degrees.to_radians()));
+        let drawn = parent * AffineTransform2d::from_rotation(degrees.to_radians()) * own;
+        let (feet, global) = (vec2(0.0, -50.0), bevy::math::Affine3A::from(drawn).into());
+        let plane = crate::pieces::upright::upright(&transform, Some(&own), &global, feet);
+        let ground = Ground::under(plane, drawn, feet, 0.0);
+        let shadow = ground.project(vec2(1.0, ground.slope), vec2(0.6, -0.8));
+        let card = [[-20.0, -50.0], [20.0, -50.0], [-20.0, 50.0], [20.0, 50.0]];
+        let card = card.map(|corner| drawn.transform_point(corner.into()));
+        (ground.origin, [card, card.map(|corner| shadow.transform_point(corner))])
+    }
+
+    #[test]
+    fn under_any_matrix_a_shadow_stays_near_its_feet_and_does_not_jump() {
+        let mut random = fastrand::Rng::with_seed(3);
+        let mut matrix = || {
+            let [a, b, c, d] = [(); 4].map(|()| 3.0 * random.f32() - 1.5);
+            AffineTransform2d::from_axes(vec2(a, b), vec2(c, d))
+        };
+        for case in 0..300 {
+            let (parent, own) = (if case % 2 == 0 { default() } else { matrix() }, matrix());
+            let mut last: Option<[Vec2; 4]> = None;
+            for step in 0..3600 {
+                let turn = AffineTransform2d::from_rotation((step as f32 / 10.0).to_radians());
+                let (feet, [card, shadow]) = match case % 3 {
+                    0 => corners(turn * parent, own, 0.0),
+                    1 => corners(parent, turn * own, 0.0),
+                    _ => corners(parent, own, step as f32 / 10.0),
+                };
+                // As large as it is drawn at any turn.
+                let zoom = |it: AffineTransform2d| it.x_axis.length().max(it.y_axis.length());
+                let size = card[0].distance(card[3]).max(100.0 * zoom(parent) * zoom(own));
+                assert!(
+                    shadow.iter().all(|at| at.distance(feet) < 1.25 * 2.0 * size),
+                    "{case}, {step}"
+                );
+                let jump = last.replace(shadow).map_or(0.0, |last| last[3].distance(shadow[3]));
+                assert!(jump < 0.2 * size, "{case}, {step}");
+            }
+        }
+    }
 }

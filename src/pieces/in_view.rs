@@ -163,16 +163,24 @@ impl CastersInView {
             return of_sprite(pictures, SpritePiece::plain(sprite, anchor), clip, emit);
         }
         let entity = world.get_entity(piece.entity).ok()?;
-        self.left_out
-            .extend(entity.contains::<Mesh3d>().then_some((piece.entity, LeftOut::NOT_2D)));
-        self.left_out.extend(
-            has_sprite_material(world, entity).then_some((piece.entity, LeftOut::SPRITE_MATERIAL)),
-        );
-        let is_unread =
-            world.resource::<KnownComponents>().is_tile_layer(entity) && !is_tile_layer(entity);
-        self.left_out.extend(is_unread.then_some((piece.entity, LeftOut::TILE_LAYER)));
+        note_left_out(&mut self.left_out, world, entity);
         describe(world, entity, clip()?, emit)
     }
+}
+
+/// Adds the piece if it is not shown as it is drawn.
+pub(super) fn note_left_out(
+    list: &mut Vec<(Entity, &'static str)>,
+    world: &World,
+    piece: EntityRef,
+) {
+    let is_tiles = world.resource::<KnownComponents>().is_tile_layer(piece);
+    let reasons = [
+        piece.contains::<Mesh3d>().then_some(LeftOut::NOT_2D),
+        has_sprite_material(world, piece).then_some(LeftOut::SPRITE_MATERIAL),
+        (is_tiles && !is_tile_layer(piece)).then_some(LeftOut::TILE_LAYER),
+    ];
+    list.extend(reasons.into_iter().flatten().map(|reason| (piece.id(), reason)));
 }
 
 impl PlacedShape {

@@ -6,7 +6,7 @@ use bevy::sprite::Anchor;
 use super::finder::{Piece, PieceFinder, Root};
 use super::geometry::{EVERYWHERE, Pictures, bounds_of, describe};
 use super::ground::Ground;
-use super::in_view::{Caster, CastersInView, Water};
+use super::in_view::{Caster, CastersInView, Water, note_left_out};
 use super::limits::Limits;
 use super::outlines::{ColorKey, Outlines};
 use super::rigs::Rigs;
@@ -122,7 +122,11 @@ impl CasterReader {
             let start = reading.in_view.shapes.len();
             pieces.clear();
             self.pieces.for_each(world, entity, Root::Water, |piece| {
-                let own = bounds_of(world.entity(piece.entity));
+                let entity = world.entity(piece.entity);
+                if piece.sprite.is_none() {
+                    note_left_out(&mut reading.in_view.left_out, world, entity);
+                }
+                let own = bounds_of(entity);
                 let bounds = own.map(|own| piece.global.to_affine_2d().transform_rect(own));
                 for &view in reading.views.iter().filter(|_| piece.is_visible) {
                     if bounds.is_none_or(|bounds| overlap(bounds, view)) {

@@ -29,6 +29,9 @@ impl Plugin for ReparentingPlugin {
                 }
             })
             .add_systems(AroundPostUpdate, mend.ambiguous_with_all());
+        if cfg!(debug_assertions) {
+            app.add_systems(AroundPostUpdate, find_calls_on_roots.after(mend).ambiguous_with_all());
+        }
     }
 }
 
@@ -94,18 +97,46 @@ fn mend(world: &mut World) {
     }
     let mut pending = core::mem::take(&mut reparented.pending);
     for candidate in pending.drain(..) {
-        if candidate.mend(world) == Some(Shape::MayHaveChanged)
-            && !core::mem::replace(&mut world.resource_mut::<Reparented>().has_warned, true)
-        {
-            warn!(
-                "Bevy's `set_parent_in_place` or `remove_parent_in_place` has changed the shape of entity {}, \
-                 since it knows nothing of affines. Call `set_parent_in_place_affine` or \
-                 `remove_parent_in_place_affine`, or put the affine above both parents.",
-                entity_label(candidate.entity, world.get(candidate.entity)),
-            );
+        if candidate.mend(world) == Some(Shape::MayHaveChanged) {
+            let label = entity_label(candidate.entity, world.get(candidate.entity));
+            world.resource_mut::<Reparented>().warn_once(&label);
         }
     }
     world.resource_mut::<Reparented>().pending = pending;
+}
+
+impl Reparented {
+    fn warn_once(&mut self, entity: &str) {
+        if !core::mem::replace(&mut self.has_warned, true) {
+            warn!(
+                "Bevy's `set_parent_in_place` or `remove_parent_in_place` has changed the shape of entity {entity}, \
+                 since it knows nothing of affines. Call `set_parent_in_place_affine` or \
+                 `remove_parent_in_place_affine`, or put the affine above both parents.",
+            );
+        }
+    }
+}
+
+/// Removing a parent that is not there tells no observer. Only a search of all that has moved finds
+/// it, so that is left to debug builds.
+fn find_calls_on_roots(
+    roots: Query<
+        (Entity, &Transform, Ref<AffineTransform2d>, &GlobalTransform, Option<&Name>),
+        (Changed<Transform>, Without<ChildOf>),
+    >,
+    mut reparented: ResMut<Reparented>,
+) {
+    for (entity, transform, affine, &drawn, name) in roots {
+        let link = Link::new(transform, Some(&affine), None);
+        let call = Candidate { entity, parent: None, drawn, transform: *transform, affine: None };
+        if transform.translation == drawn.translation()
+            && !affine.is_changed()
+            && !call.is_drawn_as_before(link)
+            && call.to_local(drawn) == Some(*transform)
+        {
+            reparented.warn_once(&entity_label(entity, name));
+        }
+    }
 }
 
 /// What has become of a reparented entity's shape.

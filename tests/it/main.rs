@@ -5,13 +5,17 @@ mod animation;
 #[cfg(all(bevy_0_20, feature = "replica", feature = "ui"))]
 mod bevy_0_20;
 mod blending;
-#[cfg(feature = "replica")]
+#[cfg(all(feature = "replica", feature = "motion", feature = "y_sort"))]
+mod block_pixels;
+#[cfg(all(feature = "replica", feature = "motion", feature = "y_sort"))]
 mod casters;
 mod constructors;
 mod culling;
 mod drawing;
 mod examples;
 mod extreme_hierarchies;
+#[cfg(all(feature = "replica", feature = "motion", feature = "y_sort"))]
+mod feet_pixels;
 mod inheritance;
 #[cfg(feature = "inspector")]
 mod inspector_cameras;
@@ -20,6 +24,8 @@ mod inspector_in_a_window;
 mod laws;
 mod manual;
 mod mesh_baking;
+#[cfg(all(feature = "replica", feature = "motion", feature = "y_sort"))]
+mod motion;
 mod picking;
 #[cfg(feature = "inspector")]
 mod player;
@@ -31,17 +37,17 @@ mod propagation;
 mod random_edits;
 mod reference;
 mod reparenting;
-#[cfg(feature = "replica")]
+#[cfg(all(feature = "replica", feature = "motion", feature = "y_sort"))]
 mod replica_pixels;
-#[cfg(feature = "replica")]
+#[cfg(all(feature = "replica", feature = "motion", feature = "y_sort"))]
 mod replicas;
 mod reruns;
 #[cfg(feature = "serde")]
 mod scenes;
 mod scheduling;
-#[cfg(feature = "replica")]
+#[cfg(all(feature = "replica", feature = "motion", feature = "y_sort"))]
 mod shadow_cameras;
-#[cfg(feature = "replica")]
+#[cfg(all(feature = "replica", feature = "motion", feature = "y_sort"))]
 mod shadow_pixels;
 mod source_tree;
 mod support;
@@ -51,6 +57,8 @@ mod text;
 mod ui_nodes;
 #[cfg(feature = "ui")]
 mod ui_pixels;
-#[cfg(feature = "replica")]
+#[cfg(all(feature = "replica", feature = "motion", feature = "y_sort"))]
 mod water_pixels;
 mod world_space;
+#[cfg(all(feature = "replica", feature = "motion", feature = "y_sort"))]
+mod y_sort;

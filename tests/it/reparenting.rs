@@ -134,3 +134,17 @@ fn an_ordinary_change_of_parent_keeps_what_the_game_writes() {
     }
     assert_eq!(log::lines_with("Carried hero"), [""; 0]);
 }
+
+#[test]
+#[cfg(debug_assertions)]
+fn removing_a_parent_that_is_not_there_gets_one_warning() {
+    let mut app = app();
+    let lone = app.spawn((Name::new("Lone sign"), at(3.0, 4.0), kx(0.5)));
+    app.frames(2);
+    app.entity(lone).insert(at(3.0, 4.0).with_scale(Vec3::splat(2.0)));
+    app.frames(2);
+    assert_eq!(log::lines_with("Lone sign"), [""; 0]);
+    app.entity(lone).remove_parent_in_place();
+    app.frames(2);
+    log::assert_one_line("Lone sign", "remove_parent_in_place_affine");
+}

@@ -131,6 +131,9 @@ pub fn each_kind_of_piece(
         TilemapChunkTileData(cells.collect()),
     );
 
+    let wide = studio.app.asset(TextureAtlasLayout::from_grid(uvec2(2, 2), 2, 1, None, None));
+    let has_replica =
+        studio.app.world_mut().query::<&Replica2d>().iter(studio.app.world()).len() > 0;
     let mut try_out = |name: &str, dress: &dyn Fn(&mut EntityWorldMut)| {
         let piece = studio.app.spawn((kx(0.5), ChildOf(parent)));
         dress(&mut studio.app.entity(piece));
@@ -149,6 +152,27 @@ pub fn each_kind_of_piece(
             ..default()
         })
     });
+    // On Bevy 0.19, a replica copies a `SpriteMesh` as a plain sprite.
+    if !has_replica {
+        let sheet = TextureAtlas { layout: wide, index: 0 };
+        let tiled = SpriteImageMode::Tiled { tile_x: true, tile_y: true, stretch_value: 1.0 };
+        let frame = Sprite { image_mode: tiled, ..Sprite::from_atlas_image(image.clone(), sheet) };
+        try_out("a tiled frame", &|piece| {
+            _ = piece.insert((frame.clone(), Transform::from_scale(Vec3::splat(40.0))))
+        });
+        let fitted = compat::MeshSprite {
+            image: image.clone(),
+            custom_size: Some(vec2(160.0, 160.0)),
+            image_mode: SpriteImageMode::Scale(FitEnd),
+            color: Color::WHITE.with_alpha(0.6),
+            alpha_mode: bevy::sprite::SpriteAlphaMode::Mask(0.5),
+            ..default()
+        };
+        try_out("a fitted SpriteMesh", &|piece| _ = piece.insert(fitted.clone()));
+        let mut faint = chunk.clone();
+        faint.1.iter_mut().flatten().for_each(|tile| tile.color = Color::WHITE.with_alpha(0.3));
+        try_out("a faint TilemapChunk", &|piece| _ = piece.insert(faint.clone()));
+    }
     try_out("ColorMaterial", &|piece| {
         _ = piece.insert((mesh.clone(), MeshMaterial2d(textured.clone())))
     });

@@ -113,7 +113,11 @@ fn a_scene_with_shadows_and_water_is_the_same_on_each_version_of_bevy() {
         .build();
     let written = scene.serialize(&registry).unwrap();
     let kept = std::fs::read_to_string(folder.join("shadows.scn.ron")).unwrap();
-    assert_eq!(written.replace(&all.to_bits().to_string(), "4294967288"), kept);
+    // The kept scene lacks these fields, and so has given them their defaults.
+    let newer = ["wall: None,", "color_key: None,", "key_tolerance: 0.2,"];
+    let older = Vec::from_iter(written.lines().filter(|line| !newer.contains(&line.trim())));
+    assert_eq!(older.len() + newer.len(), written.lines().count());
+    assert_eq!(older.join("\n").replace(&all.to_bits().to_string(), "4294967288"), kept);
 }
 
 #[test]

@@ -196,3 +196,74 @@ fn a_reflection_follows_its_caster_in_the_same_frame() {
         .insert((patch(GREEN, 40.0, 100.0), Transform::from_xyz(90.0, 50.0, 1.0)));
     assert_picture(&studio.snap(), |x, y| only(is_in(x - 90.0, y.abs(), POST), GREEN));
 }
+
+#[test]
+#[ignore = "needs a Vulkan driver: run scripts/test"]
+fn only_what_is_near_the_key_is_water_in_each_kind_of_piece() {
+    let (mut studio, walker) = stage(Vec2::ZERO, Color::WHITE);
+    studio.app.spawn((
+        patch(BLUE, 2000.0, 1000.0),
+        Transform::from_xyz(0.0, 900.0, 5.0),
+        Caster2d::default(),
+    ));
+    studio.app.spawn((Replica2d::of(walker), Affine::from_reflection(Dir2::X)));
+    let reddish = Color::srgb(0.9, 0.1, 0.1);
+    studio.app.entity(walker).insert(still(Water2d::top_down()).with_color_key(reddish));
+    each_kind_of_piece(&mut studio, walker, |studio, name| {
+        // One of the scaled ones will do. The colours of a game's own material cannot be known.
+        if !name.contains("Scale(Fi") && name != "own material" {
+            let upside_down = image::imageops::flip_vertical(&studio.photograph());
+            assert_mirrored(&upside_down, name, |color| if color == RED { BLUE } else { color });
+        }
+    });
+}
+
+#[test]
+#[ignore = "needs a Vulkan driver: run scripts/test"]
+fn a_side_view_mirrors_in_its_surface_and_a_tiled_sea_is_quiet() {
+    let mut studio = lit_by(Vec2::ZERO);
+    studio.app.spawn(post());
+    let image = studio.app.asset(crate::feet_pixels::art(4, 212, |_, y| y >= 12));
+    let lake =
+        Sprite { image, color: Color::NONE, custom_size: Some(vec2(400.0, 212.0)), ..default() };
+    let lake = studio.app.spawn((lake, at(0.0, -94.0), still(Water2d::side_view())));
+    let mirrored = |x: f32, y: f32| only(is_in(x, y.abs(), POST), RED);
+    studio.assert_shows(mirrored);
+
+    let image_mode = SpriteImageMode::Tiled { tile_x: true, tile_y: true, stretch_value: 16.0 };
+    let (image, custom_size) = (studio.strip(&[BLACK]), Some(Vec2::splat(100_000.0)));
+    // Bevy slices this kind in a shader, and so can draw it at any size.
+    let sea = compat::MeshSprite { image, image_mode, custom_size, ..default() };
+    studio.app.entity(lake).despawn();
+    studio.app.spawn((sea, at(0.0, -50_000.0), still(Water2d::side_view())));
+    studio.assert_shows(mirrored);
+    assert_eq!(log::own_lines_with("slices"), [""; 0]);
+}
+
+#[test]
+#[ignore = "needs a Vulkan driver: run scripts/test"]
+fn fine_stripes_with_mipmaps_are_reflected_as_bevy_draws_them_and_frames_do_not_bleed() {
+    let mut studio = lit_by(Vec2::ZERO);
+    // Stripes of red and black on the left, and a green frame on the right.
+    let texel = |level: u32, x: u32| match x << level < 512 {
+        true if level == 0 => [255 * (x % 2) as u8, 0, 0, 255],
+        true => [188, 0, 0, 255],
+        false => [0, 255, 0, 255],
+    };
+    let mut image = crate::feet_pixels::art(1024, 512, |_, _| true);
+    let level_of = |level: u32| {
+        (0..(1024 >> level) * (512 >> level)).flat_map(move |it| texel(level, it % (1024 >> level)))
+    };
+    (image.data, image.texture_descriptor.mip_level_count) =
+        (Some((0..6).flat_map(level_of).collect()), 6);
+    image.sampler = bevy::image::ImageSampler::linear();
+    let (rect, custom_size) = (Some(Rect::new(0.0, 0.0, 512.0, 512.0)), Some(vec2(41.3, 100.0)));
+    let stripes = Sprite { image: studio.app.asset(image), rect, custom_size, ..default() };
+    studio.app.spawn((stripes, Transform::from_xyz(0.0, 50.0, 1.0), Caster2d::default()));
+    studio.app.spawn((pool([-100.0, -200.0, 100.0, 0.0]), still(Water2d::top_down())));
+    let photo = studio.photograph();
+    for x in -20..20 {
+        let [red, green] = [0, 1].map(|channel| level(&photo, x as f32 + 0.5, -50.0, channel));
+        assert!((red - 0.5).abs() < 0.02 && green == 0.0, "{red} and {green} at {x}");
+    }
+}

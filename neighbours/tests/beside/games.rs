@@ -6,11 +6,12 @@ use image::RgbImage;
 
 use crate::support::desktop::Desktop;
 
-fn launch(example: &str) -> Desktop {
+fn launch(example: &str, arguments: &[&str]) -> Desktop {
     let built = std::env::current_exe().unwrap().parent().unwrap().with_file_name("examples");
     let mut desktop = Desktop::new();
     desktop.launch(
         Command::new(built.join(example))
+            .args(arguments)
             .env("BEVY_ASSET_ROOT", crate::support::compat::root().join("neighbours")),
     );
     desktop
@@ -29,7 +30,7 @@ fn the_platformers_hero_lands_and_runs_up_the_slanted_ramp() {
     let fox = |screen: &RgbImage| {
         middle(screen, |[r, g, b]| r > 220 && (100..150).contains(&g) && b < 80)
     };
-    let mut desktop = launch("platformer");
+    let mut desktop = launch("platformer", &[]);
     desktop.wait_to_see("the fox on the ground", |screen| {
         fox(screen).is_some_and(|(x, y)| x < 200 && y > 540)
     });
@@ -43,7 +44,7 @@ fn the_platformers_hero_lands_and_runs_up_the_slanted_ramp() {
 #[ignore = "needs Xvfb, a Vulkan driver and the built examples: run scripts/test"]
 fn a_click_on_the_isometric_tilemap_finds_its_tile() {
     let marked = |screen: &RgbImage| middle(screen, |[r, g, b]| r > 200 && g > 190 && b < 90);
-    let mut desktop = launch("tilemap");
+    let mut desktop = launch("tilemap", &[]);
     desktop
         .wait_to_see("the map", |screen| middle(screen, |[r, g, _]| g > 150 && r < 140).is_some());
     // Tile (9, 4) has its middle at (224, −96) on the map: 2:1 puts that at (286, 57) on screen.

@@ -1,11 +1,13 @@
 //! The crate beside real other crates.
 
+mod aseprite;
 mod colliders;
 mod engine;
 mod games;
 mod ldtk;
 mod lifecycle;
 mod maps;
+mod motion;
 mod no_affine;
 mod physics;
 mod physics_tools;
@@ -17,5 +19,6 @@ mod seeded_physics;
 #[path = "../../../tests/it/support/mod.rs"]
 #[allow(dead_code, reason = "shared with the crate's own tests")]
 mod support;
+mod tile_layers;
 #[cfg(not(bevy_0_20))]
 mod vector_art;

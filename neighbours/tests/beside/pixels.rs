@@ -170,3 +170,43 @@ fn a_light_below_a_caster_gets_no_warning() {
     studio.assert_shows(|x, y| square(x, y).max(square(x - 200.0, y)));
     assert_eq!(log::lines_with("Lantern light"), [""; 0]);
 }
+
+#[test]
+#[ignore = "needs a Vulkan driver: run scripts/test"]
+fn a_turned_caster_under_big_space_has_its_shadow() {
+    let plugins =
+        windowless_plugins().disable::<TransformPlugin>().disable::<bevy::pbr::PbrPlugin>();
+    let mut studio = Studio::of(plugins, |app| {
+        app.add_plugins(BigSpaceMinimalPlugins).init_resource::<StaticTransformOptimizations>();
+    });
+    let sun =
+        bevy_affine2d::Sun2d { cast: Vec2::NEG_Y, color: Color::srgb(0.0, 0.0, 1.0), ..default() };
+    let space = studio.app.insert_resource(sun).spawn(BigSpaceRootBundle::default());
+    studio.app.entity(studio.camera).insert((
+        CellCoord::new(0, 2, 0),
+        FloatingOrigin,
+        ChildOf(space),
+    ));
+    let rolling = (patch(RED, 100.0, 100.0), turned(90.0), bevy_affine2d::Caster2d::default());
+    let edge = studio.app.read::<Grid>(space).cell_edge_length();
+    let ball = studio.app.spawn((rolling, CellCoord::new(0, 3, 0), ChildOf(space)));
+    studio.app.entity(studio.camera).insert(at(0.0, edge / 2.0 - 10.0));
+    studio.app.entity(ball).get_mut::<Transform>().unwrap().translation.y = -edge / 2.0 + 10.0;
+    studio.assert_shows(|x, y| {
+        only(square(x, y - 20.0) == WHITE, RED).max(only(square(x, y + 80.0) == WHITE, BLUE))
+    });
+}
+
+#[test]
+#[ignore = "needs a Vulkan driver: run scripts/test"]
+#[cfg(not(bevy_0_20))]
+fn a_sheared_occluder_of_bevy_firefly_gets_one_warning() {
+    use bevy_firefly::prelude::{FireflyPlugin, Occluder2d};
+    let mut studio = Studio::with(|app| _ = app.add_plugins(FireflyPlugin));
+    let occluder = Occluder2d::rectangle(10.0, 10.0);
+    let wall = studio.app.spawn((Name::new("Firefly wall"), occluder, turn(30.0)));
+    studio.app.frames(3);
+    assert_eq!(log::lines_with("Firefly wall"), [""; 0]);
+    studio.app.entity(wall).insert(kx(0.5));
+    assert_one_warning(&mut studio.app, "Firefly wall", "Inherit2d::Position");
+}

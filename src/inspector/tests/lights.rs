@@ -61,3 +61,63 @@ fn feet_the_tip_of_a_shadow_and_a_reach_are_dragged() {
     editor.drag(screen(200.0, 0.0), screen(-120.0, 240.0));
     assert!((editor.world().get::<Lamp2d>(level.sign).unwrap().reach - 300.0).abs() < 1e-2);
 }
+
+#[test]
+fn a_wall_is_dragged_and_a_key_is_picked_in_the_picture() {
+    let mut editor = Editor::new();
+    let place = Transform::from_scale(Vec3::splat(2.0));
+    let house = editor.card((place, Caster2d::block(20.0).with_feet(vec2(0.0, -50.0))));
+    editor.drag_handle(GizmoHandle::Wall, vec2(7.0, -30.0), Modifiers::NONE);
+    assert_eq!(editor.world().get::<Caster2d>(house).unwrap().wall, Some(35.0));
+
+    let texel = |x, _| image::Rgba(if x == 0 { [0, 255, 0, 255] } else { [0, 51, 255, 255] });
+    let shore = Image::from_dynamic(image::RgbaImage::from_fn(2, 1, texel).into(), true, default());
+    let image = editor.world().add_asset(shore);
+    let sprite = Sprite { image, custom_size: Some(Vec2::splat(100.0)), ..default() };
+    editor.world().entity_mut(house).remove::<Caster2d>();
+    editor.insert(house, (sprite, Water2d::top_down()));
+    editor.harness.run_steps(30);
+    editor.click("Pick colour key");
+    assert_eq!(editor.tap(screen(40.0, 10.0)), Some(house));
+    let key = |editor: &mut Editor| editor.world().get::<Water2d>(house).unwrap().color_key;
+    assert_eq!(key(&mut editor), Some(Color::srgb(0.0, 0.2, 1.0)));
+    editor.click("Undo");
+    assert_eq!(key(&mut editor), None);
+}
+
+#[test]
+#[cfg(all(feature = "motion", feature = "y_sort"))]
+fn motion_and_sorting_are_added_edited_and_saved_and_the_handles_hold_still() {
+    use crate::prelude::{Pusher2d, Spring2d, Sway2d, Wind2d, YSort2d};
+    let mut editor = Editor::new();
+    let reed = editor.card(Name::new("Reed"));
+    let corner = editor.handle(GizmoHandle::Scale(Vec2::ONE));
+    for (label, field, text) in
+        [("Spring", "Bounce", "0.2"), ("Sway", "Give", "2"), ("Sort by y", "Layer", "-3")]
+    {
+        editor.click("Add");
+        editor.click(label);
+        editor.harness.run_steps(30);
+        editor.enter(&format!("{label} {field}"), text);
+    }
+    editor.click("Add");
+    editor.click("Push plants");
+    editor.click("Bump");
+    let drawn = editor.world().get::<GlobalTransform>(reed).unwrap().affine();
+    assert!(drawn.x_axis.x != 1.0 && drawn.y_axis.x != 0.0);
+    assert_eq!(editor.handle(GizmoHandle::Scale(Vec2::ONE)), corner);
+    editor.click("Wind");
+    editor.harness.run_steps(30);
+    editor.enter("Wind Strength", "-0.5");
+    editor.click("Save");
+
+    let mut next_run = Editor::new();
+    let reed = next_run.card(Name::new("Reed"));
+    AffinePose::load(&editor.settings().pose_path).unwrap().apply(next_run.world());
+    let world = next_run.world();
+    assert_eq!(world.get(reed), Some(&Spring2d::default().with_bounce(0.2)));
+    assert_eq!(world.get(reed), Some(&Sway2d::default().with_give(2.0)));
+    assert_eq!(world.get(reed), Some(&YSort2d::default().with_layer(-3)));
+    assert_eq!(world.get(reed), Some(&Pusher2d::default()));
+    assert_eq!(world.resource::<Wind2d>().strength, -0.5);
+}

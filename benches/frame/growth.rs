@@ -1,0 +1,124 @@
+//! How the cost of shadows and water grows with what is out of view, or out of reach.
+
+use bevy::prelude::*;
+use bevy::sprite_render::{TileData, TilemapChunk, TilemapChunkTileData};
+use bevy_affine2d::prelude::*;
+
+use crate::levels::{disc, level};
+use crate::rendered::{SCREEN, frame, insert_if};
+use crate::timing::medians;
+
+/// It gets the size, and whether to do what is measured.
+type Scene = fn(u32, bool) -> App;
+
+pub fn report() {
+    println!("\n## What a thing adds to a frame, in milliseconds\n");
+    println!("| What | First | Second | Ratio |\n|---|--:|--:|--:|");
+    let scenes: &[(&str, Scene, [u32; 2])] = &[
+        #[cfg(feature = "bevy_ecs_tilemap")]
+        ("A tile layer as water: 100 by 100, and 1,000 by 1,000", tile_layer, [100, 1000]),
+        ("A `TilemapChunk` as water: 80 by 80, and 256 by 256", chunk, [80, 256]),
+        ("A tiled sea: 2,000 wide, and 100,000", sea, [2000, 100_000]),
+        ("2,000 lamps, of which 60% reach 300, and then 30", lamps, [300, 30]),
+        ("Casters whose images all change: 800, and 8,000", changing_images, [800, 8000]),
+    ];
+    for &(name, scene, [a, b]) in scenes {
+        let mut games =
+            [(a, false), (a, true), (b, false), (b, true)].map(|(size, is_on)| scene(size, is_on));
+        let [first, second] = medians(61, || {
+            let [a, b, c, d] = games.each_mut().map(frame);
+            [b - a, d - c]
+        });
+        println!("| {name} | {first:.2} | {second:.2} | {:.2} |", second / first);
+    }
+}
+
+fn casters() -> App {
+    level(400, 1, 16, |entity| _ = entity.insert(Caster2d::default()))
+}
+
+fn with_water(mut app: App, is_water: bool, water: impl Bundle) -> App {
+    insert_if(app.world_mut().spawn(water), is_water, Water2d::top_down());
+    app
+}
+
+/// That crate's own drawing is left out, since it would hide our share.
+#[cfg(feature = "bevy_ecs_tilemap")]
+fn tile_layer(side: u32, is_water: bool) -> App {
+    use bevy_ecs_tilemap::map::*;
+    use bevy_ecs_tilemap::prelude::{TileBundle, TilePos, TileStorage, TilemapAnchor};
+    let (mut app, size) = (casters(), TilemapSize { x: side, y: side });
+    let mut storage = TileStorage::empty(size);
+    for position in (0..side * side).map(|index| TilePos { x: index % side, y: index / side }) {
+        storage.set(&position, app.world_mut().spawn(TileBundle { position, ..default() }).id());
+    }
+    let texture = TilemapTexture::Single(app.world_mut().add_asset(disc(16)));
+    let cells =
+        (TilemapTileSize::new(16.0, 16.0), TilemapGridSize::new(16.0, 16.0), TilemapType::Square);
+    let drawn = (TilemapRenderSettings::default(), Transform::default(), Visibility::default());
+    with_water(app, is_water, (size, storage, texture, cells, TilemapAnchor::Center, drawn))
+}
+
+fn chunk(side: u32, is_water: bool) -> App {
+    let (mut app, mut tileset) = (casters(), disc(16));
+    tileset.reinterpret_stacked_2d_as_array(2).unwrap();
+    let (chunk_size, tileset) = (UVec2::splat(side), app.world_mut().add_asset(tileset));
+    let chunk =
+        TilemapChunk { chunk_size, tile_display_size: UVec2::splat(16), tileset, ..default() };
+    let cells = TilemapChunkTileData(vec![Some(TileData::default()); (side * side) as usize]);
+    with_water(app, is_water, (chunk, cells))
+}
+
+fn sea(side: u32, is_water: bool) -> App {
+    // The kind of sprite that Bevy itself can tile at any size.
+    #[cfg(not(bevy_0_20))]
+    type Sea = SpriteMesh;
+    #[cfg(bevy_0_20)]
+    type Sea = Sprite;
+    let mut app = casters();
+    let image_mode = SpriteImageMode::Tiled { tile_x: true, tile_y: true, stretch_value: 1.0 };
+    let (image, custom_size) =
+        (app.world_mut().add_asset(disc(16)), Some(Vec2::splat(side as f32)));
+    with_water(app, is_water, Sea { image, image_mode, custom_size, ..default() })
+}
+
+/// They are spread over a hundred screens.
+fn lamps(reach: u32, are_lit: bool) -> App {
+    let (mut app, mut random) = (casters(), fastrand::Rng::with_seed(2));
+    for index in (0..2000).filter(|_| are_lit) {
+        let lamp = Lamp2d::default().with_reach(if index % 5 < 3 { reach as f32 } else { 300.0 });
+        let place = (vec2(random.f32(), random.f32()) - 0.5) * SCREEN * 10.0;
+        app.world_mut().spawn((lamp, Transform::from_translation(place.extend(0.0))));
+    }
+    app
+}
+
+fn changing_images(count: u32, do_cast: bool) -> App {
+    let mut app = casters();
+    for _ in 0..count {
+        let sprite = Sprite::from_image(app.world_mut().add_asset(disc(4)));
+        insert_if(
+            app.world_mut().spawn((sprite, Name::new("Changing"))),
+            do_cast,
+            Caster2d::default(),
+        );
+    }
+    // Bevy's uploads would take far longer, so only the news is sent, and only we read it.
+    let change = |sprites: Query<&Sprite, With<Name>>,
+                  mut news: MessageWriter<AssetEvent<Image>>| {
+        news.write_batch(
+            sprites.iter().map(|sprite| AssetEvent::Modified { id: sprite.image.id() }),
+        );
+    };
+    app.add_systems(Update, change);
+    app.add_systems(
+        Last,
+        |mut news: ResMut<Messages<AssetEvent<Image>>>,
+         frames: Res<bevy::diagnostic::FrameCount>| {
+            if frames.0 > 1 {
+                news.clear();
+            }
+        },
+    );
+    app
+}
