@@ -59,8 +59,8 @@ pub(super) fn clip_of(world: &World, caster: &Caster, lights: &Lights) -> Rect {
         clip = matrix.try_inverse().map_or(clip, |it| clip.union(it.transform_rect(seen)));
     };
     add(caster.reflection());
-    lights.for_each_at(caster.ground.origin, |cast, _| {
-        caster.ground.shadows(cast, thickness).into_iter().flatten().for_each(&mut add)
+    lights.for_each_at(caster.ground.origin, |light| {
+        caster.ground.shadows(light.cast, thickness).into_iter().flatten().for_each(&mut add)
     });
     clip
 }

@@ -31,9 +31,7 @@ pub(super) fn measure(
     memories: &EntityTable<Memory>,
     outlines: &mut Outlines,
 ) -> (Option<Stance>, bool) {
-    let Some(pictures) = Pictures::of(world) else {
-        return (None, true);
-    };
+    let pictures = Pictures::of(world);
     let (kind, mut is_loaded) = (Root::of_rig(root), true);
     let (mut solid, mut bounds) = (Lowest::default(), Rect::EMPTY);
     let (mut tallest, mut is_compressed) = (0.0, false);
@@ -41,7 +39,7 @@ pub(super) fn measure(
     let (mut next, mut stack) = (Some((root, Affine3A::IDENTITY, true)), Vec::new());
     while let Some((entity, place, is_visible)) = next {
         let (matrix, mut own) = (AffineTransform2d::from_xy_of(place), Rect::EMPTY);
-        let add = |shape: Shape| {
+        let mut add = |shape: Shape| {
             let matrix = matrix * shape.place;
             let rect = matrix.transform_rect(shape.bounds);
             if matrix.determinant() == 0.0 || !rect.size().is_finite() {
@@ -50,8 +48,8 @@ pub(super) fn measure(
             (bounds, own) =
                 (bounds.union(rect), if shape.is_tile { rect } else { own.union(rect) });
             tallest = own.height().max(tallest);
-            is_compressed |=
-                pictures.images.get(shape.source.image).is_some_and(Image::is_compressed);
+            let image = pictures.and_then(|pictures| pictures.images.get(shape.source.image));
+            is_compressed |= image.is_some_and(Image::is_compressed);
             if solid.may_gain(rect.min.y) {
                 let add = |corner| solid.add(matrix.transform_point(corner));
                 outlines.for_each_corner(world, &shape, None, add);
@@ -59,13 +57,20 @@ pub(super) fn measure(
         };
         if is_visible && !is_disabled(world, entity) {
             let described = match sprite_of(entity).zip(memories.get(entity.id())) {
-                Some((sprite, memory)) => memory
-                    .in_first_frame(SpritePiece::of(entity, &sprite), |first| {
-                        of_sprite(pictures, first, EVERYWHERE, add)
-                    }),
+                Some((sprite, memory)) => {
+                    memory.in_first_frame(SpritePiece::of(entity, &sprite), |first| {
+                        match pictures {
+                            Some(pictures) => of_sprite(pictures, first, EVERYWHERE, add),
+                            // In an app with no assets, as in a game's tests, a sprite is its rectangle.
+                            None => sprite
+                                .custom_size
+                                .map(|size| add(Shape::blank(-first.anchor.as_vec() * size, size))),
+                        }
+                    })
+                }
                 None => describe(world, entity, EVERYWHERE, add),
             };
-            is_loaded &= described.is_some();
+            is_loaded &= described.is_some() || pictures.is_none();
         }
         let children = children_of(world, entity, root.id()).filter(|&it| !kind.leaves_out(it));
         stack.extend(children.filter_map(|child| {

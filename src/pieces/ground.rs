@@ -117,12 +117,12 @@ mod tests {
         }
     }
 
-    /// The corners of a card of 40 by 100 as they are drawn, and the shadows of those.
+    /// The ground below a card of 40 by 100, and the shadows of its corners.
     fn corners(
         parent: AffineTransform2d,
         own: AffineTransform2d,
         degrees: f32,
-    ) -> (Vec2, [[Vec2; 4]; 2]) {
+    ) -> (Vec2, [Vec2; 4]) {
         let transform = Transform::from_rotation(Quat::from_rotation_z(degrees.to_radians()));
         let drawn = parent * AffineTransform2d::from_rotation(degrees.to_radians()) * own;
         let (feet, global) = (vec2(0.0, -50.0), bevy::math::Affine3A::from(drawn).into());
@@ -130,8 +130,7 @@ mod tests {
         let ground = Ground::under(plane, drawn, feet, 0.0);
         let shadow = ground.project(vec2(1.0, ground.slope), vec2(0.6, -0.8));
         let card = [[-20.0, -50.0], [20.0, -50.0], [-20.0, 50.0], [20.0, 50.0]];
-        let card = card.map(|corner| drawn.transform_point(corner.into()));
-        (ground.origin, [card, card.map(|corner| shadow.transform_point(corner))])
+        (ground.origin, card.map(|corner| (shadow * drawn).transform_point(corner.into())))
     }
 
     #[test]
@@ -143,23 +142,29 @@ mod tests {
         };
         for case in 0..300 {
             let (parent, own) = (if case % 2 == 0 { default() } else { matrix() }, matrix());
-            let mut last: Option<[Vec2; 4]> = None;
-            for step in 0..3600 {
-                let turn = AffineTransform2d::from_rotation((step as f32 / 10.0).to_radians());
-                let (feet, [card, shadow]) = match case % 3 {
+            let at = |degrees: f32| {
+                let turn = AffineTransform2d::from_rotation(degrees.to_radians());
+                match case % 3 {
                     0 => corners(turn * parent, own, 0.0),
                     1 => corners(parent, turn * own, 0.0),
-                    _ => corners(parent, own, step as f32 / 10.0),
-                };
-                // As large as it is drawn at any turn.
-                let zoom = |it: AffineTransform2d| it.x_axis.length().max(it.y_axis.length());
-                let size = card[0].distance(card[3]).max(100.0 * zoom(parent) * zoom(own));
+                    _ => corners(parent, own, degrees),
+                }
+            };
+            // As large as it is drawn at any turn.
+            let zoom = |it: AffineTransform2d| it.x_axis.length().max(it.y_axis.length());
+            let size = 108.0 * zoom(parent) * zoom(own);
+            let moves = |from: f32, to: f32| at(from).1[3].distance(at(to).1[3]) / size;
+            for degrees in (0..720).map(|step| step as f32 / 2.0) {
+                // The cast is 1 long.
+                let (feet, shadow) = at(degrees);
                 assert!(
-                    shadow.iter().all(|at| at.distance(feet) < 1.25 * 2.0 * size),
-                    "{case}, {step}"
+                    shadow.iter().all(|it| it.distance(feet) < 2.5 * size),
+                    "{case}, {degrees}"
                 );
-                let jump = last.replace(shadow).map_or(0.0, |last| last[3].distance(shadow[3]));
-                assert!(jump < 0.2 * size, "{case}, {step}");
+                // What is only steep shrinks with the step, and a jump does not.
+                let fine = |step: u32| degrees + step as f32 / 2000.0;
+                let is_steep = || (0..1000).all(|step| moves(fine(step), fine(step + 1)) < 0.02);
+                assert!(moves(degrees, degrees + 0.5) < 0.05 || is_steep(), "{case}, {degrees}");
             }
         }
     }

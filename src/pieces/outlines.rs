@@ -67,8 +67,8 @@ impl Outlines {
         if !shape.has_picture && key.is_some_and(|key| !key.matches(shape.color)) {
             return;
         }
-        let image = world.resource::<Assets<Image>>().get(shape.source.image);
-        let Some(image) = image.filter(|_| shape.source.image != AssetId::default()) else {
+        let id = Some(shape.source.image).filter(|&id| id != AssetId::default());
+        let Some(image) = id.and_then(|id| world.resource::<Assets<Image>>().get(id)) else {
             return corners.into_iter().for_each(visit);
         };
         let (frame, key) = (shape.frame(image.size_f32()), key.filter(|_| shape.has_picture));

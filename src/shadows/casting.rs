@@ -2,7 +2,7 @@
 
 use bevy::prelude::*;
 
-use super::lights::Lights;
+use super::lights::{Light, Lights};
 use crate::layers::frame::{LayerBuilder, Paint};
 use crate::layers::gpu_data::Shading;
 use crate::math::AffineTransform2d;
@@ -29,13 +29,13 @@ impl<F: Fn(&PlacedShape) -> bool> Casting<'_, F> {
         builder.count() > before
     }
 
-    /// With each light's cast at a point of the ground, and the strength of the caster's shadow.
+    /// Each light at a point of the ground, with the strength of the caster's shadow.
     #[inline(always)]
-    fn for_each_light(&self, caster: &Caster, point: Vec2, mut visit: impl FnMut(Vec2, f32)) {
-        self.lights.for_each_at(point, |cast, alpha| {
-            let strength = (alpha * caster.settings.shadow).min(1.0);
+    fn for_each_light(&self, caster: &Caster, point: Vec2, mut visit: impl FnMut(Light, f32)) {
+        self.lights.for_each_at(point, |light| {
+            let strength = (light.alpha * caster.settings.shadow).min(1.0);
             if strength > 0.0 {
-                visit(cast, strength);
+                visit(light, strength);
             }
         });
     }
@@ -63,7 +63,7 @@ impl<F: Fn(&PlacedShape) -> bool> Casting<'_, F> {
 
     #[inline(always)]
     fn figure(&self, builder: &mut LayerBuilder, caster: &Caster, shapes: &[PlacedShape]) {
-        self.for_each_light(caster, caster.ground.origin, |cast, strength| {
+        self.for_each_light(caster, caster.ground.origin, |Light { cast, .. }, strength| {
             for matrix in
                 caster.ground.shadows(cast, caster.settings.thickness).into_iter().flatten()
             {
@@ -74,11 +74,17 @@ impl<F: Fn(&PlacedShape) -> bool> Casting<'_, F> {
 
     fn flat(&self, builder: &mut LayerBuilder, caster: &Caster, shapes: &[PlacedShape]) {
         let height = caster.settings.height;
-        // A map is larger than any lamp's reach, so each of its tiles has its own middle.
+        // A map may be larger than a lamp's reach, so each of its tiles has its own middle.
         for part in shapes.chunk_by(|a, b| !a.shape.is_tile && !b.shape.is_tile) {
-            let middle = self.bounds(part).center() - Vec2::Y * height;
-            self.for_each_light(caster, middle, |cast, strength| {
-                let matrix = AffineTransform2d::from_translation((cast - Vec2::Y) * height);
+            let middle = self.bounds(part).center();
+            self.for_each_light(caster, middle - Vec2::Y * height, |light, strength| {
+                let mut matrix =
+                    AffineTransform2d::from_translation((light.cast - Vec2::Y) * height);
+                // The shadows of tiles grow as they part, and so still meet.
+                if part[0].shape.is_tile {
+                    let zoom = Vec2::splat(1.0 + light.divergence * height);
+                    matrix *= AffineTransform2d::from_scale(zoom).about(middle);
+                }
                 self.push_all(builder, caster, part, matrix, strength);
             });
         }
@@ -101,7 +107,7 @@ impl<F: Fn(&PlacedShape) -> bool> Casting<'_, F> {
         let height = caster.settings.height;
         let (low, high) = (height.max(0.0), height + wall);
         let middle = picture.center() - Vec2::Y * (wall / 2.0 + height);
-        self.for_each_light(caster, middle, |cast, strength| {
+        self.for_each_light(caster, middle, |Light { cast, .. }, strength| {
             let start = AffineTransform2d::from_translation(cast * low - Vec2::Y * height);
             let start =
                 builder.onto_layer(self.in_view.snap(caster, start, self.lights.style.pixel_size));

@@ -20,6 +20,16 @@ pub(crate) struct Lights {
     lamps: Reaches<Lamp2d>,
 }
 
+/// The sun or a lamp, at one point.
+#[derive(Clone, Copy)]
+pub(crate) struct Light {
+    pub cast: Vec2,
+    /// Of its shadow.
+    pub alpha: f32,
+    /// How much the cast changes with each unit of the way to a point nearby.
+    pub divergence: f32,
+}
+
 impl Lights {
     pub fn update(&mut self, world: &World, lamps: &mut QueryState<LampData>, limits: &mut Limits) {
         let off = Sun2d { cast: Vec2::ZERO, ..default() };
@@ -34,14 +44,15 @@ impl Lights {
         }
     }
 
-    /// With the cast of each light that is on, and the alpha of its shadow.
+    /// Each light that is on, and reaches this point of the ground.
     #[inline(always)]
-    pub fn for_each_at(&self, feet: Vec2, mut visit: impl FnMut(Vec2, f32)) {
+    pub fn for_each_at(&self, feet: Vec2, mut visit: impl FnMut(Light)) {
         if self.sun.cast != Vec2::ZERO {
-            visit(self.sun.cast, self.sun.color.alpha());
+            visit(Light { cast: self.sun.cast, alpha: self.sun.color.alpha(), divergence: 0.0 });
         }
         self.lamps.for_each_at(feet, |lamp, away, nearness| {
-            visit((away / lamp.height).clamp_length_max(LONGEST_CAST), lamp.strength * nearness);
+            let divergence = lamp.height.recip().min(LONGEST_CAST / away.length());
+            visit(Light { cast: away * divergence, alpha: lamp.strength * nearness, divergence });
         });
     }
 }

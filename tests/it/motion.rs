@@ -64,6 +64,16 @@ fn a_bump_follows_the_closed_form_about_the_feet_and_ends_exactly_at_rest() {
 }
 
 #[test]
+fn with_no_assets_and_no_camera_a_sprite_still_bends_about_its_feet() {
+    let mut app = app();
+    app.insert_resource(TimeUpdateStrategy::ManualDuration(Duration::from_millis(50))).update();
+    let hero = app.spawn((body(), at(1e4, 50.0), Spring2d::default()));
+    bump(&mut app, hero, Vec2::NEG_Y * 0.3);
+    app.update();
+    assert_point(app.world_of(hero).translation, 1e4, 50.0 * (-0.29249f32).exp());
+}
+
+#[test]
 fn any_bounce_peaks_at_the_bump() {
     let mut app = game_at(500.0);
     let springs =

@@ -2,6 +2,7 @@
 
 use std::process::Command;
 
+use bevy::math::Vec3;
 use image::RgbImage;
 
 use crate::support::desktop::Desktop;
@@ -51,5 +52,35 @@ fn a_click_on_the_isometric_tilemap_finds_its_tile() {
     desktop.xdotool("mousemove 950 308 click 1");
     desktop.wait_to_see("the marked tile", |screen| {
         marked(screen).is_some_and(|(x, y)| x.abs_diff(640 + 286) < 8 && y.abs_diff(360 - 57) < 8)
+    });
+}
+
+#[test]
+#[ignore = "needs Xvfb, a Vulkan driver and the built examples: run scripts/test"]
+fn the_village_has_shadows_and_reflections_by_day_and_a_torch_by_night() {
+    // Over a few of the art's pixels, since the lawn has specks.
+    let color = |screen: &RgbImage, x: u32, y: u32| {
+        let pixel = |index: u32| screen[(x + index % 9 - 4, y + index / 9 - 4)].0.map(f32::from);
+        (0..81).map(|index| Vec3::from(pixel(index))).sum::<Vec3>() / 81.0
+    };
+    let mut desktop = launch("village", &["14"]);
+    desktop.wait_to_see("an afternoon", |screen| {
+        let [roof, lawn, beside, door, road] =
+            [(260, 190), (330, 40), (378, 215), (268, 322), (60, 360)]
+                .map(|(x, y)| color(screen, x, y));
+        // Under the tree by the pond, and in open water.
+        let [mirrored, water] = [(940, 585), (760, 640)].map(|(x, y)| color(screen, x, y));
+        let is_drawn = roof.x > 1.5 * roof.y && water.z > water.y;
+        let house_casts_aside = beside.y < 0.85 * lawn.y && door.y > 0.9 * road.y;
+        is_drawn && house_casts_aside && mirrored.z < 0.8 * water.z
+    });
+    desktop.xdotool("mousemove 600 100 search --name . windowfocus key F2");
+    desktop.wait_to_see("the inspector", |screen| color(screen, 1270, 700).max_element() < 50.0);
+
+    let mut desktop = launch("village", &["22"]);
+    desktop.wait_to_see("a night", |screen| {
+        let [hero, near, far] =
+            [(638, 330), (860, 360), (60, 360)].map(|(x, y)| color(screen, x, y));
+        hero.x > 2.0 * hero.y && near.x > 1.5 * far.x && far.x < 90.0
     });
 }

@@ -238,5 +238,9 @@ fn a_layer_of_an_ldtk_level_is_water() {
     let layer = layers.single(studio.app.world()).unwrap();
     studio.app.entity(layer).insert(still());
     let wet = studio.photograph();
-    assert_follows(&drawn, |x, y| wet[(x, y)].0, |color| only(color != BLACK, BLUE));
+    assert_follows(
+        &drawn,
+        |x, y| wet[(x, y)].0,
+        |color| if [RED, GREEN].contains(&color) { BLUE } else { color },
+    );
 }

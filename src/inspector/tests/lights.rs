@@ -72,10 +72,11 @@ fn a_wall_is_dragged_and_a_key_is_picked_in_the_picture() {
 
     let texel = |x, _| image::Rgba(if x == 0 { [0, 255, 0, 255] } else { [0, 51, 255, 255] });
     let shore = Image::from_dynamic(image::RgbaImage::from_fn(2, 1, texel).into(), true, default());
-    let image = editor.world().add_asset(shore);
+    editor.world().init_resource::<Assets<TextureAtlasLayout>>();
+    let image = editor.world().get_resource_or_init::<Assets<Image>>().add(shore);
     let sprite = Sprite { image, custom_size: Some(Vec2::splat(100.0)), ..default() };
     editor.world().entity_mut(house).remove::<Caster2d>();
-    editor.insert(house, (sprite, Water2d::top_down()));
+    editor.insert(house, (sprite, Water2d::top_down(), InheritedVisibility::VISIBLE));
     editor.harness.run_steps(30);
     editor.click("Pick colour key");
     assert_eq!(editor.tap(screen(40.0, 10.0)), Some(house));
@@ -102,6 +103,9 @@ fn motion_and_sorting_are_added_edited_and_saved_and_the_handles_hold_still() {
     }
     editor.click("Add");
     editor.click("Push plants");
+    let mut time = Time::<Virtual>::default();
+    time.advance_by(core::time::Duration::from_millis(16));
+    editor.world().insert_resource(time);
     editor.click("Bump");
     let drawn = editor.world().get::<GlobalTransform>(reed).unwrap().affine();
     assert!(drawn.x_axis.x != 1.0 && drawn.y_axis.x != 0.0);
