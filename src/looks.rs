@@ -11,13 +11,16 @@ use crate::layers::frame::{Frame, ViewFrame};
 use crate::layers::render;
 use crate::pieces::depths::Depths;
 use crate::pieces::finder::LeftOut;
-use crate::pieces::geometry::Pictures;
+use crate::pieces::geometry::{EVERYWHERE, Pictures};
 use crate::pieces::in_view::CastersInView;
 use crate::pieces::limits::Limits;
 use crate::pieces::outlines::Outlines;
 use crate::pieces::reader::{CasterReader, Reading};
+use crate::pieces::rigs::Rigs;
 use crate::pieces::view::{CameraData, View};
-use crate::pieces::{Caster2d, CopyOf, NoCast2d, PieceSystems, Shadow2d, Water2d, rigs};
+use crate::pieces::{
+    BeforeSorting, Caster2d, CopyOf, NoCast2d, RigSystems, Shadow2d, UpdateRigs, Water2d, rigs,
+};
 use crate::replica::{self, Replica2d};
 use crate::schedule::when_resource_exists;
 use crate::shadows::lights::{LampData, Lights};
@@ -43,13 +46,11 @@ impl Plugin for LooksPlugin {
 }
 
 fn install_layers(app: &mut App) {
-    let systems = (
-        reach::widen_sight.in_set(PieceSystems::Look),
-        plan_frame.run_if(is_needed).in_set(PieceSystems::Copy),
-    );
+    let plan = plan_frame.run_if(is_needed).in_set(BeforeSorting);
     app.init_resource::<Frame>()
         .init_resource::<ShadowMarkers>()
-        .add_systems(PostUpdate, systems.ambiguous_with_all());
+        .add_systems(UpdateRigs, reach::widen_sight.in_set(RigSystems::Look))
+        .add_systems(PostUpdate, plan.ambiguous_with_all());
     render::install(app);
 }
 
@@ -65,12 +66,15 @@ fn plan_frame(
     world: &mut World,
     cameras: &mut QueryState<CameraData, With<Camera2d>>,
     lamps: &mut QueryState<LampData>,
+    shadows_2d: &mut QueryState<(), With<Shadow2d>>,
     (mut reader, mut in_view): (Local<CasterReader>, Local<CastersInView>),
     (mut lights, mut limits): (Local<Lights>, Local<Limits>),
 ) {
     let views = Vec::from_iter(cameras.iter(world).filter_map(|camera| View::new(world, camera)));
     let rects = Vec::from_iter(views.iter().map(|view| view.bounds_in(default())));
-    lights.update(world, lamps, &mut limits);
+    let has_shadow_2d = shadows_2d.iter(world).next().is_some();
+    let casters = if has_shadow_2d { EVERYWHERE } else { world.resource::<Rigs>().near_bounds };
+    lights.update(world, lamps, casters, &mut limits);
     in_view.clear();
     world.resource_scope(|world, mut outlines: Mut<Outlines>| {
         reader.read(Reading {

@@ -15,7 +15,7 @@ use bevy::prelude::*;
 
 pub use settings::{Pusher2d, Spring2d, Sway2d, Wind2d};
 
-use crate::pieces::{PieceSystems, rigs};
+use crate::pieces::{RigSystems, UpdateRigs, rigs};
 
 /// No point of a bent rig is further from its origin than this many times its radius at rest.
 const FURTHEST_SPRING: f32 = 4.0;
@@ -36,13 +36,13 @@ impl Plugin for MotionPlugin {
             velocity::note::<true>.after(FixedMainLoop).before(AfterFixedMainLoop),
         );
         let steps = (velocity::measure, springs::swing, plants::sway, bends::apply);
-        let steps = steps.chain().run_if(is_needed).in_set(PieceSystems::Move);
+        let steps = steps.chain().run_if(is_needed).in_set(RigSystems::Move);
         app.register_type::<(Spring2d, Sway2d, Wind2d, Pusher2d)>()
             .init_resource::<Wind2d>()
             .init_resource::<bends::Bends>()
             .init_resource::<velocity::Velocities>()
             .add_systems(RunFixedMainLoop, round_fixed_loop.ambiguous_with_all())
-            .add_systems(PostUpdate, steps.ambiguous_with_all());
+            .add_systems(UpdateRigs, steps);
     }
 }
 

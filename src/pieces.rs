@@ -31,6 +31,7 @@ mod water;
 use bevy::asset::AssetEventSystems;
 use bevy::camera::CameraUpdateSystems;
 use bevy::camera::visibility::VisibilitySystems;
+use bevy::ecs::schedule::{ScheduleLabel, SingleThreadedExecutor};
 use bevy::picking::PickingSystems;
 use bevy::prelude::*;
 use bevy::sprite::update_text2d_layout;
@@ -40,33 +41,47 @@ pub use copy_of::CopyOf;
 pub(crate) use copy_of::Stray;
 pub use water::Water2d;
 
-use crate::schedule::{AffineSystems, after_all_plugins, when_resource_exists};
+use crate::schedule::{AffineSystems, AroundPostUpdate, after_all_plugins, when_resource_exists};
+use drawn::Drawn;
 use geometry::KnownComponents;
 use rigs::Rigs;
 
-/// These steps come after Bevy has placed, bounded and hidden the pieces, and before it culls them.
+/// Brings the rigs up to date, and bends and sorts them. It runs on one thread within one system,
+/// since each of its small steps would wake the threads of `PostUpdate`.
+#[derive(ScheduleLabel, Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct UpdateRigs;
+
+/// The parts of [`UpdateRigs`] that other modules fill.
 #[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum PieceSystems {
+pub(crate) enum RigSystems {
     /// Widens the [`sight::Sight`].
     Look,
     /// Fills in [`drawn::Drawn`], from rigs that are measured and at rest.
     Move,
-    /// Shadows, water and replicas, of the pieces as they are drawn.
-    Copy,
 }
+
+/// After the pieces are placed as they are drawn, and before Bevy culls and sorts them.
+#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct BeforeSorting;
 
 pub(crate) struct PiecesPlugin;
 
 impl Plugin for PiecesPlugin {
     fn build(&self, app: &mut App) {
-        use PieceSystems::*;
         app.init_resource::<Rigs>()
             .init_resource::<sight::Sight>()
             .init_resource::<outlines::Outlines>()
             .init_resource::<depths::Depths>()
-            .init_resource::<drawn::Drawn>()
+            .init_resource::<Drawn>()
             .init_resource::<KnownComponents>();
-        let has_rigs = |rigs: Res<Rigs>| rigs.is_in_use();
+        app.edit_schedule(UpdateRigs, |schedule| {
+            schedule.set_executor(SingleThreadedExecutor::new()).add_systems((
+                (outlines::forget_changed, sight::look_around).before(RigSystems::Look),
+                changes::follow.after(RigSystems::Look).before(RigSystems::Move),
+                drawn::show.after(RigSystems::Move),
+            ));
+        });
+        // Bevy knows what is hidden, how large a mesh is and what a camera sees only after propagation.
         let motion = AffineSystems::Motion
             .after(AffineSystems::Propagate)
             .after(update_text2d_layout)
@@ -75,25 +90,24 @@ impl Plugin for PiecesPlugin {
             .after(VisibilitySystems::UpdateFrusta)
             .after(VisibilitySystems::VisibilityPropagate)
             .after(VisibilitySystems::CalculateBounds);
-        let copy = Copy.after(AffineSystems::Motion).before(VisibilitySystems::CheckVisibility);
-        let steps = (Look.run_if(has_rigs), Move).in_set(AffineSystems::Motion);
-        let systems = (
-            sight::look_around.run_if(has_rigs).before(Look),
-            changes::update_rigs.run_if(has_rigs).after(Look).before(Move),
-            drawn::show.run_if(drawn::is_in_use).after(Move),
-        );
-        let systems = systems.chain().in_set(AffineSystems::Motion);
-        let put_back = drawn::put_back.after(PickingSystems::Backend).before(PickingSystems::Hover);
-        app.configure_sets(PostUpdate, (motion, copy, steps))
-            .add_systems(PostUpdate, systems.ambiguous_with_all())
-            .add_systems(PreUpdate, put_back.run_if(drawn::is_in_use).ambiguous_with_all());
-        when_resource_exists::<Assets<Image>>(app, |app| {
-            let forget = changes::forget_outlines.in_set(AffineSystems::Motion).before(Look);
-            app.add_systems(PostUpdate, forget.ambiguous_with_all());
-        });
+        let copies =
+            BeforeSorting.after(AffineSystems::Motion).before(VisibilitySystems::CheckVisibility);
+        let is_needed = |rigs: Res<Rigs>, drawn: Res<Drawn>| rigs.is_in_use() || drawn.is_in_use();
+        let update = update_rigs.run_if(is_needed).in_set(AffineSystems::Motion);
+        let put_back = drawn::put_back.run_if(|drawn: Res<Drawn>| drawn.is_in_use());
+        let put_back = put_back.after(PickingSystems::Backend).before(PickingSystems::Hover);
+        app.configure_sets(PostUpdate, (motion, copies))
+            .add_systems(PostUpdate, update.ambiguous_with_all())
+            .add_systems(PreUpdate, put_back.ambiguous_with_all())
+            // With no rigs too, so that nothing of an unloaded level is kept.
+            .add_systems(AroundPostUpdate, outlines::forget_changed.ambiguous_with_all());
         when_resource_exists::<Assets<ColorMaterial>>(app, depths::install);
         after_all_plugins(app, |app| {
             app.insert_resource(KnownComponents::find(app.world()).unwrap_or_default());
         });
     }
+}
+
+fn update_rigs(world: &mut World) {
+    world.run_schedule(UpdateRigs);
 }

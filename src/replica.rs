@@ -28,7 +28,7 @@ use bevy::sprite_render::{
 
 use crate::compat::renderer::before_sprite_systems;
 use crate::pieces::finder::LeftOut;
-use crate::pieces::{PieceSystems, Stray};
+use crate::pieces::{BeforeSorting, Stray};
 use crate::schedule::AffineSystems;
 use changes::ChangeDetector;
 pub use component::Replica2d;
@@ -68,16 +68,14 @@ pub(crate) fn install(app: &mut App) {
         .after(AnimationSystems)
         .after(update_text2d_layout)
         .before(AssetEventSystems);
-    let place = PieceSystems::Copy
+    let place = BeforeSorting
         .after(AffineSystems::Replicate)
         .before(check_entities_needing_specialization::<ColorMaterial>);
-    let systems = (
-        sync_copies.in_set(AffineSystems::Replicate),
-        placing::place_copies.in_set(PieceSystems::Copy),
-    );
+    let systems =
+        (sync_copies.in_set(AffineSystems::Replicate), placing::place_copies.in_set(BeforeSorting));
     app.configure_sets(
         PostUpdate,
-        (replicate, place, before_sprite_systems(AffineSystems::Replicate, PieceSystems::Copy)),
+        (replicate, place, before_sprite_systems(AffineSystems::Replicate, BeforeSorting)),
     )
     .add_systems(PostUpdate, systems.distributive_run_if(are_any).ambiguous_with_all());
 }
@@ -86,7 +84,7 @@ fn register_material<M: Material2d>(app: &mut App) {
     GameMaterials::register::<M>(app.world_mut());
     app.configure_sets(
         PostUpdate,
-        PieceSystems::Copy.before(check_entities_needing_specialization::<M>),
+        BeforeSorting.before(check_entities_needing_specialization::<M>),
     );
 }
 

@@ -5,12 +5,12 @@ mod order;
 use bevy::math::FloatOrd;
 use bevy::prelude::*;
 
-use crate::pieces::PieceSystems;
 use crate::pieces::depths::Depths;
 use crate::pieces::drawn::Drawn;
 use crate::pieces::limits::Limits;
 use crate::pieces::rest::Rest;
 use crate::pieces::rigs::{self, Rigs};
+use crate::pieces::{RigSystems, UpdateRigs};
 use crate::saved::{property, setters};
 use crate::world_space::GlobalTransformExt;
 use order::Order;
@@ -59,8 +59,8 @@ impl Plugin for YSortPlugin {
         let is_needed = |sorted: Query<(), With<YSort2d>>, depths: Res<Depths>| {
             !(sorted.is_empty() && depths.sorted_layers.is_empty())
         };
-        let sort = sort.run_if(is_needed).in_set(PieceSystems::Move).ambiguous_with_all();
-        app.register_type::<YSort2d>().add_systems(PostUpdate, sort);
+        let sort = sort.run_if(is_needed).in_set(RigSystems::Move);
+        app.register_type::<YSort2d>().add_systems(UpdateRigs, sort);
     }
 }
 
@@ -123,7 +123,7 @@ fn sort(
             .feet
             .and_then(|it| limits.of(root, rest.name).point(property!(y_sort.feet), it));
         let ground = rest.ground(feet.unwrap_or_else(|| rest.feet(rigs.stance(root))));
-        let start = nodes.len();
+        let start = nodes.len() as u32;
         if ground.is_finite() {
             let places = list_nodes(root, &hierarchy, nodes);
             Layer::find(layers, settings.layer).order.add(
@@ -131,7 +131,7 @@ fn sort(
                 ground,
                 up,
                 places,
-                start..nodes.len(),
+                start..nodes.len() as u32,
             );
         }
     }
@@ -139,8 +139,10 @@ fn sort(
     let drawn = &mut *drawn;
     layers.retain(|layer| layer.lowest.is_finite());
     for Layer { lowest, order, .. } in layers.iter_mut() {
-        order.finish(*lowest, |rig, depth_of| {
-            nodes[rig].iter().for_each(|&(node, _, place)| drawn.set_z(node, depth_of(place)));
+        order.finish(|rig, first, step| {
+            for &(node, _, place) in &nodes[rig.start as usize..rig.end as usize] {
+                drawn.set_z(node, *lowest + (first + step * place as f32));
+            }
         });
     }
     depths.sorted_layers.clear();

@@ -17,14 +17,14 @@ const ROUNDS: usize = 101;
 #[derive(Component)]
 struct Walker(Vec2);
 
-/// The walker whose shadow this is.
+/// What this is the shadow of.
 #[derive(Component)]
 struct Follows(Entity);
 
 #[derive(Component)]
 struct SwaysByHand;
 
-pub fn report() {
+pub fn report_trees() {
     println!("\n## Still trees with shadows, in milliseconds a frame\n");
     println!(
         "| Trees | Screens | By hand | Ours | Ratio | With no shadows |\n|--:|--:|--:|--:|--:|--:|"
@@ -40,16 +40,24 @@ pub fn report() {
             none / by_hand
         );
     }
+}
 
+pub fn report_plants() {
     println!("\n## Swaying, sorted plants, in milliseconds a frame\n");
-    println!("| Plants | Screens | By hand | Ours | Ratio |\n|--:|--:|--:|--:|--:|");
+    println!(
+        "| Plants | Screens | By hand | Ours | Ratio | With no motion |\n|--:|--:|--:|--:|--:|--:|"
+    );
     for (plants, screens) in [(10_000, 1), (50_000, 100)] {
-        let mut games = [motion_by_hand, our_motion].map(|dress| level(plants, screens, 16, dress));
+        let mut games = [motion_by_hand, our_motion, |_: &mut EntityWorldMut| {}]
+            .map(|dress| level(plants, screens, 16, dress));
         games[0].add_systems(Update, (sway_by_hand, sort_by_hand.after(walk)));
-        let [by_hand, ours] = medians(ROUNDS, || games.each_mut().map(frame));
-        println!("| {plants} | {screens} | {by_hand:.2} | {ours:.2} | {:.2} |", ours / by_hand);
+        let [by_hand, ours, none] = medians(ROUNDS, || games.each_mut().map(frame));
+        let [ratio, floor] = [ours, none].map(|time| time / by_hand);
+        println!("| {plants} | {screens} | {by_hand:.2} | {ours:.2} | {ratio:.2} | {floor:.2} |");
     }
+}
 
+pub fn report_blocks() {
     println!("\n## 200 casters of 64 by 64, in milliseconds a frame\n");
     println!("| Counted | No shadows | Figures | Blocks | Ratio |\n|---|--:|--:|--:|--:|");
     let dresses: [fn(&mut EntityWorldMut); 3] = [
@@ -67,8 +75,6 @@ pub fn report() {
         "| With the drawing | {none:.2} | {figures:.2} | {blocks:.2} | {:.2} |",
         blocks / figures
     );
-
-    crate::growth::report();
 }
 
 /// A square level of about this many screens. The walkers start in view.
@@ -124,16 +130,16 @@ fn shadow_by_hand(entity: &mut EntityWorldMut) {
         place,
         AffineTransform2d::from_shadow(Sun2d::default().cast),
     );
-    let (source, walks) = (entity.id(), entity.contains::<Walker>());
-    entity.world_scope(|world| insert_if(world.spawn(shadow), walks, Follows(source)));
+    let source = Follows(entity.id());
+    entity.world_scope(|world| world.spawn((shadow, source)).id());
 }
 
 fn follow(
-    walkers: Query<&Transform, Without<Follows>>,
+    sources: Query<&Transform, Without<Follows>>,
     shadows: Query<(&Follows, &mut Transform)>,
 ) {
     for (follows, mut transform) in shadows {
-        transform.translation = walkers.get(follows.0).unwrap().translation.with_z(0.0);
+        transform.translation = sources.get(follows.0).unwrap().translation.with_z(0.0);
     }
 }
 

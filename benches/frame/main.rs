@@ -2,7 +2,7 @@
 //!
 //! Arguments narrow the run: `cargo bench -- propagation 100000 2` is one table, at one size, on
 //! two threads. The tables are `propagation`, `culling`, `physics`, `replicas`, `shadows`,
-//! `levels`, `memory`, `poses` and `inspector`.
+//! `trees`, `plants`, `blocks`, `growth`, `memory`, `poses` and `inspector`.
 
 mod culling;
 #[cfg(all(feature = "replica", feature = "motion", feature = "y_sort"))]
@@ -79,8 +79,15 @@ fn main() -> std::io::Result<()> {
         shadows::report();
     }
     #[cfg(all(feature = "replica", feature = "motion", feature = "y_sort"))]
-    if wants("levels") {
-        levels::report();
+    for (table, report) in [
+        ("trees", levels::report_trees as fn()),
+        ("plants", levels::report_plants),
+        ("blocks", levels::report_blocks),
+        ("growth", growth::report),
+    ] {
+        if wants(table) {
+            report();
+        }
     }
     // Allocations are counted on the calling thread only.
     if wants("memory") && threads == 1 {

@@ -90,7 +90,7 @@ impl FromWorld for Changes {
     }
 }
 
-pub(super) fn update_rigs(world: &mut World, mut changes: Local<Changes>) {
+pub(super) fn follow(world: &mut World, mut changes: Local<Changes>) {
     world.resource_scope(|world, mut rigs: Mut<Rigs>| {
         world.resource_scope(|world, mut outlines: Mut<Outlines>| {
             changes.mark_entities(world, &mut rigs);
@@ -100,18 +100,6 @@ pub(super) fn update_rigs(world: &mut World, mut changes: Local<Changes>) {
             rigs.list_near(world, world.resource::<Sight>(), &mut outlines);
         });
     });
-}
-
-/// It runs even with no rigs, so that nothing of an unloaded level is kept.
-pub(super) fn forget_outlines(
-    mut events: MessageReader<AssetEvent<Image>>,
-    mut outlines: ResMut<Outlines>,
-) {
-    for event in events.read() {
-        if let AssetEvent::Modified { id } | AssetEvent::Removed { id } = event {
-            outlines.forget(*id);
-        }
-    }
 }
 
 impl Changes {

@@ -58,6 +58,10 @@ impl FromWorld for Drawn {
 }
 
 impl Drawn {
+    pub(super) fn is_in_use(&self) -> bool {
+        !self.entries.is_empty()
+    }
+
     /// For this frame.
     #[inline(always)]
     pub fn set_plane(&mut self, entity: Entity, plane: AffineTransform2d) {
@@ -69,10 +73,6 @@ impl Drawn {
     pub fn set_z(&mut self, entity: Entity, z: f32) {
         self.entries.get_or_insert_with(entity, default).z = Some(z);
     }
-}
-
-pub(super) fn is_in_use(drawn: Res<Drawn>) -> bool {
-    !drawn.entries.is_empty()
 }
 
 pub(super) fn show(world: &mut World) {

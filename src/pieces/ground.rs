@@ -31,6 +31,10 @@ impl Ground {
         feet: Vec2,
         height: f32,
     ) -> Self {
+        let origin = upright.transform_point(feet) - Vec2::Y * height;
+        if upright.x_axis.y == 0.0 && upright.y_axis.x == 0.0 {
+            return Self { origin, slope: 0.0, lean: 0.0 };
+        }
         let usable = |ratio: f32, measure: &dyn Fn(Vec2) -> f32| {
             if ratio == 0.0 {
                 return 0.0;
@@ -44,7 +48,7 @@ impl Ground {
         let rise = |axis: Vec2| axis.y - slope * axis.x;
         let lean = upright.y_axis.x / rise(upright.y_axis);
         let lean = usable(lean, &|axis| lean * rise(axis));
-        Self { origin: upright.transform_point(feet) - Vec2::Y * height, slope, lean }
+        Self { origin, slope, lean }
     }
 
     /// The height of a point `(x, y)` above the line is the dot product of this and `(x, y, 1)`,

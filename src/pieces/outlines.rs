@@ -1,5 +1,6 @@
 //! The outlines of the solid texels in images, each found once.
 
+use bevy::ecs::message::MessageCursor;
 use bevy::mesh::VertexAttributeValues;
 use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
@@ -28,9 +29,12 @@ impl ColorKey {
     }
 }
 
-/// By image, and then by frame and layer.
 #[derive(Resource, Default)]
-pub(crate) struct Outlines(HashMap<AssetId<Image>, HashMap<(IRect, u16, bool), Outline>>);
+pub(crate) struct Outlines {
+    /// By image, and then by frame, layer, and whether there is a key.
+    known: HashMap<AssetId<Image>, HashMap<(IRect, u16, bool), Outline>>,
+    events: MessageCursor<AssetEvent<Image>>,
+}
 
 #[derive(Default)]
 struct Outline {
@@ -40,11 +44,21 @@ struct Outline {
     corners: Vec<Vec2>,
 }
 
-impl Outlines {
-    pub fn forget(&mut self, image: AssetId<Image>) {
-        self.0.remove(&image);
+pub(super) fn forget_changed(
+    events: Option<Res<Messages<AssetEvent<Image>>>>,
+    outlines: ResMut<Outlines>,
+) {
+    let (Outlines { known, events: cursor }, Some(events)) = (outlines.into_inner(), events) else {
+        return;
+    };
+    for event in cursor.read(&events) {
+        if let AssetEvent::Modified { id } | AssetEvent::Removed { id } = event {
+            known.remove(id);
+        }
     }
+}
 
+impl Outlines {
     /// Points whose hull is that of the shape's solid part, where its `place` acts on them.
     pub fn for_each_corner(
         &mut self,
@@ -76,7 +90,7 @@ impl Outlines {
             (frame.min + 1e-3).as_ivec2(),
             (frame.max - 1e-3).ceil().as_ivec2(),
         );
-        let of_image = self.0.entry(shape.source.image).or_default();
+        let of_image = self.known.entry(shape.source.image).or_default();
         let outline = of_image.entry((texels, shape.tile, key.is_some())).or_default();
         let bits = key.map(ColorKey::to_bits);
         if outline.key.replace(bits) != Some(bits) {

@@ -31,6 +31,8 @@ use crate::world_space::GlobalTransformExt;
 pub(crate) struct Rigs {
     /// Those that can reach a camera in this frame: themselves, or by a shadow or a copy.
     pub near: Vec<Entity>,
+    /// Holds the ground below each of those.
+    pub near_bounds: Rect,
     pub(super) roots: EntityTable<Rig>,
     pub(super) memories: EntityTable<Memory>,
     /// Roots that are to be surveyed.
@@ -284,8 +286,15 @@ impl Rigs {
                 }
             }
         }
+        self.near_bounds = Rect::EMPTY;
         for &root in near.iter() {
-            if let Some(rig) = roots.get_mut(root).filter(|rig| !rig.is_measured)
+            let Some(rig) = roots.get_mut(root) else {
+                continue;
+            };
+            let reach = rig.radius + rig.lift;
+            self.near_bounds =
+                self.near_bounds.union_point(rig.origin - reach).union_point(rig.origin + reach);
+            if !rig.is_measured
                 && let Ok(root) = world.get_entity(root)
             {
                 (rig.stance, rig.is_measured) = measure(world, root, memories, outlines);

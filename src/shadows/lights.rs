@@ -5,13 +5,19 @@ use bevy::prelude::*;
 use super::{Lamp2d, ShadowStyle2d, Sun2d};
 use crate::pieces::limits::{Check, Limits};
 use crate::pieces::reaches::Reaches;
+use crate::pieces::view::overlap;
 use crate::saved::{SMALLEST, property};
 
 /// The longest shadow of a lamp, over its caster's height.
 pub(crate) const LONGEST_CAST: f32 = 3.0;
 
-pub(crate) type LampData =
-    (Entity, &'static Lamp2d, &'static GlobalTransform, &'static InheritedVisibility);
+pub(crate) type LampData = (
+    Entity,
+    Option<&'static Name>,
+    &'static Lamp2d,
+    &'static GlobalTransform,
+    &'static InheritedVisibility,
+);
 
 #[derive(Default)]
 pub(crate) struct Lights {
@@ -31,15 +37,25 @@ pub(crate) struct Light {
 }
 
 impl Lights {
-    pub fn update(&mut self, world: &World, lamps: &mut QueryState<LampData>, limits: &mut Limits) {
+    /// Lamps that cannot reach into `casters` are left out.
+    pub fn update(
+        &mut self,
+        world: &World,
+        lamps: &mut QueryState<LampData>,
+        casters: Rect,
+        limits: &mut Limits,
+    ) {
         let off = Sun2d { cast: Vec2::ZERO, ..default() };
         self.sun = limits.of_resource().sun(world.get_resource().copied().unwrap_or(off));
         self.style = limits.of_resource().style(world.get_resource().copied().unwrap_or_default());
         self.lamps.clear();
-        for (entity, &lamp, global, shown) in lamps.iter(world) {
-            let lamp = limits.of(entity, world.get(entity)).lamp(lamp);
-            if let Some(lamp) = lamp.filter(|_| shown.get()) {
-                self.lamps.add(global.translation().xy(), lamp.reach, lamp);
+        for (entity, name, &lamp, global, shown) in lamps.iter(world) {
+            let (lamp, place) = (limits.of(entity, name).lamp(lamp), global.translation().xy());
+            let reaches = |lamp: &Lamp2d| {
+                overlap(Rect { min: place - lamp.reach, max: place + lamp.reach }, casters)
+            };
+            if let Some(lamp) = lamp.filter(|lamp| shown.get() && reaches(lamp)) {
+                self.lamps.add(place, lamp.reach, lamp);
             }
         }
     }

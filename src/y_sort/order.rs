@@ -16,93 +16,106 @@ const FEWEST_SLOTS: u32 = 4096;
 
 #[derive(Default)]
 pub(super) struct Order {
-    /// From the back to the front, as of the last frame.
+    /// In the order in which they are listed, which is nearly that of the game's own tables.
+    listed: EntityTable<Listed>,
+    /// From the back to the front. Their slots rise.
     rigs: Vec<Rig>,
-    index_of: EntityTable<usize>,
     /// This frame's that are new, or have another key or size.
     moved: Vec<Rig>,
     merged: Vec<Rig>,
     slots: u32,
 }
 
-#[derive(Clone)]
+#[derive(Default)]
+struct Listed {
+    key: f64,
+    places: u32,
+    slot: Option<u32>,
+    /// `None` until it is listed in this frame.
+    nodes: Option<Range<u32>>,
+}
+
+#[derive(Clone, Copy)]
 struct Rig {
     root: Entity,
     /// It grows towards the front.
     key: f64,
     last_key: f64,
     /// A difference in keys that may be only rounding.
-    noise: f64,
+    noise: f32,
     places: u32,
     /// Its first slot.
     slot: Option<u32>,
-    nodes: Range<usize>,
-    /// It is listed in this frame, where it was in the last.
+    last_slot: Option<u32>,
+    /// It stands where it stood in the last frame.
     is_still: bool,
 }
 
 impl Order {
     /// `nodes` is handed back by [`finish`](Self::finish).
     #[inline(always)]
-    pub fn add(&mut self, root: Entity, ground: Vec2, up: Vec2, places: u32, nodes: Range<usize>) {
-        let key = -ground.as_dvec2().dot(up.as_dvec2());
-        let old = self.index_of.get(root).map(|&index| &mut self.rigs[index]);
-        let (last_key, slot) = old.as_ref().map_or((f64::NAN, None), |old| (old.key, old.slot));
-        match old.filter(|old| (old.key, old.places) == (key, places)) {
-            Some(old) => (old.is_still, old.last_key, old.nodes) = (true, key, nodes),
-            None => {
-                let noise = f64::from(1e-3 + 4.0 * f32::EPSILON * ground.abs().max_element());
-                self.moved.push(Rig {
-                    root,
-                    key,
-                    last_key,
-                    noise,
-                    places,
-                    slot,
-                    nodes,
-                    is_still: false,
-                });
-            }
+    pub fn add(&mut self, root: Entity, ground: Vec2, up: Vec2, places: u32, nodes: Range<u32>) {
+        // Subtracting leaves no negative zero, which would sort apart from zero.
+        let key = 0.0 - ground.as_dvec2().dot(up.as_dvec2());
+        let listed = self.listed.get_or_insert_with(root, || Listed { key: f64::NAN, ..default() });
+        if (listed.key, listed.places) != (key, places) {
+            let noise = 1e-3 + 4.0 * f32::EPSILON * ground.abs().max_element();
+            let (last_key, slot) = (listed.key, listed.slot);
+            let rig =
+                Rig { root, key, last_key, noise, places, slot, last_slot: slot, is_still: false };
+            self.moved.push(rig);
         }
+        *listed = Listed { key, places, nodes: Some(nodes), ..*listed };
     }
 
-    /// Calls `place` with each rig's nodes, and the depth of each of its places.
+    /// Calls `place` with each rig's nodes, the depth of its first place, and the step to the next.
     #[inline(always)]
-    pub fn finish(
-        &mut self,
-        lowest: f32,
-        mut place: impl FnMut(Range<usize>, &dyn Fn(u32) -> f32),
-    ) {
+    pub fn finish(&mut self, mut place: impl FnMut(Range<u32>, f32, f32)) {
+        let rigs = &mut self.rigs;
+        let mut take_out = |slot: Option<u32>| {
+            if let Ok(index) = rigs.binary_search_by_key(&slot, |rig| rig.slot) {
+                rigs[index].is_still = false;
+            }
+        };
+        self.moved.iter().for_each(|rig| take_out(rig.slot));
+        self.listed.retain(|_, listed| {
+            if listed.nodes.is_none() {
+                take_out(listed.slot);
+            }
+            listed.nodes.is_some()
+        });
         self.merge();
         let taken: u32 = self.rigs.iter().map(|rig| rig.places).sum();
-        if self.slots < (2 * taken).max(FEWEST_SLOTS) || self.slots > (8 * taken).max(FEWEST_SLOTS)
-        {
+        if !((2 * taken).max(FEWEST_SLOTS)..=(8 * taken).max(FEWEST_SLOTS)).contains(&self.slots) {
             self.slots = (2 * taken).next_power_of_two().max(FEWEST_SLOTS);
             self.rigs.iter_mut().for_each(|rig| rig.slot = None);
         }
         self.drop_wrong_slots();
         self.fill_gaps();
+        for rig in &mut self.rigs {
+            if rig.slot != rig.last_slot
+                && let Some(listed) = self.listed.get_mut(rig.root)
+            {
+                listed.slot = rig.slot;
+            }
+            (rig.last_key, rig.last_slot, rig.is_still) = (rig.key, rig.slot, true);
+        }
         let step = (1.0 - 2.0 * ROOM_FOR_SHADOWS) / self.slots as f32;
-        self.index_of.clear();
-        for (index, rig) in self.rigs.iter_mut().enumerate() {
-            let first = rig.slot.unwrap_or(0);
-            place(rig.nodes.clone(), &|at| {
-                lowest + (ROOM_FOR_SHADOWS + step * (first + at) as f32)
-            });
-            self.index_of.get_or_insert_with(rig.root, || index);
-            rig.is_still = false;
+        for (_, listed) in self.listed.iter_mut() {
+            let first = ROOM_FOR_SHADOWS + step * listed.slot.unwrap_or(0) as f32;
+            place(listed.nodes.take().unwrap_or_default(), first, step);
         }
     }
 
     /// Those that stand still are in order already.
     fn merge(&mut self) {
-        let rank = |rig: &Rig| (rig.key, rig.root.index_u32());
-        self.moved.sort_unstable_by(|a, b| {
-            rank(a).partial_cmp(&rank(b)).unwrap_or(core::cmp::Ordering::Equal)
-        });
+        let compare = |a: &Rig, b: &Rig| {
+            a.key.total_cmp(&b.key).then(a.root.index_u32().cmp(&b.root.index_u32()))
+        };
+        self.moved.sort_unstable_by(compare);
         let (mut moved, merged) = (self.moved.drain(..).peekable(), &mut self.merged);
         for still in self.rigs.drain(..).filter(|rig| rig.is_still) {
-            while let Some(rig) = moved.next_if(|rig| rank(rig) < rank(&still)) {
+            while let Some(rig) = moved.next_if(|rig| compare(rig, &still).is_lt()) {
                 push_keeping_ties(merged, rig);
             }
             push_keeping_ties(merged, still);
@@ -154,8 +167,8 @@ impl Order {
 fn push_keeping_ties(rigs: &mut Vec<Rig>, rig: Rig) {
     let was_in_front = |other: &&Rig| {
         other.slot > rig.slot
-            && (rig.key - other.key).abs() <= rig.noise
-            && (rig.last_key - other.last_key).abs() <= rig.noise
+            && (rig.key - other.key).abs() <= rig.noise.into()
+            && (rig.last_key - other.last_key).abs() <= rig.noise.into()
     };
     let passed = rigs.iter().rev().take_while(was_in_front).count();
     rigs.insert(rigs.len() - passed, rig);

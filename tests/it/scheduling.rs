@@ -138,9 +138,8 @@ fn our_systems_are_ordered_against_those_whose_results_they_use() {
             ["bevy_affine2d::propagation", "place_copies"],
             ["bevy_affine2d::propagation", "plan_frame"],
             ["bevy_affine2d::propagation", "update_rigs"],
-            ["update_rigs", "drawn::show"],
-            ["drawn::show", "plan_frame"],
-            ["drawn::show", "place_copies"],
+            ["update_rigs", "plan_frame"],
+            ["update_rigs", "place_copies"],
             ["plan_frame", "check_visibility_cpu_culling"],
             ["place_copies", "check_visibility_cpu_culling"],
         ] {

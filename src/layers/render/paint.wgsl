@@ -121,7 +121,8 @@ fn walk_to_footprint(in: Point, reader: Reader, start: vec2<f32>) -> vec2<f32> {
     let area = reader.right.x * reader.down.y - reader.right.y * reader.down.x;
     let across = vec2(sweep.y, -sweep.x);
     let fragments = length(vec2(dot(across, reader.right.xy), dot(across, reader.down.xy))) / abs(area);
-    let steps = clamp(ceil(2.0 * (last - first) * fragments), 1.0, MOST_STEPS);
+    // Four taps fill each other's gaps.
+    let steps = clamp(ceil((2.0 - shading_of(in).spread) * (last - first) * fragments), 1.0, MOST_STEPS);
     var darkest = vec2(0.0);
     for (var taken = 0.0; taken <= steps; taken += 1.0) {
         let share = mix(first, last, taken / steps);
