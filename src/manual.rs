@@ -19,6 +19,7 @@ pages! {
     recipes = "recipes.md",
     examples = "examples.md",
     shadows = "shadows.md",
+    motion = "motion.md",
     inspector = "inspector.md",
     ui = "ui.md",
     web = "web.md",

@@ -102,7 +102,7 @@ const NEIGHBOURS: &[Neighbour] = &[
         name: "bevy_firefly",
         marker: "bevy_firefly::occluders::Occluder2d",
         loses: Loss::Shear,
-        remedy: "It takes a shear for a turn. Give the occluder Inherit2d::Position, or put the inverse affine on the camera.",
+        remedy: "It takes a shear for a turn. Put the occluder on a child with Inherit2d::Position, or put the inverse affine on the camera.",
     },
     Neighbour {
         name: "bevy_enoki",

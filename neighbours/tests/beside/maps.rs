@@ -19,6 +19,14 @@ const TMX: &str = r#"<?xml version="1.0" encoding="UTF-8"?>
  </objectgroup>
 </map>"#;
 
+#[test]
+fn the_recipe_for_tiled_dresses_what_the_village_has() {
+    let read = |path: &str| fs::read_to_string(compat::root().join(path)).unwrap();
+    let (page, map) = (read("docs/recipes.md"), read("assets/village/village.tmx"));
+    let arms = page.lines().filter_map(|line| line.trim().split_once(" => entity.insert("));
+    assert_eq!(arms.filter(|(name, _)| map.contains(&format!("name={name}"))).count(), 4);
+}
+
 /// Each map lies at (100, 0), and has three things of one name at y = 40, with x = 8, 24 and 40.
 fn the_middle_one_is_posed(
     name: &str,
