@@ -76,6 +76,7 @@ fn plan_frame(
     let casters = if has_shadow_2d { EVERYWHERE } else { world.resource::<Rigs>().near_bounds };
     lights.update(world, lamps, casters, &mut limits);
     in_view.clear();
+    let mut depths = core::mem::take(&mut *world.resource_mut::<Depths>());
     world.resource_scope(|world, mut outlines: Mut<Outlines>| {
         reader.read(Reading {
             world,
@@ -84,13 +85,12 @@ fn plan_frame(
             clip_of: &|caster| reach::clip_of(world, caster, &lights),
             limits: &mut limits,
             outlines: &mut outlines,
+            depths: &mut depths,
             in_view: &mut in_view,
         });
         Some(())
     });
-    // Or a caster that has moved forward would be drawn at its old depth, below its shadow.
-    let mut depths = world.resource_mut::<Depths>();
-    in_view.shapes.iter().for_each(|shape| depths.note(shape.piece, shape.z));
+    *world.resource_mut::<Depths>() = depths;
 
     let mut frame = core::mem::take(&mut *world.resource_mut::<Frame>());
     frame.clear();

@@ -51,7 +51,7 @@ pub(crate) fn plan(
         |caster: &Caster| in_view.shapes[caster.shapes.clone()].iter().filter(|it| is_shown(it));
     let back_of = |caster: &Caster| shown(caster).fold(f32::INFINITY, |back, it| back.min(it.z));
     let casters = in_view.casters.iter().filter(|caster| caster.settings.shadow > 0.0);
-    let flats = casters.clone().filter(|caster| caster.is_flat());
+    let flats = casters.clone().take_while(|_| in_view.has_flats).filter(|caster| caster.is_flat());
 
     // Returns the rearmost z of what is in view, and whether a `Caster2d` is among that.
     let draw = |builder: &mut LayerBuilder, casters: &mut dyn Iterator<Item = &Caster>| {

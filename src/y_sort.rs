@@ -76,6 +76,8 @@ struct Sorter {
 struct Layer {
     number: i32,
     lowest: f32,
+    /// What has that z.
+    holder: Entity,
     order: Order,
 }
 
@@ -83,7 +85,15 @@ impl Layer {
     fn find(layers: &mut Vec<Self>, number: i32) -> &mut Self {
         let index =
             layers.binary_search_by_key(&number, |layer| layer.number).unwrap_or_else(|index| {
-                layers.insert(index, Self { number, lowest: f32::INFINITY, order: default() });
+                layers.insert(
+                    index,
+                    Self {
+                        number,
+                        lowest: f32::INFINITY,
+                        holder: Entity::PLACEHOLDER,
+                        order: default(),
+                    },
+                );
                 index
             });
         &mut layers[index]
@@ -99,19 +109,34 @@ type Nodes<'w, 's> = Query<
 
 fn sort(
     sorted: Query<(&YSort2d, Rest)>,
-    (all, hierarchy): (Query<(&YSort2d, &GlobalTransform)>, Nodes),
+    (all, hierarchy): (Query<(Entity, &YSort2d, &GlobalTransform)>, Nodes),
+    edited: Query<Entity, Changed<YSort2d>>,
     cameras: Query<(&Camera, &GlobalTransform), With<Camera2d>>,
     (rigs, mut drawn, mut depths): (Res<Rigs>, ResMut<Drawn>, ResMut<Depths>),
     mut sorter: Local<Sorter>,
 ) {
     let Sorter { layers, nodes, limits } = &mut *sorter;
-    layers.iter_mut().for_each(|layer| layer.lowest = f32::INFINITY);
-    all.iter().for_each(|(settings, global)| {
+    // The whole world is searched only if a layer has lost what was lowest in it.
+    let holds = |layer: &Layer| {
+        let found = all
+            .get(layer.holder)
+            .map(|(_, settings, global)| (settings.layer, global.translation().z));
+        found.is_ok_and(|found| found == (layer.number, layer.lowest))
+    };
+    let has_lost = !layers.iter().all(holds);
+    if has_lost {
+        layers.iter_mut().for_each(|layer| layer.lowest = f32::INFINITY);
+    }
+    let mut lower = |(entity, settings, global): (Entity, &YSort2d, &GlobalTransform)| {
         let (layer, z) = (Layer::find(layers, settings.layer), global.translation().z);
         if z < layer.lowest && z.is_finite() {
-            layer.lowest = z;
+            (layer.lowest, layer.holder) = (z, entity);
         }
-    });
+    };
+    if has_lost {
+        all.iter().for_each(&mut lower);
+    }
+    rigs.changed.iter().copied().chain(&edited).flat_map(|entity| all.get(entity)).for_each(lower);
 
     let camera = cameras.iter().filter(|(it, _)| it.is_active).min_by_key(|(it, _)| it.order);
     let up = camera.and_then(|(_, global)| screen_y(global)).unwrap_or(Vec2::Y);

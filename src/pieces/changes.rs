@@ -93,6 +93,7 @@ impl FromWorld for Changes {
 pub(super) fn follow(world: &mut World, mut changes: Local<Changes>) {
     world.resource_scope(|world, mut rigs: Mut<Rigs>| {
         world.resource_scope(|world, mut outlines: Mut<Outlines>| {
+            rigs.changed.clear();
             changes.mark_entities(world, &mut rigs);
             changes.mark_assets(world, &mut rigs);
             rigs.admit_arrivals(world);
@@ -133,6 +134,7 @@ impl Changes {
         self.roots.iter(world).for_each(|(entity, global, caster)| {
             if let Some(rig) = rigs.roots.get_mut(entity) {
                 rig.place(global, caster);
+                rigs.changed.push(entity);
             }
         });
     }

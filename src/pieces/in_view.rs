@@ -19,6 +19,8 @@ use crate::world_space::GlobalTransformExt;
 #[derive(Default)]
 pub(crate) struct CastersInView {
     pub casters: Vec<Caster>,
+    /// Few games have any, and the others then need no search for them.
+    pub has_flats: bool,
     /// Those that a camera may see.
     pub waters: Vec<Water>,
     pub shapes: Vec<PlacedShape>,
@@ -83,6 +85,7 @@ impl Caster {
 impl CastersInView {
     pub fn clear(&mut self) {
         self.casters.clear();
+        self.has_flats = false;
         self.waters.clear();
         self.shapes.clear();
         self.left_out.clear();

@@ -3,6 +3,7 @@
 use bevy::prelude::*;
 use bevy::sprite::Anchor;
 
+use super::depths::Depths;
 use super::finder::{Piece, PieceFinder, Root};
 use super::geometry::{EVERYWHERE, Pictures, bounds_of, describe};
 use super::ground::Ground;
@@ -50,6 +51,7 @@ pub(crate) struct Reading<'a> {
     pub clip_of: &'a dyn Fn(&Caster) -> Rect,
     pub limits: &'a mut Limits,
     pub outlines: &'a mut Outlines,
+    pub depths: &'a mut Depths,
     pub in_view: &'a mut CastersInView,
 }
 
@@ -131,6 +133,7 @@ impl CasterReader {
                 for &view in reading.views.iter().filter(|_| piece.is_visible) {
                     if bounds.is_none_or(|bounds| overlap(bounds, view)) {
                         reading.in_view.add(world, reading.pictures, &piece, || view);
+                        reading.depths.note(piece.entity, piece.global.translation().z);
                     }
                 }
                 // The surface may be out of view.
@@ -159,10 +162,13 @@ impl Reading<'_> {
                 let clip =
                     || if caster.is_shadow_2d { EVERYWHERE } else { (self.clip_of)(&caster) };
                 self.in_view.add(self.world, self.pictures, &piece, clip);
+                // Or one that has moved forward would be drawn at its old depth, below its shadow.
+                self.depths.note(piece.entity, piece.global.translation().z);
             }
         });
         caster.shapes = start..self.in_view.shapes.len();
         if !caster.shapes.is_empty() {
+            self.in_view.has_flats |= caster.is_flat();
             self.in_view.casters.push(caster);
         }
     }

@@ -6,6 +6,8 @@
 //!
 //! [`changes`]: super::changes
 
+mod near;
+
 use core::any::TypeId;
 
 use bevy::asset::UntypedAssetId;
@@ -16,10 +18,9 @@ use bevy::prelude::*;
 
 use super::Caster2d;
 use super::entity_table::EntityTable;
-use super::feet::{Stance, children_of, measure};
+use super::feet::{Stance, children_of};
 use super::geometry::{Pictures, SpritePiece, bounds_of};
 use super::memory::Memory;
-use super::outlines::Outlines;
 use super::sight::Sight;
 use crate::compat::sprites::sprite_of;
 use crate::compat::{OnInsert, OnRemove};
@@ -35,6 +36,13 @@ pub(crate) struct Rigs {
     pub near_bounds: Rect,
     pub(super) roots: EntityTable<Rig>,
     pub(super) memories: EntityTable<Memory>,
+    /// Those that have come, gone, moved or changed in this frame.
+    pub changed: Vec<Entity>,
+    /// Those that reach `surroundings` or lie in another rig. The rest need no look until they
+    /// change, or the sight leaves the surroundings.
+    candidates: Vec<Entity>,
+    surroundings: Sight,
+    frame: u32,
     /// Roots that are to be surveyed.
     stale: Vec<Entity>,
     /// Entities that have gained or lost one of `kinds`, and whether they start afresh.
@@ -57,7 +65,8 @@ pub(super) struct Rig {
     stance: Option<Stance>,
     is_surveyed: bool,
     is_measured: bool,
-    is_near: bool,
+    near_in_frame: u32,
+    is_candidate: bool,
     /// It lies in another rig.
     is_nested: bool,
     /// Something in it does not shrink with it.
@@ -108,7 +117,7 @@ impl Rigs {
 
     #[inline(always)]
     pub fn is_near(&self, root: Entity) -> bool {
-        self.roots.get(root).is_some_and(|rig| rig.is_near)
+        self.roots.get(root).is_some_and(|rig| rig.near_in_frame == self.frame)
     }
 
     /// The roots of the rigs that hold this one, and the entities between them.
@@ -146,6 +155,7 @@ impl Rigs {
             let entity = world.get_entity(id).ok();
             let Some(entity) = entity.filter(|&entity| self.bend_of(entity).is_some()) else {
                 self.roots.remove(id);
+                self.changed.push(id);
                 continue;
             };
             // A spring that is added in mid-stride must not move a shadow.
@@ -212,7 +222,10 @@ impl Rigs {
                 distance += zoom * memory.distance;
                 zoom *= link.transform.scale.xy().abs().max_element()
                     * link.affine.map_or(1.0, greatest_zoom);
-                self.roots.get_mut(entity.id()).into_iter().for_each(|rig| rig.is_nested = true);
+                if let Some(rig) = self.roots.get_mut(entity.id()) {
+                    rig.is_nested = true;
+                    self.changed.push(entity.id());
+                }
             }
             zoom *= self.bend_of(entity).unwrap_or(1.0);
             own_radius = f32::max(own_radius, distance + zoom * self.radius_of(world, entity));
@@ -227,9 +240,11 @@ impl Rigs {
                 has_own_axes,
                 is_surveyed: true,
                 stance: rig.stance,
+                is_candidate: rig.is_candidate,
                 ..default()
             };
             rig.place(root.get().unwrap_or(&GlobalTransform::IDENTITY), root.get());
+            self.changed.push(root.id());
         }
     }
 
@@ -262,44 +277,6 @@ impl Rigs {
             .or_else(|| part().filter(|_| !sprite.image_mode.uses_slices()))
             .or_else(|| Some(pictures.images.get(image)?.size_f32()));
         (size.unwrap_or_default() * (anchor.as_vec().abs() + 0.5)).length()
-    }
-
-    pub(super) fn list_near(&mut self, world: &World, sight: &Sight, outlines: &mut Outlines) {
-        let Self { near, roots, memories, stale: nested, .. } = self;
-        near.clear();
-        for (root, rig) in roots.iter_mut() {
-            rig.is_near = sight.reaches(rig.origin, rig.radius, rig.lift);
-            near.extend(rig.is_near.then_some(root));
-            nested.extend(rig.is_nested.then_some(root));
-        }
-        // A wing shows in its plane's shadow, and a rider is bent by his horse.
-        for inner in nested.drain(..) {
-            let is_near = |root| roots.get(root).is_some_and(|rig| rig.is_near);
-            let wakes_all = is_near(inner);
-            let is_carried = |above| is_near(above) && world.get::<Caster2d>(inner).is_none();
-            if wakes_all || Self::lineage(memories, inner).any(is_carried) {
-                for root in Self::lineage(memories, inner) {
-                    if let Some(rig) = roots.get_mut(root).filter(|rig| !rig.is_near) {
-                        rig.is_near = true;
-                        near.push(root);
-                    }
-                }
-            }
-        }
-        self.near_bounds = Rect::EMPTY;
-        for &root in near.iter() {
-            let Some(rig) = roots.get_mut(root) else {
-                continue;
-            };
-            let reach = rig.radius + rig.lift;
-            self.near_bounds =
-                self.near_bounds.union_point(rig.origin - reach).union_point(rig.origin + reach);
-            if !rig.is_measured
-                && let Ok(root) = world.get_entity(root)
-            {
-                (rig.stance, rig.is_measured) = measure(world, root, memories, outlines);
-            }
-        }
     }
 }
 

@@ -5,6 +5,9 @@ use bevy::prelude::*;
 use super::geometry::EVERYWHERE;
 use super::view::{CameraData, View};
 
+/// As a part of a region's size.
+const PADDING: f32 = 0.25;
+
 /// The cameras' rectangles, which shadows, water and replicas then widen.
 #[derive(Resource, Default)]
 pub(crate) struct Sight {
@@ -21,6 +24,24 @@ impl Sight {
         let reach = radius + lift + (2.0 * radius + lift) * self.spread;
         let gap = |region: &Rect| (region.min - center).max(center - region.max).max_element();
         self.regions.iter().any(|region| gap(region) <= reach) || reach.is_nan()
+    }
+
+    /// Becomes somewhat wider than `inner`, unless it is so already. Says whether it has changed.
+    pub(super) fn enclose(&mut self, inner: &Self) -> bool {
+        let padding = |region: &Rect| PADDING * region.size().min_element();
+        let fits = |(outer, inner): (&Rect, &Rect)| {
+            let most = inner.inflate(3.0 * padding(inner));
+            outer.union(*inner) == *outer && most.union(*outer) == most
+        };
+        let is_good = self.regions.len() == inner.regions.len()
+            && self.regions.iter().zip(&inner.regions).all(fits)
+            && (inner.spread..=2.0 * inner.spread).contains(&self.spread);
+        if !is_good {
+            self.spread = (1.0 + PADDING) * inner.spread;
+            self.regions.clear();
+            self.regions.extend(inner.regions.iter().map(|region| region.inflate(padding(region))));
+        }
+        !is_good
     }
 }
 
