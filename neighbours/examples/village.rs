@@ -15,13 +15,12 @@ const SECONDS_AN_HOUR: f32 = 5.0;
 fn main() {
     let assets = AssetPlugin { file_path: "../assets".into(), ..default() };
     let hour = std::env::args().nth(1).and_then(|hour| hour.parse().ok());
+    let inspector =
+        AffineInspectorPlugin::default().with_pose_path("../assets/village/village.affine.ron");
     App::new()
         .add_plugins(DefaultPlugins.set(assets).set(ImagePlugin::default_nearest()))
         .add_plugins((TiledPlugin::default(), Light2dPlugin))
-        .add_plugins((
-            AffineTransform2dPlugin::default(),
-            AffineInspectorPlugin::default().hidden(),
-        ))
+        .add_plugins((AffineTransform2dPlugin::default(), inspector.hidden()))
         .insert_resource(ShadowStyle2d::default().with_pixel_size(1.0))
         .insert_resource(Wind2d::default().with_gust_size(200.0).with_gust_speed(70.0))
         .insert_resource(Hour(hour.unwrap_or(14.0)))

@@ -66,3 +66,24 @@ fn they_can_be_written_in_bsn() {
     assert_eq!(app.read::<Replica2d>(child), Replica2d::of(candle));
     assert_eq!(app.read::<Water2d>(child), Water2d::top_down().with_ripple(1.0));
 }
+
+#[test]
+fn tiled_water_and_a_bad_border_add_nothing_to_the_log_as_frames_go_by() {
+    let mut app = game();
+    let image = app.asset(crate::feet_pixels::art(16, 16, |_, _| true));
+    let tiled = SpriteImageMode::Tiled { tile_x: true, tile_y: true, stretch_value: 1.0 };
+    let sliced =
+        SpriteImageMode::Sliced(TextureSlicer { border: BorderRect::all(9.0), ..default() });
+    let [lake, frame] = [tiled, sliced].map(|image_mode| Sprite {
+        image: image.clone(),
+        image_mode,
+        custom_size: Some(vec2(1280.0, 240.0)),
+        ..default()
+    });
+    app.spawn((lake, Water2d::side_view()));
+    app.spawn((frame, Caster2d::default()));
+    app.frames(3);
+    let before = log::own_lines_with("");
+    app.frames(3);
+    assert_eq!(log::own_lines_with(""), before);
+}

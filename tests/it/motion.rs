@@ -326,3 +326,21 @@ fn a_steady_frame_allocates_no_more_than_without_them() {
     });
     assert!(with <= without, "{with} and {without}");
 }
+
+#[test]
+fn an_image_that_changes_while_nothing_stands_on_it_gives_new_feet() {
+    let mut app = game_at(20.0);
+    let image = app.asset(Image::default());
+    for solid_rows in [100, 70] {
+        let art = crate::feet_pixels::art(40, 100, |_, y| y < solid_rows);
+        app.world_mut().resource_mut::<Assets<Image>>().insert(&image, art).unwrap();
+        app.frames(4);
+        let hero = app.spawn((Sprite::from_image(image.clone()), Spring2d::default()));
+        bump(&mut app, hero, Vec2::NEG_Y * 0.5);
+        app.update();
+        let feet = 50.0 - solid_rows as f32;
+        assert_point(app.world_of(hero).transform_point(Vec2::Y * feet), 0.0, feet);
+        app.entity(hero).despawn();
+        app.update();
+    }
+}
