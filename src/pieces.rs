@@ -76,7 +76,7 @@ impl Plugin for PiecesPlugin {
             .init_resource::<KnownComponents>();
         app.edit_schedule(UpdateRigs, |schedule| {
             schedule.set_executor(SingleThreadedExecutor::new()).add_systems((
-                (outlines::forget_changed, sight::look_around).before(RigSystems::Look),
+                (outlines::forget_changed, sight::look_around).chain().before(RigSystems::Look),
                 changes::follow.after(RigSystems::Look).before(RigSystems::Move),
                 drawn::show.after(RigSystems::Move),
             ));

@@ -59,7 +59,8 @@ impl Plugin for YSortPlugin {
         let is_needed = |sorted: Query<(), With<YSort2d>>, depths: Res<Depths>| {
             !(sorted.is_empty() && depths.sorted_layers.is_empty())
         };
-        let sort = sort.run_if(is_needed).in_set(RigSystems::Move);
+        // It writes z and motion writes the plane, so their order does not matter.
+        let sort = sort.run_if(is_needed).in_set(RigSystems::Move).ambiguous_with_all();
         app.register_type::<YSort2d>().add_systems(UpdateRigs, sort);
     }
 }

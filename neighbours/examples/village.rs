@@ -23,7 +23,7 @@ fn main() {
         .add_plugins((AffineTransform2dPlugin::default(), inspector.hidden()))
         .insert_resource(ShadowStyle2d::default().with_pixel_size(1.0))
         .insert_resource(Wind2d::default().with_gust_size(200.0).with_gust_speed(70.0))
-        .insert_resource(Hour(hour.unwrap_or(14.0)))
+        .insert_resource(Hour(hour.unwrap_or(13.0)))
         .add_systems(Startup, setup)
         .add_systems(Update, (dress, walk, fly, pass_the_day))
         .run();
