@@ -44,7 +44,9 @@ impl Ground {
             if kept > 0.0 { ratio * kept } else { 0.0 }
         };
         let slope = upright.x_axis.y / upright.x_axis.x;
-        let slope = usable(slope, &|axis| axis.y - slope * axis.x);
+        // A shadow is made of a way along the line and a height above it, and neither may be long.
+        let along = |axis: Vec2| axis.x.abs() * ops::hypot(1.0, slope);
+        let slope = usable(slope, &|axis| along(axis).max((axis.y - slope * axis.x).abs()));
         let rise = |axis: Vec2| axis.y - slope * axis.x;
         let lean = upright.y_axis.x / rise(upright.y_axis);
         let lean = usable(lean, &|axis| lean * rise(axis));
@@ -154,8 +156,10 @@ mod tests {
                     _ => corners(parent, own, degrees),
                 }
             };
-            // As large as it is drawn at any turn.
-            let zoom = |it: AffineTransform2d| it.x_axis.length().max(it.y_axis.length());
+            // As large as it can be drawn at any turn: the zoom is the greater singular value.
+            let zoom = |AffineTransform2d { x_axis: x, y_axis: y, .. }| {
+                ((x + y.perp()).length() + (x - y.perp()).length()) / 2.0
+            };
             let size = 108.0 * zoom(parent) * zoom(own);
             let moves = |from: f32, to: f32| at(from).1[3].distance(at(to).1[3]) / size;
             for degrees in (0..720).map(|step| step as f32 / 2.0) {
