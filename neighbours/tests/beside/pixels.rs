@@ -201,9 +201,11 @@ fn a_turned_caster_under_big_space_has_its_shadow() {
 #[ignore = "needs a Vulkan driver: run scripts/test"]
 #[cfg(not(bevy_0_20))]
 fn a_sheared_occluder_of_bevy_firefly_gets_one_warning() {
-    use bevy_firefly::prelude::{FireflyConfig, FireflyPlugin, Occluder2d};
+    use bevy_firefly::prelude::{FireflyConfig, FireflyPlugin, Occluder2d, PointLight2d};
     let mut studio = Studio::with(|app| _ = app.add_plugins(FireflyPlugin));
     studio.app.entity(studio.camera).insert(FireflyConfig::default());
+    // That crate panics in a scene with no light.
+    studio.app.spawn(PointLight2d::default());
     let occluder = Occluder2d::rectangle(10.0, 10.0);
     let wall = studio.app.spawn((Name::new("Firefly wall"), occluder, turn(30.0)));
     studio.app.frames(3);
