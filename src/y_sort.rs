@@ -9,7 +9,7 @@ use crate::pieces::depths::Depths;
 use crate::pieces::drawn::Drawn;
 use crate::pieces::limits::Limits;
 use crate::pieces::rest::Rest;
-use crate::pieces::rigs::{self, Rigs};
+use crate::pieces::rigs::{self, Rigs, note_arrival};
 use crate::pieces::{RigSystems, UpdateRigs};
 use crate::saved::{property, setters};
 use crate::world_space::GlobalTransformExt;
@@ -30,6 +30,7 @@ use order::Order;
 /// # App::new().add_systems(Startup, spawn_tree);
 /// ```
 #[derive(Component, Clone, Copy, Debug, Default, PartialEq, Reflect)]
+#[component(on_insert = note_arrival, on_remove = note_arrival)]
 #[require(Transform)]
 #[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[type_path = "bevy_affine2d"]

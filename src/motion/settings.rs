@@ -2,6 +2,7 @@
 
 use bevy::prelude::*;
 
+use crate::pieces::rigs::note_arrival;
 use crate::saved::setters;
 
 /// Squashes, stretches and leans what is drawn at or below this entity, as it moves and when it is
@@ -20,6 +21,7 @@ use crate::saved::setters;
 /// # App::new().add_systems(Update, flinch);
 /// ```
 #[derive(Component, Clone, Copy, Debug, Reflect)]
+#[component(on_insert = note_arrival, on_remove = note_arrival)]
 #[require(Transform)]
 #[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[type_path = "bevy_affine2d"]
@@ -82,6 +84,7 @@ impl Spring2d {
 /// # App::new().add_systems(Startup, plant);
 /// ```
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
+#[component(on_insert = note_arrival, on_remove = note_arrival)]
 #[require(Transform)]
 #[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[type_path = "bevy_affine2d"]
@@ -160,6 +163,7 @@ impl Wind2d {
 /// # App::new().add_systems(Startup, spawn_hero);
 /// ```
 #[derive(Component, Clone, Copy, Debug, Default, PartialEq, Reflect)]
+#[component(on_insert = note_arrival, on_remove = note_arrival)]
 #[require(Transform)]
 #[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[type_path = "bevy_affine2d"]

@@ -2,6 +2,7 @@
 
 use bevy::prelude::*;
 
+use super::rigs::note_arrival;
 use crate::saved::setters;
 
 /// Makes everything at or below this entity cast a shadow, and show in [`Water2d`](crate::Water2d).
@@ -19,6 +20,7 @@ use crate::saved::setters;
 /// # App::new().add_systems(Startup, spawn_hero);
 /// ```
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
+#[component(on_insert = note_arrival, on_remove = note_arrival)]
 #[require(Transform, Visibility)]
 #[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[type_path = "bevy_affine2d"]

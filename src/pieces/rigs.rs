@@ -8,11 +8,11 @@
 
 mod near;
 
-use core::any::TypeId;
-
 use bevy::asset::UntypedAssetId;
 use bevy::camera::visibility::VisibilityClass;
 use bevy::ecs::component::ComponentId;
+use bevy::ecs::lifecycle::HookContext;
+use bevy::ecs::world::DeferredWorld;
 use bevy::platform::collections::{HashMap, HashSet};
 use bevy::prelude::*;
 
@@ -23,7 +23,6 @@ use super::geometry::{Pictures, SpritePiece, bounds_of};
 use super::memory::Memory;
 use super::sight::Sight;
 use crate::compat::sprites::sprite_of;
-use crate::compat::{OnInsert, OnRemove};
 use crate::compose::{Inherit2d, Link};
 use crate::math::AffineTransform2d;
 use crate::world_space::GlobalTransformExt;
@@ -45,8 +44,8 @@ pub(crate) struct Rigs {
     frame: u32,
     /// Roots that are to be surveyed.
     stale: Vec<Entity>,
-    /// Entities that have gained or lost one of `kinds`, and whether they start afresh.
-    arrivals: Vec<(Entity, bool)>,
+    /// Entities that have gained or lost one of `kinds`, and which.
+    arrivals: Vec<(Entity, ComponentId)>,
     /// The components that make a root, each with how far it can bend the rig beyond its bounds.
     kinds: Vec<(ComponentId, f32)>,
     pub(super) assets: HashSet<UntypedAssetId>,
@@ -90,22 +89,21 @@ impl Rig {
     }
 }
 
-/// Makes each entity with a `C` the root of a rig.
+/// Makes each entity with a `C` the root of a rig. `C` has [`note_arrival`] as its hooks.
 pub(crate) fn track<C: Component>(app: &mut App, bend: f32) {
-    let id = app.world_mut().register_component::<C>();
-    app.world_mut().get_resource_or_init::<Rigs>().kinds.push((id, bend));
-    let is_caster = TypeId::of::<C>() == TypeId::of::<Caster2d>();
-    let on_insert = move |insert: OnInsert<C>, mut rigs: ResMut<Rigs>| {
-        rigs.arrivals.push((insert.entity, is_caster));
-    };
-    let on_remove = |remove: OnRemove<C>, mut rigs: ResMut<Rigs>| {
-        rigs.arrivals.push((remove.entity, false));
-    };
-    app.add_observer(on_insert).add_observer(on_remove);
-    let earlier = Vec::from_iter(
-        app.world_mut().query_filtered::<Entity, With<C>>().iter(app.world()).map(|it| (it, false)),
-    );
-    app.world_mut().resource_mut::<Rigs>().arrivals.extend(earlier);
+    let world = app.world_mut();
+    let id = world.register_component::<C>();
+    let earlier = Vec::from_iter(world.query_filtered::<Entity, With<C>>().iter(world));
+    let mut rigs = world.get_resource_or_init::<Rigs>();
+    rigs.kinds.push((id, bend));
+    rigs.arrivals.extend(earlier.into_iter().map(|entity| (entity, id)));
+}
+
+/// A hook and not an observer, which a game that despawns all its entities would take along.
+pub(crate) fn note_arrival(mut world: DeferredWorld, context: HookContext) {
+    if let Some(mut rigs) = world.get_resource_mut::<Rigs>() {
+        rigs.arrivals.push((context.entity, context.component_id));
+    }
 }
 
 impl Rigs {
@@ -150,7 +148,7 @@ impl Rigs {
 
     pub(super) fn admit_arrivals(&mut self, world: &World) {
         let mut arrivals = core::mem::take(&mut self.arrivals);
-        for (id, is_new_caster) in arrivals.drain(..) {
+        for (id, kind) in arrivals.drain(..) {
             self.mark(id);
             let entity = world.get_entity(id).ok();
             let Some(entity) = entity.filter(|&entity| self.bend_of(entity).is_some()) else {
@@ -160,6 +158,7 @@ impl Rigs {
             };
             // A spring that is added in mid-stride must not move a shadow.
             let is_caster = |above| world.get::<Caster2d>(above).is_some();
+            let is_new_caster = world.component_id::<Caster2d>() == Some(kind) && is_caster(id);
             if is_new_caster || !Self::lineage(&self.memories, id).any(is_caster) {
                 let mut stack = vec![entity];
                 while let Some(next) = stack.pop() {

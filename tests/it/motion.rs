@@ -300,30 +300,34 @@ fn they_can_be_written_in_bsn() {
 
 #[test]
 fn a_steady_frame_allocates_no_more_than_without_them() {
-    let [without, with] = [false, true].map(|has_motion| {
-        let mut app = game_at(64.0);
-        app.insert_resource(Wind2d::default());
-        app.add_systems(Update, |time: Res<Time>, walkers: Query<&mut Transform, With<Speed>>| {
-            for (index, mut walker) in walkers.into_iter().enumerate() {
-                walker.translation.y = 200.0 * (TAU * time.elapsed_secs() + index as f32).sin();
-            }
-        });
-        for index in 0..200 {
-            let id = app.spawn((body(), at(index as f32, index as f32 - 100.0), children![body()]));
-            let mut entity = app.entity(id);
-            let walks = index % 20 == 0;
-            if walks {
-                entity.insert(Speed(Vec2::ZERO));
-            }
-            if has_motion && walks {
-                entity.insert((Spring2d::default(), Pusher2d::default(), YSort2d::default()));
-            } else if has_motion {
-                entity.insert((Sway2d::default(), YSort2d::default()));
-            }
+    let mut app = game_at(64.0);
+    app.insert_resource(Wind2d::default());
+    app.add_systems(Update, |time: Res<Time>, walkers: Query<&mut Transform, With<Speed>>| {
+        for (index, mut walker) in walkers.into_iter().enumerate() {
+            walker.translation.y = 200.0 * (TAU * time.elapsed_secs() + index as f32).sin();
         }
-        app.frames(140);
-        (0..10).map(|_| allocation_counter::measure(|| app.update()).count_total).min().unwrap()
     });
+    let rig = |index: u8| (body(), at(index.into(), f32::from(index) - 100.0), children![body()]);
+    let rigs = Vec::from_iter((0..200).map(|index| app.spawn(rig(index))));
+    let (walkers, plants) = rigs.split_at(10);
+    walkers.iter().for_each(|&it| _ = app.entity(it).insert(Speed(Vec2::ZERO)));
+    app.frames(2);
+
+    // In one game, since what Bevy itself allocates depends on the number of archetypes.
+    let least = |app: &mut App| {
+        (0..10).map(|_| allocation_counter::measure(|| app.update()).count_total).min().unwrap()
+    };
+    let walker = (Spring2d::default(), Pusher2d::default(), YSort2d::default());
+    walkers.iter().for_each(|&it| _ = app.entity(it).insert(walker));
+    plants
+        .iter()
+        .for_each(|&it| _ = app.entity(it).insert((Sway2d::default(), YSort2d::default())));
+    app.frames(140);
+    let with = least(&mut app);
+    rigs.iter()
+        .for_each(|&it| _ = app.entity(it).remove::<(Spring2d, Pusher2d, Sway2d, YSort2d)>());
+    app.frames(4);
+    let without = least(&mut app);
     assert!(with <= without, "{with} and {without}");
 }
 
@@ -343,4 +347,17 @@ fn an_image_that_changes_while_nothing_stands_on_it_gives_new_feet() {
         app.entity(hero).despawn();
         app.update();
     }
+}
+
+#[test]
+fn a_game_that_has_despawned_all_observers_still_gets_its_springs() {
+    let mut app = game_at(20.0);
+    let mut observers = app.world_mut().query_filtered::<Entity, With<Observer>>();
+    for observer in Vec::from_iter(observers.iter(app.world())) {
+        app.entity(observer).despawn();
+    }
+    let hero = app.spawn((body(), Spring2d::default()));
+    bump(&mut app, hero, Vec2::X * 0.3);
+    app.update();
+    assert_point(shape(&app, hero), 0.29249, 0.0);
 }
