@@ -37,6 +37,7 @@ pub(crate) use plain_globals::PlainGlobals;
 use removals::{Removal, Removals};
 use storage::{Block, NodeStorage, SpareViews};
 use sweep::Rules;
+pub(crate) use ticks::{Clock, WORD};
 pub(crate) use under_affine::UnderAffine;
 use warnings::NonFiniteWarnings;
 

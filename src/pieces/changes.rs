@@ -12,6 +12,7 @@ use bevy::sprite::Anchor;
 use bevy::sprite_render::TilemapChunkTileData;
 use bevy::text::TextLayoutInfo;
 
+use super::changed_rows::ChangedRows;
 use super::geometry::{SpritePiece, TileLayerChanges};
 use super::outlines::Outlines;
 use super::rigs::Rigs;
@@ -22,20 +23,17 @@ use crate::compose::{Inherit2d, Link};
 use crate::disabled::query_with_disabled;
 use crate::math::AffineTransform2d;
 
-type NewStructure = Or<(
-    Changed<Visibility>,
-    Changed<Children>,
-    Changed<ChildOf>,
+/// Few entities have one of these, so Bevy's filters are fast enough for them.
+type RareChanges = Or<(
     Changed<Inherit2d>,
     Added<NoCast2d>,
     Added<Shadow2d>,
     Added<Water2d>,
     Added<Disabled>,
+    (RareOutlines, Without<Sprite>),
 )>;
 
-type NewOutline = Or<(
-    Changed<Aabb>,
-    Changed<Mesh2d>,
+type RareOutlines = Or<(
     Changed<MeshSprite>,
     Changed<Anchor>,
     Changed<TextLayoutInfo>,
@@ -50,21 +48,17 @@ type Removals = (
     (NoCast2d, Shadow2d, Water2d, Disabled),
 );
 
-type Place =
-    (Entity, &'static Transform, Option<&'static AffineTransform2d>, Option<&'static Inherit2d>);
-
 pub(super) struct Changes {
-    others: QueryState<Entity, Or<(NewStructure, (NewOutline, Without<Sprite>))>>,
-    sprites: QueryState<
-        (Entity, &'static Sprite, &'static Anchor),
-        Or<(Changed<Sprite>, Changed<Anchor>)>,
-    >,
-    places:
-        QueryState<Place, (Or<(Changed<Transform>, Changed<AffineTransform2d>)>, With<ChildOf>)>,
-    roots: QueryState<
-        (Entity, &'static GlobalTransform, Option<&'static Caster2d>),
-        Or<(Changed<GlobalTransform>, Changed<Caster2d>)>,
-    >,
+    rare: QueryState<Entity, RareChanges>,
+    visibilities: ChangedRows<Visibility>,
+    /// The tiles of a map are children too, but have no `Transform`.
+    parents: ChangedRows<ChildOf, ChildOf, With<Transform>>,
+    children: ChangedRows<Children>,
+    bounds: ChangedRows<Aabb, Aabb, Without<Sprite>>,
+    mesh_handles: ChangedRows<Mesh2d, Mesh2d, Without<Sprite>>,
+    sprites: ChangedRows<Sprite, Anchor>,
+    places: ChangedRows<Transform, AffineTransform2d, With<ChildOf>>,
+    roots: ChangedRows<GlobalTransform, Caster2d>,
     removals: Vec<(ComponentId, MessageCursor<RemovedComponentEntity>)>,
     atlases: MessageCursor<AssetEvent<TextureAtlasLayout>>,
     images: MessageCursor<AssetEvent<Image>>,
@@ -78,10 +72,15 @@ impl FromWorld for Changes {
             Removals::component_ids(&mut world.components_registrator()).collect::<HashSet<_>>();
         Self {
             removals: ids.into_iter().map(|id| (id, default())).collect(),
-            others: query_with_disabled(world),
-            sprites: query_with_disabled(world),
-            places: query_with_disabled(world),
-            roots: query_with_disabled(world),
+            rare: query_with_disabled(world),
+            visibilities: FromWorld::from_world(world),
+            parents: FromWorld::from_world(world),
+            children: FromWorld::from_world(world),
+            bounds: FromWorld::from_world(world),
+            mesh_handles: FromWorld::from_world(world),
+            sprites: FromWorld::from_world(world),
+            places: FromWorld::from_world(world),
+            roots: FromWorld::from_world(world),
             atlases: default(),
             images: default(),
             meshes: default(),
@@ -116,22 +115,28 @@ impl Changes {
                 }
             }
         }
-        self.others.iter(world).for_each(|entity| rigs.mark(entity));
-        self.sprites.iter(world).for_each(|(entity, sprite, &anchor)| {
-            let memory = rigs.memories.get_mut(entity);
+        self.rare.iter(world).for_each(|entity| rigs.mark(entity));
+        self.visibilities.for_each(world, |entity, _, _| rigs.mark(entity));
+        self.parents.for_each(world, |entity, _, _| rigs.mark(entity));
+        self.children.for_each(world, |entity, _, _| rigs.mark(entity));
+        self.bounds.for_each(world, |entity, _, _| rigs.mark(entity));
+        self.mesh_handles.for_each(world, |entity, _, _| rigs.mark(entity));
+        self.sprites.for_each(world, |entity, sprite, anchor| {
+            let (memory, anchor) =
+                (rigs.memories.get_mut(entity), anchor.copied().unwrap_or_default());
             if memory.is_some_and(|it| !it.see_next_cell(SpritePiece::plain(sprite, anchor))) {
                 rigs.mark(entity);
             }
         });
-        self.places.iter(world).for_each(|(entity, transform, affine, inherit)| {
+        self.places.for_each(world, |entity, transform, affine| {
             if let Some(memory) = rigs.memories.get_mut(entity)
-                && !memory.see_place(Link::new(transform, affine, inherit))
+                && !memory.see_place(Link::new(transform, affine, Some(&memory.rest.inherit)))
                 && let Some(parent) = memory.parent
             {
                 rigs.mark(parent);
             }
         });
-        self.roots.iter(world).for_each(|(entity, global, caster)| {
+        self.roots.for_each(world, |entity, global, caster| {
             if let Some(rig) = rigs.roots.get_mut(entity) {
                 rig.place(global, caster);
                 rigs.changed.push(entity);

@@ -4,11 +4,11 @@ use bevy::ecs::change_detection::{MAX_CHANGE_AGE, Tick};
 use bevy::prelude::*;
 
 /// Rows to a word of bits.
-pub(super) const WORD: usize = u64::BITS as usize;
+pub(crate) const WORD: usize = u64::BITS as usize;
 
 /// `Tick::is_newer_than`, in a form that is vectorised.
 #[derive(Clone, Copy)]
-pub(super) struct Clock {
+pub(crate) struct Clock {
     /// Added to a tick, this makes the present the greatest `i32`. SSE2 compares only signed numbers.
     offset: i32,
     last_run: i32,
