@@ -7,6 +7,7 @@ use bevy::prelude::*;
 
 use crate::pieces::depths::Depths;
 use crate::pieces::drawn::Drawn;
+use crate::pieces::entity_table::EntityTable;
 use crate::pieces::limits::Limits;
 use crate::pieces::rest::Rest;
 use crate::pieces::rigs::{self, Rigs, note_arrival};
@@ -72,6 +73,8 @@ struct Sorter {
     layers: Vec<Layer>,
     /// The entities of each listed rig in a row, with the place of each in its rig's own order.
     nodes: Vec<(Entity, f32, u32)>,
+    /// The layer and the ground of each rig that is a single entity, kept until it changes.
+    singles: EntityTable<(i32, Vec2)>,
     limits: Limits,
 }
 
@@ -112,12 +115,11 @@ type Nodes<'w, 's> = Query<
 fn sort(
     sorted: Query<(&YSort2d, Rest)>,
     (all, hierarchy): (Query<(Entity, &YSort2d, &GlobalTransform)>, Nodes),
-    edited: Query<Entity, Changed<YSort2d>>,
     cameras: Query<(&Camera, &GlobalTransform), With<Camera2d>>,
     (rigs, mut drawn, mut depths): (Res<Rigs>, ResMut<Drawn>, ResMut<Depths>),
     mut sorter: Local<Sorter>,
 ) {
-    let Sorter { layers, nodes, limits } = &mut *sorter;
+    let Sorter { layers, nodes, singles, limits } = &mut *sorter;
     // The whole world is searched only if a layer has lost what was lowest in it.
     let holds = |layer: &Layer| {
         let found = all
@@ -138,33 +140,38 @@ fn sort(
     if has_lost {
         all.iter().for_each(&mut lower);
     }
-    rigs.changed.iter().copied().chain(&edited).flat_map(|entity| all.get(entity)).for_each(lower);
+    rigs.changed.iter().flat_map(|&entity| all.get(entity)).for_each(lower);
+    rigs.changed.iter().for_each(|&entity| _ = singles.remove(entity));
 
     let camera = cameras.iter().filter(|(it, _)| it.is_active).min_by_key(|(it, _)| it.order);
     let up = camera.and_then(|(_, global)| screen_y(global)).unwrap_or(Vec2::Y);
     nodes.clear();
-    for (root, (settings, rest)) in
-        rigs.near.iter().filter_map(|&it| Some((it, sorted.get(it).ok()?)))
-    {
-        let feet = settings
-            .feet
-            .and_then(|it| limits.of(root, rest.name).point(property!(y_sort.feet), it));
-        let ground = rest.ground(feet.unwrap_or_else(|| rest.feet(rigs.stance(root))));
+    for &root in &rigs.near {
         let start = nodes.len() as u32;
-        if ground.is_finite() {
-            let places = list_nodes(root, &hierarchy, nodes);
-            Layer::find(layers, settings.layer).order.add(
-                root,
-                ground,
-                up,
-                places,
-                start..nodes.len() as u32,
-            );
+        if let Some(&(layer, ground)) = singles.get(root) {
+            nodes.push((root, 0.0, 0));
+            Layer::find(layers, layer).order.add(root, ground, up, 1, start..start + 1);
+        } else if let Ok((&YSort2d { feet, layer }, rest)) = sorted.get(root) {
+            let feet =
+                feet.and_then(|it| limits.of(root, rest.name).point(property!(y_sort.feet), it));
+            let ground = rest.ground(feet.unwrap_or_else(|| rest.feet(rigs.stance(root))));
+            if ground.is_finite() {
+                let places = list_nodes(root, &hierarchy, nodes);
+                let own = start..nodes.len() as u32;
+                if own.len() == 1 {
+                    singles.get_or_insert_with(root, || (layer, ground));
+                }
+                Layer::find(layers, layer).order.add(root, ground, up, places, own);
+            }
         }
     }
 
     let drawn = &mut *drawn;
     layers.retain(|layer| layer.lowest.is_finite());
+    // This system now stops, and would miss their changes.
+    if layers.is_empty() {
+        singles.clear();
+    }
     for Layer { lowest, order, .. } in layers.iter_mut() {
         order.finish(|rig, first, step| {
             for &(node, _, place) in &nodes[rig.start as usize..rig.end as usize] {

@@ -30,8 +30,7 @@ pub(super) fn widen_sight(
     // A reflection is a cast of 1.
     let longest = if lamps.is_empty() { 1.0 } else { LONGEST_CAST };
     let longest = sun.map_or(longest, |sun| sun.cast.length().max(longest));
-    // On a slanted base line, a point's height and its way along the line are both longer.
-    sight.spread = 2.0 + 1.5 * longest;
+    sight.spread = 1.0 + longest;
     let (mut margin, mut has_side_view) = (style.map_or(0.0, |style| style.margin()), false);
     for water in waters {
         margin = margin.max(water.ripple + water.pixel_size.unwrap_or(0.0));

@@ -28,12 +28,20 @@ const USUAL_REACH: f32 = 0.75;
 
 #[derive(Default)]
 pub(super) struct Meadow {
-    /// Each plant's swing, and its goal in the last frame.
-    plants: EntityTable<(Swing, f32)>,
+    /// Those near a camera.
+    plants: EntityTable<Plant>,
     pushers: Reaches<Push>,
     /// How far the gusts have come, and by what time.
     travel: (f64, f64),
     limits: Limits,
+}
+
+#[derive(Default)]
+struct Plant {
+    /// Kept until its rig changes, since most plants never move.
+    stem: Option<(Sway2d, Arm)>,
+    /// With its goal in the last frame.
+    swing: Option<(Swing, f32)>,
 }
 
 struct Push {
@@ -74,12 +82,21 @@ pub(super) fn sway(
     }
 
     let (bends, mut step) = (&mut *bends, Step::default());
-    states.retain(|plant, _| rigs.is_near(plant) && plants.contains(plant));
-    for (plant, (&settings, rest)) in
-        rigs.near.iter().filter_map(|&it| Some((it, plants.get(it).ok()?)))
-    {
-        let settings = limits.of(plant, rest.name).sway(settings);
-        let Some(arm) = Arm::of(&rest, rigs.stance(plant), settings.pivot) else {
+    states.retain(|plant, _| rigs.is_near(plant));
+    for &changed in &rigs.changed {
+        states.get_mut(changed).into_iter().for_each(|plant| plant.stem = None);
+    }
+    for &plant in &rigs.near {
+        if states.get(plant).is_none_or(|known| known.stem.is_none()) {
+            let Ok((&settings, rest)) = plants.get(plant) else {
+                states.remove(plant);
+                continue;
+            };
+            let settings = limits.of(plant, rest.name).sway(settings);
+            let arm = Arm::of(&rest, rigs.stance(plant), settings.pivot);
+            states.get_or_insert_with(plant, default).stem = arm.map(|arm| (settings, arm));
+        }
+        let Some(Plant { stem: Some((settings, arm)), swing }) = states.get_mut(plant) else {
             continue;
         };
         let waves = sine_of_turns(WAVE_RATES * (gusts - arm.pivot.x / wind.gust_size));
@@ -87,7 +104,7 @@ pub(super) fn sway(
         // What hangs leans the other way round.
         let goal = settings.give * pushed(blown, plant, arm.pivot, pushes) * arm.across().x;
         let goal = if goal.is_finite() { goal } else { 0.0 };
-        let (swing, last_goal) = states.get_or_insert_with(plant, || (Swing(Vec2::X * goal), goal));
+        let (swing, last_goal) = swing.get_or_insert((Swing(Vec2::X * goal), goal));
         step.update(settings.duration, BOUNCE, time.delta_secs());
         // The goal in the middle of the frame is the same at any frame rate.
         if time.delta_secs() > 0.0 {

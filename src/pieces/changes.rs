@@ -50,9 +50,9 @@ type Removals = (
 
 pub(super) struct Changes {
     rare: QueryState<Entity, RareChanges>,
-    visibilities: ChangedRows<Visibility>,
+    visibilities: ChangedRows<Visibility, ChildOf>,
     /// The tiles of a map are children too, but have no `Transform`.
-    parents: ChangedRows<ChildOf, ChildOf, With<Transform>>,
+    parents: ChangedRows<ChildOf, ChildOf, (With<Transform>, Without<Visibility>)>,
     children: ChangedRows<Children>,
     bounds: ChangedRows<Aabb, Aabb, Without<Sprite>>,
     mesh_handles: ChangedRows<Mesh2d, Mesh2d, Without<Sprite>>,
@@ -92,7 +92,7 @@ impl FromWorld for Changes {
 pub(super) fn follow(world: &mut World, mut changes: Local<Changes>) {
     world.resource_scope(|world, mut rigs: Mut<Rigs>| {
         world.resource_scope(|world, mut outlines: Mut<Outlines>| {
-            rigs.changed.clear();
+            rigs.list_edited(world);
             changes.mark_entities(world, &mut rigs);
             changes.mark_assets(world, &mut rigs);
             rigs.admit_arrivals(world);
@@ -116,7 +116,11 @@ impl Changes {
             }
         }
         self.rare.iter(world).for_each(|entity| rigs.mark(entity));
-        self.visibilities.for_each(world, |entity, _, _| rigs.mark(entity));
+        self.visibilities.for_each(world, |entity, _, parent| {
+            rigs.mark(entity);
+            // A child that was spawned bare is not known as a part of its rig yet.
+            parent.into_iter().for_each(|parent| rigs.mark(parent.parent()));
+        });
         self.parents.for_each(world, |entity, _, _| rigs.mark(entity));
         self.children.for_each(world, |entity, _, _| rigs.mark(entity));
         self.bounds.for_each(world, |entity, _, _| rigs.mark(entity));

@@ -17,6 +17,7 @@ use bevy::platform::collections::{HashMap, HashSet};
 use bevy::prelude::*;
 
 use super::Caster2d;
+use super::changed_rows::ChangedRows;
 use super::entity_table::EntityTable;
 use super::feet::{Stance, children_of};
 use super::geometry::{Pictures, SpritePiece, bounds_of};
@@ -35,7 +36,8 @@ pub(crate) struct Rigs {
     pub near_bounds: Rect,
     pub(super) roots: EntityTable<Rig>,
     pub(super) memories: EntityTable<Memory>,
-    /// Those that have come, gone, moved or changed in this frame.
+    /// Those that have come, gone, moved or changed in this frame, or have new settings or feet.
+    /// What was worked out for any other still holds.
     pub changed: Vec<Entity>,
     /// Those that reach `surroundings` or lie in another rig. The rest need no look until they
     /// change, or the sight leaves the surroundings.
@@ -46,10 +48,17 @@ pub(crate) struct Rigs {
     stale: Vec<Entity>,
     /// Entities that have gained or lost one of `kinds`, and which.
     arrivals: Vec<(Entity, ComponentId)>,
-    /// The components that make a root, each with how far it can bend the rig beyond its bounds.
-    kinds: Vec<(ComponentId, f32)>,
+    kinds: Vec<Kind>,
     pub(super) assets: HashSet<UntypedAssetId>,
     pub(super) largest_cells: HashMap<AssetId<TextureAtlasLayout>, Vec2>,
+}
+
+/// A component that makes a root.
+struct Kind {
+    id: ComponentId,
+    /// How far it can bend the rig beyond its bounds.
+    bend: f32,
+    list_edited: Box<dyn FnMut(&World, &mut Vec<Entity>) + Send + Sync>,
 }
 
 #[derive(Default)]
@@ -59,6 +68,8 @@ pub(super) struct Rig {
     /// In the world.
     radius: f32,
     lift: f32,
+    /// No point of it is further from the ground below its feet, along that line and up from it.
+    span: f32,
     /// In its own coordinates.
     own_radius: f32,
     stance: Option<Stance>,
@@ -75,7 +86,8 @@ pub(super) struct Rig {
 impl Rig {
     #[inline(always)]
     pub fn place(&mut self, global: &GlobalTransform, caster: Option<&Caster2d>) {
-        let (mut radius, mut zoom) = (self.own_radius, greatest_zoom(global.to_affine_2d()));
+        let plane = global.to_affine_2d();
+        let (mut radius, mut zoom) = (self.own_radius, greatest_zoom(plane));
         self.lift = 0.0;
         if let Some(caster) = caster {
             radius = radius.max(caster.feet.map_or(0.0, Vec2::length));
@@ -86,6 +98,9 @@ impl Rig {
             zoom = zoom.max(1.0);
         }
         (self.origin, self.radius) = (global.translation().xy(), radius * zoom);
+        // On a slanted base line, a point's height and its way along the line are both longer.
+        let slant = if plane.x_axis.y == 0.0 && plane.y_axis.x == 0.0 { 1.0 } else { 2.0 };
+        self.span = slant * (2.0 * self.radius + self.lift);
     }
 }
 
@@ -94,8 +109,12 @@ pub(crate) fn track<C: Component>(app: &mut App, bend: f32) {
     let world = app.world_mut();
     let id = world.register_component::<C>();
     let earlier = Vec::from_iter(world.query_filtered::<Entity, With<C>>().iter(world));
+    let mut rows = ChangedRows::<C>::from_world(world);
+    let list_edited = Box::new(move |world: &World, list: &mut Vec<Entity>| {
+        rows.for_each(world, |entity, _, _| list.push(entity));
+    });
     let mut rigs = world.get_resource_or_init::<Rigs>();
-    rigs.kinds.push((id, bend));
+    rigs.kinds.push(Kind { id, bend, list_edited });
     rigs.arrivals.extend(earlier.into_iter().map(|entity| (entity, id)));
 }
 
@@ -146,6 +165,12 @@ impl Rigs {
         }
     }
 
+    /// Starts this frame's [`changed`](Self::changed).
+    pub(super) fn list_edited(&mut self, world: &World) {
+        self.changed.clear();
+        self.kinds.iter_mut().for_each(|kind| (kind.list_edited)(world, &mut self.changed));
+    }
+
     pub(super) fn admit_arrivals(&mut self, world: &World) {
         let mut arrivals = core::mem::take(&mut self.arrivals);
         for (id, kind) in arrivals.drain(..) {
@@ -177,8 +202,8 @@ impl Rigs {
 
     /// `None` if it is no root.
     fn bend_of(&self, entity: EntityRef) -> Option<f32> {
-        let own = self.kinds.iter().filter(|(id, _)| entity.contains_id(*id));
-        own.map(|&(_, bend)| bend).reduce(|all, bend| all * bend)
+        let own = self.kinds.iter().filter(|kind| entity.contains_id(kind.id));
+        own.map(|kind| kind.bend).reduce(|all, bend| all * bend)
     }
 
     pub(super) fn survey_stale(&mut self, world: &World) {

@@ -6,7 +6,7 @@ use super::geometry::EVERYWHERE;
 use super::view::{CameraData, View};
 
 /// As a part of a region's size.
-const PADDING: f32 = 0.25;
+const PADDING: f32 = 0.1;
 
 /// The cameras' rectangles, which shadows, water and replicas then widen.
 #[derive(Resource, Default)]
@@ -18,10 +18,10 @@ pub(crate) struct Sight {
 }
 
 impl Sight {
-    /// Of a rig that lies within `radius` of `center`, and `lift` above the ground.
+    /// Of a rig that lies within `radius` of `center`, as its ground does, and within `span` of that ground.
     #[inline(always)]
-    pub fn reaches(&self, center: Vec2, radius: f32, lift: f32) -> bool {
-        let reach = radius + lift + (2.0 * radius + lift) * self.spread;
+    pub fn reaches(&self, center: Vec2, radius: f32, span: f32) -> bool {
+        let reach = radius + span * self.spread;
         let gap = |region: &Rect| (region.min - center).max(center - region.max).max_element();
         self.regions.iter().any(|region| gap(region) <= reach) || reach.is_nan()
     }

@@ -3,6 +3,7 @@
 use std::f32::consts::TAU;
 use std::time::Duration;
 
+use bevy::math::FloatOrd;
 use bevy::prelude::*;
 use bevy::scene::{WorldSceneExt, bsn};
 use bevy::sprite::Anchor;
@@ -360,4 +361,73 @@ fn a_game_that_has_despawned_all_observers_still_gets_its_springs() {
     bump(&mut app, hero, Vec2::X * 0.3);
     app.update();
     assert_point(shape(&app, hero), 0.29249, 0.0);
+}
+
+#[test]
+fn a_child_that_was_spawned_bare_counts_for_the_feet_once_it_has_a_sprite() {
+    let mut app = game_at(20.0);
+    let hero = app.spawn((body(), Spring2d::default()));
+    let leg = app.spawn(ChildOf(hero));
+    app.frames(2);
+    app.entity(leg).insert((body(), at(0.0, -30.0)));
+    bump(&mut app, hero, Vec2::NEG_Y * 0.5);
+    app.update();
+    assert_point(app.world_of(hero).transform_point(Vec2::NEG_Y * 80.0), 0.0, -80.0);
+}
+
+/// They are stiff, so they have the wind's lean whatever they had before.
+#[test]
+fn after_any_edits_plants_are_bent_and_sorted_as_ones_that_were_spawned_so() {
+    let mut random = fastrand::Rng::with_seed(7);
+    let [mut played, mut fresh] = [(); 2].map(|()| game_at(10.0));
+    for app in [&mut played, &mut fresh] {
+        app.insert_resource(Wind2d::default().with_gust_speed(0.0).with_gust_size(90.0));
+    }
+    let stiff = Sway2d::default().with_duration(0.001);
+    let plants = Vec::from_iter((0..12).map(|index| played.spawn((body(), at(0.0, index as f32)))));
+    for step in 0..80 {
+        for _ in 0..4 {
+            let mut plant = played.entity(plants[random.usize(..12)]);
+            let point = vec2(random.f32(), random.f32()) * 80.0 - 40.0;
+            match random.u32(..9) {
+                0 => _ = plant.insert_if_new((stiff, YSort2d::default())),
+                1 => _ = plant.insert(stiff.with_pivot(point)),
+                2 => _ = plant.insert(at(point.x, point.y)),
+                3 => plant.get_mut::<Anchor>().unwrap().0 = point / 80.0,
+                4 => plant
+                    .get_mut()
+                    .into_iter()
+                    .for_each(|mut it: Mut<Sway2d>| it.give = point.x / 40.0),
+                5 => plant
+                    .get_mut()
+                    .into_iter()
+                    .for_each(|mut it: Mut<YSort2d>| it.feet = Some(point)),
+                6 => _ = plant.remove::<Sway2d>(),
+                7 => _ = plant.remove::<YSort2d>().insert_if_new(Caster2d::default()),
+                _ => _ = plant.insert(YSort2d::default()),
+            }
+        }
+        let twins = Vec::from_iter(plants.iter().map(|&plant| {
+            let place = (played.read::<Transform>(plant), played.read::<Anchor>(plant));
+            let twin = fresh.spawn((body(), place));
+            let plant = played.world().entity(plant);
+            plant.get::<Sway2d>().map(|&sway| fresh.entity(twin).insert(sway).id());
+            plant.get::<YSort2d>().map(|&sort| fresh.entity(twin).insert(sort).id());
+            twin
+        }));
+        let [played_order, fresh_order] =
+            [(&mut played, &plants), (&mut fresh, &twins)].map(|(app, all)| {
+                app.frames(2);
+                let mut order = Vec::from_iter(0..12);
+                order.sort_by_key(|&it| {
+                    FloatOrd(app.read::<GlobalTransform>(all[it]).translation().z)
+                });
+                order
+            });
+        assert_eq!(played_order, fresh_order, "after step {step}");
+        for (&plant, twin) in plants.iter().zip(twins) {
+            assert_same(played.world_of(plant), fresh.world_of(twin));
+            fresh.entity(twin).despawn();
+        }
+    }
 }

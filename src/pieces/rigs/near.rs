@@ -11,7 +11,7 @@ use crate::pieces::sight::Sight;
 impl Rig {
     #[inline(always)]
     fn reaches(&self, sight: &Sight) -> bool {
-        sight.reaches(self.origin, self.radius, self.lift)
+        sight.reaches(self.origin, self.radius + self.lift, self.span)
     }
 }
 
@@ -46,7 +46,8 @@ impl Rigs {
         outlines: &mut Outlines,
     ) {
         self.update_candidates(sight);
-        let Self { near, near_bounds, roots, memories, candidates, stale: nested, .. } = self;
+        let Self { near, near_bounds, roots, memories, candidates, changed, stale: nested, .. } =
+            self;
         // A rig is near while it bears this frame's number.
         self.frame = self.frame.wrapping_add(1).max(1);
         let frame = self.frame;
@@ -64,6 +65,7 @@ impl Rigs {
                 && let Ok(root) = world.get_entity(root)
             {
                 (rig.stance, rig.is_measured) = measure(world, root, memories, outlines);
+                changed.push(root.id());
             }
         };
         candidates.retain(|&root| {
