@@ -75,10 +75,10 @@ fn plan_frame(
     let has_shadow_2d = shadows_2d.iter(world).next().is_some();
     let casters = if has_shadow_2d { EVERYWHERE } else { world.resource::<Rigs>().near_bounds };
     lights.update(world, lamps, casters, &mut limits);
-    in_view.clear();
     let mut depths = core::mem::take(&mut *world.resource_mut::<Depths>());
+    let mut rigs = core::mem::take(&mut *world.resource_mut::<Rigs>());
     world.resource_scope(|world, mut outlines: Mut<Outlines>| {
-        reader.read(Reading {
+        let reading = Reading {
             world,
             pictures: Pictures::of(world)?,
             views: &rects,
@@ -87,9 +87,11 @@ fn plan_frame(
             outlines: &mut outlines,
             depths: &mut depths,
             in_view: &mut in_view,
-        });
+        };
+        reader.read(reading, &mut rigs);
         Some(())
     });
+    *world.resource_mut::<Rigs>() = rigs;
     *world.resource_mut::<Depths>() = depths;
 
     let mut frame = core::mem::take(&mut *world.resource_mut::<Frame>());

@@ -1,7 +1,8 @@
-//! Finds the rigs that have changed in more than their animation.
+//! Finds the rigs that are drawn differently, and those that have changed in more than their animation.
 
 use bevy::asset::UntypedAssetId;
 use bevy::camera::primitives::Aabb;
+use bevy::camera::visibility::RenderLayers;
 use bevy::ecs::component::ComponentId;
 use bevy::ecs::entity_disabling::Disabled;
 use bevy::ecs::lifecycle::RemovedComponentEntity;
@@ -19,6 +20,7 @@ use super::rigs::Rigs;
 use super::sight::Sight;
 use super::{Caster2d, NoCast2d, Shadow2d, Water2d};
 use crate::compat::MeshSprite;
+use crate::compat::renderer::PlainMaterial;
 use crate::compose::{Inherit2d, Link};
 use crate::disabled::query_with_disabled;
 use crate::math::AffineTransform2d;
@@ -26,6 +28,7 @@ use crate::math::AffineTransform2d;
 /// Few entities have one of these, so Bevy's filters are fast enough for them.
 type RareChanges = Or<(
     Changed<Inherit2d>,
+    Changed<RenderLayers>,
     Added<NoCast2d>,
     Added<Shadow2d>,
     Added<Water2d>,
@@ -44,7 +47,7 @@ type RareOutlines = Or<(
 /// `GlobalTransform` stands for the entity itself.
 type Removals = (
     (GlobalTransform, ChildOf, Children, AffineTransform2d, Inherit2d),
-    (Sprite, MeshSprite, Mesh2d, Text2d),
+    (Sprite, MeshSprite, Mesh2d, Text2d, PlainMaterial, RenderLayers),
     (NoCast2d, Shadow2d, Water2d, Disabled),
 );
 
@@ -54,6 +57,7 @@ pub(super) struct Changes {
     /// The tiles of a map are children too, but have no `Transform`.
     parents: ChangedRows<ChildOf, ChildOf, (With<Transform>, Without<Visibility>)>,
     children: ChangedRows<Children>,
+    shown: ChangedRows<InheritedVisibility>,
     bounds: ChangedRows<Aabb, Aabb, Without<Sprite>>,
     mesh_handles: ChangedRows<Mesh2d, Mesh2d, Without<Sprite>>,
     sprites: ChangedRows<Sprite, Anchor>,
@@ -76,6 +80,7 @@ impl FromWorld for Changes {
             visibilities: FromWorld::from_world(world),
             parents: FromWorld::from_world(world),
             children: FromWorld::from_world(world),
+            shown: FromWorld::from_world(world),
             bounds: FromWorld::from_world(world),
             mesh_handles: FromWorld::from_world(world),
             sprites: FromWorld::from_world(world),
@@ -125,7 +130,9 @@ impl Changes {
         self.children.for_each(world, |entity, _, _| rigs.mark(entity));
         self.bounds.for_each(world, |entity, _, _| rigs.mark(entity));
         self.mesh_handles.for_each(world, |entity, _, _| rigs.mark(entity));
+        self.shown.for_each(world, |entity, _, _| rigs.redraw(entity));
         self.sprites.for_each(world, |entity, sprite, anchor| {
+            rigs.redraw(entity);
             let (memory, anchor) =
                 (rigs.memories.get_mut(entity), anchor.copied().unwrap_or_default());
             if memory.is_some_and(|it| !it.see_next_cell(SpritePiece::plain(sprite, anchor))) {
@@ -141,6 +148,7 @@ impl Changes {
             }
         });
         self.roots.for_each(world, |entity, global, caster| {
+            rigs.redraw(entity);
             if let Some(rig) = rigs.roots.get_mut(entity) {
                 rig.place(global, caster);
                 rigs.changed.push(entity);

@@ -30,6 +30,7 @@ pub(crate) struct CastersInView {
     layers: Vec<RenderLayers>,
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct PlacedShape {
     /// Its `place` leads into the world.
     pub shape: Shape,
@@ -132,6 +133,35 @@ impl CastersInView {
         move |shape| shape.is_visible && shared[shape.layers] && (least..=most).contains(&shape.z)
     }
 
+    fn index_of(&mut self, layers: &RenderLayers) -> usize {
+        self.layers.iter().position(|known| known == layers).unwrap_or_else(|| {
+            self.layers.push(layers.clone());
+            self.layers.len() - 1
+        })
+    }
+
+    /// Its shapes are those from `start` on. Returns its index, unless it has none.
+    #[inline(always)]
+    pub(super) fn finish_caster(&mut self, caster: &Caster, start: usize) -> Option<u32> {
+        (start < self.shapes.len()).then(|| {
+            self.has_flats |= caster.is_flat();
+            self.casters.push(Caster { shapes: start..self.shapes.len(), ..*caster });
+            self.casters.len() as u32 - 1
+        })
+    }
+
+    /// Adds a caster of an earlier frame.
+    #[inline(always)]
+    pub(super) fn copy_caster(&mut self, earlier: &Self, caster: &Caster) -> Option<u32> {
+        let start = self.shapes.len();
+        for placed in &earlier.shapes[caster.shapes.clone()] {
+            let layers =
+                if placed.layers == 0 { 0 } else { self.index_of(earlier.layers_of(placed)) };
+            self.shapes.push(PlacedShape { layers, ..*placed });
+        }
+        self.finish_caster(caster, start)
+    }
+
     /// Tiles that lie outside a rectangle of the world may be left out. `clip` is asked for that
     /// only if the piece can have tiles.
     #[inline(always)]
@@ -142,12 +172,7 @@ impl CastersInView {
         piece: &Piece,
         clip: impl FnOnce() -> Rect,
     ) -> Option<()> {
-        let layers = piece.layers.map_or(0, |layers| {
-            self.layers.iter().position(|known| known == layers).unwrap_or_else(|| {
-                self.layers.push(layers.clone());
-                self.layers.len() - 1
-            })
-        });
+        let layers = piece.layers.map_or(0, |layers| self.index_of(layers));
         let (matrix, z) = (piece.global.to_affine_2d(), piece.global.translation().z);
         let shapes = &mut self.shapes;
         let emit = |shape: Shape| {

@@ -1,5 +1,8 @@
 //! Lists the casters and the waters that can reach a camera, with their shapes.
+//!
+//! A caster of plain sprites that is drawn as it was is copied from the last frame's list.
 
+use bevy::ecs::entity_disabling::DefaultQueryFilters;
 use bevy::prelude::*;
 use bevy::sprite::Anchor;
 
@@ -38,6 +41,7 @@ pub(crate) struct CasterReader {
     shadows_2d:
         QueryState<(Entity, &'static Shadow2d, &'static GlobalTransform), Without<Caster2d>>,
     waters: QueryState<(Entity, &'static Water2d, Option<&'static Name>)>,
+    last_frame: CastersInView,
     has_advised_on_feet: bool,
 }
 
@@ -62,27 +66,41 @@ impl FromWorld for CasterReader {
             casters: world.query(),
             shadows_2d: world.query_filtered(),
             waters: world.query(),
+            last_frame: default(),
             has_advised_on_feet: false,
         }
     }
 }
 
 impl CasterReader {
-    pub fn read(&mut self, mut reading: Reading) {
+    /// `reading.in_view` holds the last frame's list, and gets this one's.
+    pub fn read(&mut self, mut reading: Reading, rigs: &mut Rigs) {
+        core::mem::swap(reading.in_view, &mut self.last_frame);
+        reading.in_view.clear();
         self.pieces.update(reading.world);
-        self.read_casters(&mut reading);
+        self.read_casters(&mut reading, rigs);
         self.read_shadows_2d(&mut reading);
         self.read_waters(&mut reading);
     }
 
-    fn read_casters(&mut self, reading: &mut Reading) {
-        let (casters, rigs) = (self.casters.query(reading.world), reading.world.resource::<Rigs>());
+    fn read_casters(&mut self, reading: &mut Reading, rigs: &mut Rigs) {
+        let casters = self.casters.query(reading.world);
+        // We hear only of Bevy's own `Disabled`.
+        let can_keep = reading.world.resource::<DefaultQueryFilters>().disabling_ids().count() <= 1;
         for &entity in &rigs.near {
+            let Some(rig) = rigs.roots.get_mut(entity) else {
+                continue;
+            };
+            let kept = rig.described.take().and_then(|it| self.last_frame.casters.get(it as usize));
+            if let Some(kept) = kept.filter(|kept| kept.entity == entity) {
+                rig.described = reading.in_view.copy_caster(&self.last_frame, kept);
+                continue;
+            }
             let Ok((&settings, transform, affine, global, name)) = casters.get(entity) else {
                 continue;
             };
             let mut settings = reading.limits.of(entity, name).caster(settings);
-            let stance = rigs.stance(entity);
+            let stance = rig.stance.as_ref();
             if let Some(stance) = stance {
                 let is_guessed = stance.is_compressed && settings.feet.is_none();
                 // A sprite that waits for its image is one unit tall.
@@ -95,7 +113,7 @@ impl CasterReader {
             let ground = Ground::under(plane, drawn, feet, settings.height);
             settings.wall = settings.wall.map(|wall| wall * drawn.y_axis.length());
             let caster = Caster { entity, shapes: 0..0, ground, settings, is_shadow_2d: false };
-            reading.add_caster(&mut self.pieces, caster);
+            rig.described = reading.add_caster(&mut self.pieces, caster).filter(|_| can_keep);
         }
     }
 
@@ -154,23 +172,22 @@ impl CasterReader {
 }
 
 impl Reading<'_> {
+    /// Returns its index if its shapes hold until one of its sprites changes.
     #[inline(always)]
-    fn add_caster(&mut self, pieces: &mut PieceFinder, mut caster: Caster) {
-        let start = self.in_view.shapes.len();
+    fn add_caster(&mut self, pieces: &mut PieceFinder, caster: Caster) -> Option<u32> {
+        let (start, mut lasts) = (self.in_view.shapes.len(), true);
         pieces.for_each(self.world, caster.entity, Root::Caster, |piece| {
             if piece.is_visible || caster.is_shadow_2d {
                 let clip =
                     || if caster.is_shadow_2d { EVERYWHERE } else { (self.clip_of)(&caster) };
-                self.in_view.add(self.world, self.pictures, &piece, clip);
+                let is_loaded = self.in_view.add(self.world, self.pictures, &piece, clip).is_some();
+                let is_whole = piece.sprite.is_some_and(|(it, _)| !it.image_mode.uses_slices());
+                lasts &= is_loaded && is_whole && piece.is_plain;
                 // Or one that has moved forward would be drawn at its old depth, below its shadow.
                 self.depths.note(piece.entity, piece.global.translation().z);
             }
         });
-        caster.shapes = start..self.in_view.shapes.len();
-        if !caster.shapes.is_empty() {
-            self.in_view.has_flats |= caster.is_flat();
-            self.in_view.casters.push(caster);
-        }
+        self.in_view.finish_caster(&caster, start).filter(|_| lasts)
     }
 
     /// The y of a piece's highest water, or `top` if that is higher. Of its tiles, only those above

@@ -72,7 +72,9 @@ pub(super) struct Rig {
     span: f32,
     /// In its own coordinates.
     own_radius: f32,
-    stance: Option<Stance>,
+    pub stance: Option<Stance>,
+    /// Its place among the last frame's casters, while all of it is drawn as it was then.
+    pub described: Option<u32>,
     is_surveyed: bool,
     is_measured: bool,
     near_in_frame: u32,
@@ -169,6 +171,18 @@ impl Rigs {
     pub(super) fn list_edited(&mut self, world: &World) {
         self.changed.clear();
         self.kinds.iter_mut().for_each(|kind| (kind.list_edited)(world, &mut self.changed));
+    }
+
+    /// The entity is drawn differently, so each rig that holds it is to be described again.
+    #[inline(always)]
+    pub(super) fn redraw(&mut self, entity: Entity) {
+        if let Some(rig) = self.roots.get_mut(entity).filter(|rig| !rig.is_nested) {
+            rig.described = None;
+            return;
+        }
+        for above in Self::lineage(&self.memories, entity) {
+            self.roots.get_mut(above).into_iter().for_each(|rig| rig.described = None);
+        }
     }
 
     pub(super) fn admit_arrivals(&mut self, world: &World) {

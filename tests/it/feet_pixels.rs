@@ -1,5 +1,6 @@
 //! Where shadows start, whatever came before and under any matrix. Shadows are blue, on black.
 
+use bevy::camera::visibility::RenderLayers;
 use bevy::prelude::*;
 use bevy::sprite::Anchor;
 use bevy_affine2d::prelude::*;
@@ -328,5 +329,51 @@ fn a_compressed_image_and_a_block_that_is_all_wall_get_one_warning() {
     log::assert_one_line("Low hut", "taller than its `Caster2d::wall`");
     for name in ["Hut of NaN", "Key of NaN", "Huge tolerance"] {
         log::assert_one_line(name, "out of range");
+    }
+}
+
+/// A caster is kept between frames, so each change comes after it has stood still.
+#[test]
+#[ignore = "needs a Vulkan driver: run scripts/test"]
+fn a_still_caster_follows_each_kind_of_change_in_its_own_frame() {
+    let mut studio = lit_by(Vec2::NEG_Y);
+    let app = &mut studio.app;
+    let sheet = app.asset(art(80, 100, |x, _| x < 60));
+    let layout = app.asset(TextureAtlasLayout::from_grid(uvec2(40, 100), 2, 1, None, None));
+    let level = app.spawn(Visibility::default());
+    let caster = Caster2d::default().with_feet(Vec2::ZERO);
+    let hero = app.spawn((caster, Transform::from_xyz(0.0, 0.0, 1.0), ChildOf(level)));
+    let body =
+        app.spawn((Sprite::from_atlas_image(sheet, layout.into()), at(0.0, 50.0), ChildOf(hero)));
+    // It keeps the picture from being empty.
+    app.spawn((patch(GREEN, 40.0, 40.0), at(300.0, 200.0)));
+    studio.photograph();
+
+    let sprite = |app: &mut App, change: fn(&mut Sprite)| {
+        change(&mut app.entity(body).get_mut::<Sprite>().unwrap())
+    };
+    // Each with the stretch of x that the body then covers, and whether it casts.
+    let changes: [(&dyn Fn(&mut App), [f32; 2], bool); 10] = [
+        (&|app| sprite(app, |it| it.texture_atlas.as_mut().unwrap().index = 1), [-20.0, 0.0], true),
+        (&|app| _ = app.entity(body).insert(at(-10.0, 50.0)), [-30.0, -10.0], true),
+        (&|app| _ = app.entity(level).insert(at(100.0, 0.0)), [70.0, 90.0], true),
+        (&|app| _ = app.entity(level).insert(Visibility::Hidden), [0.0; 2], false),
+        (&|app| _ = app.entity(level).insert(Visibility::Inherited), [70.0, 90.0], true),
+        (&|app| _ = app.entity(body).insert(RenderLayers::layer(1)), [0.0; 2], false),
+        (&|app| _ = app.entity(body).remove::<RenderLayers>(), [70.0, 90.0], true),
+        (&|app| app.entity(hero).get_mut::<Caster2d>().unwrap().shadow = 0.0, [70.0, 90.0], false),
+        (&|app| app.entity(hero).get_mut::<Caster2d>().unwrap().shadow = 1.0, [70.0, 90.0], true),
+        (&|app| sprite(app, |it| it.color = Color::NONE), [0.0; 2], false),
+    ];
+    for (index, (change, [left, right], casts)) in changes.into_iter().enumerate() {
+        println!("Change {index}");
+        studio.app.frames(2);
+        change(&mut studio.app);
+        assert_picture(&studio.snap(), |x, y| {
+            let is_shadow = casts && is_in(x, -y, [left, 0.0, right, 100.0]);
+            only(is_in(x, y, [left, 0.0, right, 100.0]), RED)
+                .max(only(is_shadow, BLUE))
+                .max(only(is_in(x, y, [280.0, 180.0, 320.0, 220.0]), GREEN))
+        });
     }
 }

@@ -65,6 +65,7 @@ impl Rigs {
                 && let Ok(root) = world.get_entity(root)
             {
                 (rig.stance, rig.is_measured) = measure(world, root, memories, outlines);
+                rig.described = None;
                 changed.push(root.id());
             }
         };
