@@ -340,7 +340,7 @@ fn a_still_caster_follows_each_kind_of_change_in_its_own_frame() {
     let app = &mut studio.app;
     let sheet = app.asset(art(80, 100, |x, _| x < 60));
     let layout = app.asset(TextureAtlasLayout::from_grid(uvec2(40, 100), 2, 1, None, None));
-    let level = app.spawn(Visibility::default());
+    let level = app.spawn((at(0.0, 0.0), Visibility::default()));
     let caster = Caster2d::default().with_feet(Vec2::ZERO);
     let hero = app.spawn((caster, Transform::from_xyz(0.0, 0.0, 1.0), ChildOf(level)));
     let body =
