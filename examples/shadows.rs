@@ -94,7 +94,7 @@ fn walk(
     mut fox: Single<&mut Transform, With<Walker>>,
     mut torch: Single<&mut Transform, (With<Lamp2d>, Without<Walker>)>,
 ) {
-    let around = Vec2::from_angle(0.25 * time.elapsed_secs() - 1.9);
+    let around = Vec2::from_angle(0.25 * time.elapsed_secs() - 0.6);
     let (feet, facing) = (around * vec2(330.0, 135.0) - vec2(0.0, 30.0), -around.y.signum());
     **fox =
         Transform::from_translation(feet.extend(1.0)).with_scale(vec3(0.45 * facing, 0.45, 1.0));
