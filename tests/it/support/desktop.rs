@@ -70,9 +70,12 @@ impl Desktop {
     }
 
     pub fn screenshot(&self) -> RgbImage {
-        let path = self.folder.path().join("screen.png");
+        // A debug build is slow to decode a PNG. This format ends with the bare pixels.
+        let path = self.folder.path().join("screen.ppm");
         self.run(Command::new("scrot").arg("--overwrite").arg(&path));
-        image::open(path).unwrap().to_rgb8()
+        let file = fs::read(path).unwrap();
+        assert!(file.starts_with(b"P6"), "scrot wrote no RGB pixmap");
+        RgbImage::from_raw(1280, 720, file[file.len() - 1280 * 720 * 3..].to_vec()).unwrap()
     }
 
     #[track_caller]
