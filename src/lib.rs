@@ -118,6 +118,7 @@ mod messages;
 mod replaced_value;
 mod saved;
 
+mod changed_rows;
 mod compose;
 mod culling;
 mod mesh_baking;

@@ -5,7 +5,6 @@
 //! describes each as quads or a mesh. [`reader`] does both for the casters and waters near a camera.
 
 mod casters;
-mod changed_rows;
 mod changes;
 pub(crate) mod colors;
 mod copy_of;

@@ -13,12 +13,12 @@ use bevy::sprite::Anchor;
 use bevy::sprite_render::TilemapChunkTileData;
 use bevy::text::TextLayoutInfo;
 
-use super::changed_rows::ChangedRows;
 use super::geometry::{SpritePiece, TileLayerChanges};
 use super::outlines::Outlines;
 use super::rigs::Rigs;
 use super::sight::Sight;
 use super::{Caster2d, NoCast2d, Shadow2d, Water2d};
+use crate::changed_rows::ChangedRows;
 use crate::compat::MeshSprite;
 use crate::compat::renderer::PlainMaterial;
 use crate::compose::{Inherit2d, Link};

@@ -17,12 +17,12 @@ use bevy::platform::collections::{HashMap, HashSet};
 use bevy::prelude::*;
 
 use super::Caster2d;
-use super::changed_rows::ChangedRows;
 use super::entity_table::EntityTable;
 use super::feet::{Stance, children_of};
 use super::geometry::{Pictures, SpritePiece, bounds_of};
 use super::memory::Memory;
 use super::sight::Sight;
+use crate::changed_rows::ChangedRows;
 use crate::compat::sprites::sprite_of;
 use crate::compose::{Inherit2d, Link};
 use crate::math::AffineTransform2d;

@@ -11,7 +11,7 @@ use crate::propagation::{Clock, WORD};
 type Row<A, B> = (Entity, Ref<'static, A>, Option<Ref<'static, B>>);
 
 /// The entities that have an `A`, and whose `A` or `B` has changed since this system's last run.
-pub(super) struct ChangedRows<A: Component, B: Component = A, F: ArchetypeFilter = ()>(
+pub(crate) struct ChangedRows<A: Component, B: Component = A, F: ArchetypeFilter = ()>(
     QueryState<Row<A, B>, F>,
 );
 
