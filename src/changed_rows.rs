@@ -23,12 +23,28 @@ impl<A: Component, B: Component, F: ArchetypeFilter> FromWorld for ChangedRows<A
 
 impl<A: Component, B: Component, F: ArchetypeFilter> ChangedRows<A, B, F> {
     #[inline(always)]
-    pub fn for_each(&mut self, world: &World, mut visit: impl FnMut(Entity, &A, Option<&B>)) {
+    pub fn for_each(&mut self, world: &World, visit: impl FnMut(Entity, &A, Option<&B>)) {
+        self.scan::<false>(world, visit);
+    }
+
+    /// Only those whose `A` is new.
+    pub fn for_each_added(&mut self, world: &World, mut visit: impl FnMut(Entity)) {
+        self.scan::<true>(world, |entity, _, _| visit(entity));
+    }
+
+    #[inline(always)]
+    fn scan<const ONLY_ADDED: bool>(
+        &mut self,
+        world: &World,
+        mut visit: impl FnMut(Entity, &A, Option<&B>),
+    ) {
         let rows = self.0.query(world);
         // A sparse-set component that disables entities leaves no query contiguous.
         let Ok(tables) = rows.contiguous_iter() else {
             for (entity, a, b) in &rows {
-                if a.is_changed() || b.as_ref().is_some_and(Ref::is_changed) {
+                let is_changed = || a.is_changed() || b.as_ref().is_some_and(Ref::is_changed);
+                let is_wanted = if ONLY_ADDED { a.is_added() } else { is_changed() };
+                if is_wanted {
                     visit(entity, &a, b.as_deref());
                 }
             }
@@ -36,8 +52,12 @@ impl<A: Component, B: Component, F: ArchetypeFilter> ChangedRows<A, B, F> {
         };
         let clock = Clock::new(world.last_change_tick(), world.read_change_tick());
         for (entities, a, b) in tables {
-            let ticks =
-                [a.changed_ticks_slice(), b.as_ref().map_or(&[], |b| b.changed_ticks_slice())];
+            let ticks = match ONLY_ADDED {
+                true => [a.added_ticks_slice(), &[]],
+                false => {
+                    [a.changed_ticks_slice(), b.as_ref().map_or(&[], |b| b.changed_ticks_slice())]
+                }
+            };
             for word in 0..entities.len().div_ceil(WORD) {
                 let mut changed = clock.new_in(&ticks, word);
                 while changed != 0 {
@@ -63,13 +83,19 @@ mod tests {
     #[test]
     fn it_finds_what_bevys_filters_find() {
         type Bevys = QueryState<Entity, Or<(Changed<Transform>, Changed<Name>)>>;
-        let compare = |world: &mut World,
-                       mut ours: Local<ChangedRows<Transform, Name>>,
-                       mut bevys: Local<Bevys>| {
-            let mut found = EntityHashSet::new();
-            ours.for_each(world, |entity, _, _| _ = found.insert(entity));
-            assert!(!found.is_empty() && found == bevys.iter(world).collect());
-        };
+        let compare =
+            |world: &mut World,
+             mut ours: Local<ChangedRows<Transform, Name>>,
+             mut bevys: Local<Bevys>,
+             mut names: Local<ChangedRows<Name>>,
+             mut new_names: Local<QueryState<Entity, Added<Name>>>| {
+                let mut found = EntityHashSet::new();
+                ours.for_each(world, |entity, _, _| _ = found.insert(entity));
+                assert!(!found.is_empty() && found == bevys.iter(world).collect());
+                found.clear();
+                names.for_each_added(world, |entity| _ = found.insert(entity));
+                assert_eq!(found, new_names.iter(world).collect());
+            };
         for is_contiguous in [true, false] {
             let (mut world, mut random) = (World::new(), fastrand::Rng::with_seed(1));
             if !is_contiguous {

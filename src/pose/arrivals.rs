@@ -6,16 +6,20 @@ use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 
 use super::spawns::Spawns;
-use crate::disabled::query_with_disabled;
+use crate::changed_rows::ChangedRows;
 
 /// The entities that are new or gone, or whose names, ancestors or first image have changed.
 #[derive(Resource, Default)]
 pub(crate) struct Arrivals(pub Vec<Entity>);
 
-#[cfg(feature = "ui")]
-type Arrived = Or<(Changed<Name>, Changed<ChildOf>, Added<Transform>, Added<Node>)>;
-#[cfg(not(feature = "ui"))]
-type Arrived = Or<(Changed<Name>, Changed<ChildOf>, Added<Transform>)>;
+#[derive(FromWorld)]
+pub(super) struct Scans {
+    names: ChangedRows<Name, ChildOf>,
+    parents: ChangedRows<ChildOf, ChildOf, Without<Name>>,
+    transforms: ChangedRows<Transform>,
+    #[cfg(feature = "ui")]
+    nodes: ChangedRows<Node>,
+}
 
 #[derive(SystemParam)]
 pub(crate) struct Removals<'w, 's> {
@@ -44,16 +48,17 @@ pub(super) fn note_removals(mut removals: Removals, mut arrivals: ResMut<Arrival
     arrivals.0.extend(removals.nodes.read());
 }
 
-/// The query is kept with the number of disabling components that it knows of.
-pub(super) fn find_arrivals(
-    world: &mut World,
-    mut query: Local<Option<(QueryState<Entity, Arrived>, usize)>>,
-) {
+/// The scans are kept with the number of disabling components that they know of.
+pub(super) fn find_arrivals(world: &mut World, mut scans: Local<Option<(Scans, usize)>>) {
     let disabling = world.resource::<DefaultQueryFilters>().disabling_ids().count();
-    query.take_if(|(_, known)| *known != disabling);
-    let (query, _) = query.get_or_insert_with(|| (query_with_disabled(world), disabling));
+    scans.take_if(|(_, known)| *known != disabling);
+    let (scans, _) = scans.get_or_insert_with(|| (Scans::from_world(world), disabling));
     let mut stack = core::mem::take(&mut world.resource_mut::<Arrivals>().0);
-    stack.extend(query.iter(world));
+    scans.names.for_each(world, |entity, _, _| stack.push(entity));
+    scans.parents.for_each(world, |entity, _, _| stack.push(entity));
+    scans.transforms.for_each_added(world, |entity| stack.push(entity));
+    #[cfg(feature = "ui")]
+    scans.nodes.for_each_added(world, |entity| stack.push(entity));
     let (mut found, mut seen) = (Vec::new(), EntityHashSet::new());
     while let Some(entity) = stack.pop() {
         if seen.insert(entity) {

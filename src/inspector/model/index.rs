@@ -9,7 +9,7 @@ use bevy::prelude::*;
 use roaring::RoaringBitmap;
 
 use super::labels::Labels;
-use crate::compat::{OnDiscard, OnInsert};
+use crate::compat::{OnInsert, OnRemove};
 use crate::pose::{HasPose, has_pose};
 
 /// The roots or, with a filter, every entity whose label contains it, in the order of their indices.
@@ -116,7 +116,7 @@ fn watch(world: &mut World, touched: &Arc<Mutex<RoaringBitmap>>) -> [Entity; 2] 
             })
             .id(),
         world
-            .add_observer(move |event: OnDiscard<Listed>, children: Query<&Children>| {
+            .add_observer(move |event: OnRemove<Listed>, children: Query<&Children>| {
                 note_too(event.entity, children)
             })
             .id(),
