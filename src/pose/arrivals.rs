@@ -14,8 +14,8 @@ pub(crate) struct Arrivals(pub Vec<Entity>);
 
 #[derive(FromWorld)]
 pub(super) struct Scans {
-    names: ChangedRows<Name, ChildOf>,
-    parents: ChangedRows<ChildOf, ChildOf, Without<Name>>,
+    names: ChangedRows<Name>,
+    parents: ChangedRows<ChildOf>,
     transforms: ChangedRows<Transform>,
     #[cfg(feature = "ui")]
     nodes: ChangedRows<Node>,
