@@ -2,6 +2,8 @@
 //!
 //! A query with `Changed` asks each row in turn. This reads a table's ticks many at a time.
 
+use core::any::TypeId;
+
 use bevy::ecs::query::ArchetypeFilter;
 use bevy::prelude::*;
 
@@ -54,6 +56,7 @@ impl<A: Component, B: Component, F: ArchetypeFilter> ChangedRows<A, B, F> {
         for (entities, a, b) in tables {
             let ticks = match ONLY_ADDED {
                 true => [a.added_ticks_slice(), &[]],
+                false if TypeId::of::<A>() == TypeId::of::<B>() => [a.changed_ticks_slice(), &[]],
                 false => {
                     [a.changed_ticks_slice(), b.as_ref().map_or(&[], |b| b.changed_ticks_slice())]
                 }

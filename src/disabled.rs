@@ -4,6 +4,8 @@ use bevy::ecs::entity_disabling::DefaultQueryFilters;
 use bevy::ecs::query::{FilteredAccess, QueryData, QueryFilter};
 use bevy::prelude::*;
 
+/// A disabling component that is registered later hides nothing from it either, since Bevy adds
+/// its default filters only when a query is built.
 pub(crate) fn query_with_disabled<D: QueryData, F: QueryFilter>(
     world: &mut World,
 ) -> QueryState<D, F> {

@@ -1,6 +1,7 @@
 //! How an entry says which entities it is for.
 
 use core::fmt;
+use std::sync::Arc;
 
 use bevy::math::FloatOrd;
 use bevy::prelude::*;
@@ -119,7 +120,8 @@ impl Place {
 /// With no place, it means the one entity of its group, or with `all` each of them.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Address {
-    pub group: Group,
+    /// Shared, since a whole forest has one.
+    pub group: Arc<Group>,
     pub at: Option<Place>,
 }
 
@@ -128,11 +130,15 @@ impl Address {
     pub fn is_path(&self) -> bool {
         self.at.is_none() && self.group.unnamed == 0
     }
+
+    pub fn without_place(&self) -> Self {
+        Self { at: None, ..self.clone() }
+    }
 }
 
 impl From<Group> for Address {
     fn from(group: Group) -> Self {
-        Self { group, at: None }
+        Self { group: group.into(), at: None }
     }
 }
 
@@ -145,7 +151,7 @@ impl From<NamePath> for Address {
 /// `["Tree"] at (40, -8)`, or `fox.png below ["Level"] at (0, 0)`.
 impl fmt::Display for Address {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Group { path, unnamed, image } = &self.group;
+        let Group { path, unnamed, image } = &*self.group;
         if *unnamed > 0 {
             write!(formatter, "{} below ", image.as_deref().unwrap_or("an unnamed entity"))?;
         }

@@ -213,9 +213,9 @@ impl Progress {
         self.follow_asset(handle.id());
         let changes = self.follower.update(world, arrivals);
         if let Some(mut report) = world.get_mut::<PoseReport>(applier) {
-            for (path, before, after) in changes {
-                report.count(&path, before, false);
-                report.count(&path, after, true);
+            for (group, before, after) in changes {
+                report.count(&group.path, before, false);
+                report.count(&group.path, after, true);
             }
         }
         let now = world.get_resource::<Time<Real>>().map_or(Duration::ZERO, Time::elapsed);

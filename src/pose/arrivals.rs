@@ -1,7 +1,6 @@
 //! Finds the entities that an entry may have gained or lost since the last frame.
 
 use bevy::ecs::entity::EntityHashSet;
-use bevy::ecs::entity_disabling::DefaultQueryFilters;
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 
@@ -48,11 +47,7 @@ pub(super) fn note_removals(mut removals: Removals, mut arrivals: ResMut<Arrival
     arrivals.0.extend(removals.nodes.read());
 }
 
-/// The scans are kept with the number of disabling components that they know of.
-pub(super) fn find_arrivals(world: &mut World, mut scans: Local<Option<(Scans, usize)>>) {
-    let disabling = world.resource::<DefaultQueryFilters>().disabling_ids().count();
-    scans.take_if(|(_, known)| *known != disabling);
-    let (scans, _) = scans.get_or_insert_with(|| (Scans::from_world(world), disabling));
+pub(super) fn find_arrivals(world: &mut World, mut scans: Local<Scans>) {
     let mut stack = core::mem::take(&mut world.resource_mut::<Arrivals>().0);
     scans.names.for_each(world, |entity, _, _| stack.push(entity));
     scans.parents.for_each(world, |entity, _, _| stack.push(entity));

@@ -141,7 +141,7 @@ impl EntityPose {
                 continue;
             }
             pose.fields |= flag;
-            for (field, value) in fields.iter().filter_map(|field| rest.remove_entry(field)) {
+            for (field, value) in fields.iter().filter_map(|&it| Some((it, rest.remove(&it)?))) {
                 match (field, value) {
                     (_, Value::Affine(affine)) => pose.affine = Some(affine),
                     (_, Value::Inherit(inherit)) => pose.inherit = inherit,

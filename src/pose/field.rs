@@ -1,9 +1,9 @@
 //! Everything that a pose can set, as one flat list of fields.
 
 use core::fmt;
-use std::collections::BTreeMap;
 
 use bevy::prelude::*;
+use litemap::LiteMap;
 use serde::{Deserialize, Serialize};
 
 use crate::compose::Inherit2d;
@@ -115,7 +115,8 @@ pub(crate) enum Value {
     Inherit(Inherit2d),
 }
 
-pub(crate) type Values = BTreeMap<Field, Value>;
+/// A sorted list, since a level has thousands of entries with a field or two each.
+pub(crate) type Values = LiteMap<Field, Value>;
 
 impl Value {
     pub fn numbers(self) -> Vec<f32> {

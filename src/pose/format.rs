@@ -4,6 +4,7 @@ mod structs;
 
 use std::fmt;
 
+use bevy::platform::collections::HashSet;
 use bevy::prelude::*;
 use ron::extensions::Extensions;
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
@@ -106,7 +107,9 @@ impl<'de> Visitor<'de> for Entries {
     fn visit_seq<A: SeqAccess<'de>>(self, mut entries: A) -> Result<PoseTable, A::Error> {
         let mut table = PoseTable::default();
         let reader = || Struct(EntryReader { is_whole: self.is_whole, ..default() });
-        while let Some((address, values)) = entries.next_element_seed(reader())? {
+        let mut groups = HashSet::new();
+        while let Some((mut address, values)) = entries.next_element_seed(reader())? {
+            address.group = groups.get_or_insert(address.group).clone();
             if table.0.insert(Some(address.clone()), values).is_some() {
                 return Err(de::Error::custom(format!("the path {address} is listed twice")));
             }
@@ -177,10 +180,8 @@ impl FieldReader for EntryReader {
             Place::new(self.values.remove(&Field::Ui) == Some(Value::Flag(true)), at.0.into())
         });
         values.extend(self.transform.into_iter().flatten().chain(self.values));
-        Ok((
-            Address { group: Group { path, unnamed: self.unnamed, image: self.image }, at },
-            values,
-        ))
+        let group = Group { path, unnamed: self.unnamed, image: self.image }.into();
+        Ok((Address { group, at }, values))
     }
 }
 

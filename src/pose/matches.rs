@@ -1,6 +1,7 @@
 //! Which entities each entry of a table means, kept up to date one entity at a time.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use bevy::ecs::entity::{EntityHashMap, EntityIndexSet};
 use bevy::math::FloatOrd;
@@ -12,7 +13,7 @@ use indexmap::IndexMap;
 use super::address::{Address, Group, Place};
 use super::field::{Field, Value, Values};
 use super::table::{PoseTable, is_for_all};
-use super::{HasPose, NamePath, PoseReport, has_pose, is_node, report, spawns};
+use super::{HasPose, PoseReport, has_pose, is_node, report, spawns};
 use crate::disabled::query_with_disabled;
 
 #[derive(Default)]
@@ -20,7 +21,7 @@ pub(crate) struct Matches {
     /// In the order of the table.
     entries: IndexMap<Address, Match, FixedHasher>,
     /// Every group that has an entry, with the places of those that have one.
-    groups: HashMap<Group, BTreeSet<Place>>,
+    groups: HashMap<Arc<Group>, BTreeSet<Place>>,
     /// Most entities are ruled out by their own name or image, with no walk to the root.
     last_names: HashSet<Name>,
     images: HashSet<Option<String>>,
@@ -75,12 +76,13 @@ impl Match {
     }
 }
 
-/// An entry's path, with its status before and after.
-pub(crate) type StatusChange = (NamePath, Status, Status);
+/// An entry's group, with its status before and after.
+pub(crate) type StatusChange = (Arc<Group>, Status, Status);
 
 impl Matches {
     pub fn new(table: &PoseTable, world: &mut World) -> Self {
         let mut matches = Self::default();
+        matches.entries.reserve(table.0.len());
         for (address, values) in table.entries() {
             let Address { group, at } = address.clone();
             match group.path.0.last().filter(|_| group.unnamed == 0) {
@@ -135,7 +137,7 @@ impl Matches {
         let change = |(index, before): (usize, Status)| {
             let (address, found) = self.entries.get_index_mut(index)?;
             found.was_matched |= found.status() == Status::Matched;
-            (before != found.status()).then(|| (address.group.path.clone(), before, found.status()))
+            (before != found.status()).then(|| (address.group.clone(), before, found.status()))
         };
         before.into_iter().filter_map(change).collect()
     }

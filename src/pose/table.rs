@@ -93,7 +93,7 @@ impl From<PoseTable> for AffinePose {
             others.0.extract_if(.., |target, _| target.as_ref().is_some_and(Address::is_path));
         let entities = by_path
             .filter_map(|(target, values)| {
-                Some((target?.group.path, EntityPose::from_values(&values)))
+                Some((target?.group.path.clone(), EntityPose::from_values(&values)))
             })
             .collect();
         Self {

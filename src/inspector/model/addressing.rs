@@ -1,6 +1,7 @@
 //! Chooses the entry under which something is kept for an entity.
 
 use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
 
 use bevy::prelude::*;
 
@@ -11,7 +12,7 @@ use crate::pose::matches::Matches;
 use crate::pose::table::{PoseTable, is_for_all};
 
 /// How many entities each of some groups has now: others first, and UI nodes second.
-pub struct Census(HashMap<Group, [usize; 2]>);
+pub struct Census(HashMap<Arc<Group>, [usize; 2]>);
 
 impl Census {
     /// For the groups of these entities. It reads every name in the world.

@@ -34,7 +34,8 @@ pub struct Edit {
 
 impl Edit {
     pub fn of(owner: Owner, field: Field, value: Value) -> Self {
-        Self { owner, values: [(field, value)].into(), touched: [field].into(), with_parts: None }
+        let values = Values::from_iter([(field, value)]);
+        Self { owner, values, touched: [field].into(), with_parts: None }
     }
 
     /// A drag stores x and y, also where it has changed only one.

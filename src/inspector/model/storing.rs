@@ -203,7 +203,7 @@ pub fn share(
     address: &Address,
     fields: &[Field],
 ) -> Option<()> {
-    let (source, all) = (Some(address.clone()), Some(Address::from(address.group.clone())));
+    let (source, all) = (Some(address.clone()), Some(address.without_place()));
     let listing = edits.documents.listing();
     let (values, old) = (listing.table.entry(&source).clone(), listing.table.entry(&all).clone());
     let kind = address

@@ -75,8 +75,8 @@ impl Edit {
     fn read(self) -> Option<Vec<(Key, Unsaved)>> {
         let Self { path, unnamed, image, at, field, from, to } = self;
         let at = at.map(|(is_node, point)| Place::new(is_node, point));
-        let target =
-            path.map(|path| Address { group: Group { path: NamePath(path), unnamed, image }, at });
+        let group = path.map(|path| Group { path: NamePath(path), unnamed, image });
+        let target = group.map(|group| Address { group: group.into(), at });
         let fields = match &*field {
             "position" => Field::XY.into(),
             "scale" => Field::SCALE.into(),
@@ -99,7 +99,7 @@ impl Edit {
 
     fn new(((target, field), Unsaved { from, to, .. }): (Key, Unsaved)) -> Self {
         let at = target.as_ref().and_then(|address| address.at).map(|at| (at.is_node, at.point()));
-        let group = target.map(|address| address.group);
+        let group = target.map(|address| Group::clone(&address.group));
         let (path, unnamed, image) =
             group.map_or((None, 0, None), |group| (Some(group.path.0), group.unnamed, group.image));
         Self { path, unnamed, image, at, field: field.to_string(), from, to }

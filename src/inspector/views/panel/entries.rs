@@ -199,7 +199,7 @@ fn apply_to_all(
         *has_open_menu |= menu.inner.is_some();
         (menu.response, menu.inner.flatten())
     };
-    let group = wording::title(Some(&address.group.clone().into()));
+    let group = wording::title(Some(&address.without_place()));
     response.on_hover_text(format!(
         "Give this {} to every {group}, now and later",
         field_names(fields.iter().copied())
@@ -221,7 +221,8 @@ pub fn scope_of_selection(
         let entry = model.history.edits.documents.entry(world, &target);
         let shared = listing
             .stored_for(owner)
-            .into_keys()
+            .into_iter()
+            .map(|(field, _)| field)
             .filter_map(|field| Some((field, listing.shared_target(owner, field)?)));
         let (fields, targets): (Vec<_>, Vec<_>) = shared.unzip();
         let text = match targets.first().and_then(|all| listing.matches.get(all.as_ref()?)) {

@@ -27,7 +27,7 @@ impl StoredMarks {
     }
 
     pub fn of(model: &Model, owners: Vec<Owner>) -> Self {
-        let stored = |&owner| model.listing().stored_for(owner).into_keys();
+        let stored = |&owner| model.listing().stored_for(owner).into_iter().map(|(field, _)| field);
         Self {
             stored: owners.iter().take(MOST_COMPARED).flat_map(stored).collect(),
             owners,
