@@ -57,7 +57,7 @@ impl Arm {
     /// Turns and stretches the arm, and shrinks the other axis by as much.
     #[inline(always)]
     pub fn bend(&self, lean: f32, stretch: f32) -> Bend {
-        let (sine, cosine) = ops::sin_cos(lean.clamp(-FURTHEST, FURTHEST));
+        let (sine, cosine) = small_sin_cos(lean.clamp(-FURTHEST, FURTHEST));
         let grown = if stretch == 0.0 { 1.0 } else { ops::exp(stretch.clamp(-FURTHEST, FURTHEST)) };
         let (arm, other) =
             ((self.along * cosine + self.across() * sine) * grown, self.other / grown);
@@ -68,6 +68,31 @@ impl Arm {
             axes: AffineTransform2d::from_axes(send(Vec2::X), send(Vec2::Y)),
             from: self.pivot,
             to: self.pivot,
+        }
+    }
+}
+
+/// The first terms of their series, which up to [`FURTHEST`] are good to a millionth.
+#[inline(always)]
+fn small_sin_cos(angle: f32) -> (f32, f32) {
+    const TERMS: [Vec2; 4] = [
+        vec2(0.0, 1.0 / 40_320.0),
+        vec2(-1.0 / 5040.0, -1.0 / 720.0),
+        vec2(1.0 / 120.0, 1.0 / 24.0),
+        vec2(-1.0 / 6.0, -1.0 / 2.0),
+    ];
+    let sums = 1.0 + TERMS.iter().fold(Vec2::ZERO, |sum, &term| (sum + term) * (angle * angle));
+    (angle * sums.x, sums.y)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_series_give_the_sine_and_cosine_of_every_lean() {
+        for angle in (-100..=100).map(|step| FURTHEST * step as f32 / 100.0) {
+            assert!(Vec2::from(small_sin_cos(angle)).abs_diff_eq(angle.sin_cos().into(), 1e-6));
         }
     }
 }

@@ -25,7 +25,7 @@ impl Bend {
     }
 
     #[inline(always)]
-    fn apply_to(self, plane: AffineTransform2d) -> AffineTransform2d {
+    pub fn apply_to(self, plane: AffineTransform2d) -> AffineTransform2d {
         (self.axes * plane).with_translation(self.move_point(plane.translation))
     }
 

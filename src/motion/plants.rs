@@ -6,7 +6,9 @@ use super::arm::Arm;
 use super::bends::Bends;
 use super::oscillator::{Step, Swing};
 use super::velocity::Velocities;
-use super::{Pusher2d, Sway2d, Wind2d};
+use super::{Pusher2d, Spring2d, Sway2d, Wind2d};
+use crate::math::AffineTransform2d;
+use crate::pieces::drawn::Drawn;
 use crate::pieces::entity_table::EntityTable;
 use crate::pieces::limits::{Check, Limits};
 use crate::pieces::reaches::Reaches;
@@ -39,9 +41,18 @@ pub(super) struct Meadow {
 #[derive(Default)]
 struct Plant {
     /// Kept until its rig changes, since most plants never move.
-    stem: Option<(Sway2d, Arm)>,
+    stem: Option<Stem>,
     /// With its goal in the last frame.
     swing: Option<(Swing, f32)>,
+    is_near: bool,
+}
+
+struct Stem {
+    settings: Sway2d,
+    arm: Arm,
+    /// Its plane at rest, if its bend meets no other and moves no child. Most plants are so, and
+    /// then need no walk down the hierarchy.
+    lone_plane: Option<AffineTransform2d>,
 }
 
 struct Push {
@@ -52,10 +63,11 @@ struct Push {
 
 pub(super) fn sway(
     plants: Query<(&Sway2d, Rest)>,
+    lone: Query<(), (Without<Children>, Without<Spring2d>, Without<Camera>)>,
     pushers: Query<(Entity, &Pusher2d, Rest)>,
     (rigs, velocities, time): (Res<Rigs>, Res<Velocities>, Res<Time<Virtual>>),
     wind: Option<Res<Wind2d>>,
-    mut bends: ResMut<Bends>,
+    (mut bends, mut drawn): (ResMut<Bends>, ResMut<Drawn>),
     mut meadow: Local<Meadow>,
 ) {
     let Meadow { plants: states, pushers: pushes, travel: (travel, since), limits } = &mut *meadow;
@@ -81,8 +93,8 @@ pub(super) fn sway(
         );
     }
 
-    let (bends, mut step) = (&mut *bends, Step::default());
-    states.retain(|plant, _| rigs.is_near(plant));
+    let (bends, drawn, mut step) = (&mut *bends, &mut *drawn, Step::default());
+    let (seconds, gusts_per_unit) = (time.delta_secs(), wind.gust_size.recip());
     for &changed in &rigs.changed {
         states.get_mut(changed).into_iter().for_each(|plant| plant.stem = None);
     }
@@ -94,26 +106,36 @@ pub(super) fn sway(
             };
             let settings = limits.of(plant, rest.name).sway(settings);
             let arm = Arm::of(&rest, rigs.stance(plant), settings.pivot);
-            states.get_or_insert_with(plant, default).stem = arm.map(|arm| (settings, arm));
+            let is_lone = lone.contains(plant) && rigs.rigs_above(plant).next().is_none();
+            let lone_plane = is_lone.then(|| rest.plane());
+            let state = states.get_or_insert_with(plant, default);
+            (state.stem, state.is_near) = (arm.map(|arm| Stem { settings, arm, lone_plane }), true);
         }
-        let Some(Plant { stem: Some((settings, arm)), swing }) = states.get_mut(plant) else {
+        let Some(Plant { stem: Some(stem), swing, is_near }) = states.get_mut(plant) else {
             continue;
         };
-        let waves = sine_of_turns(WAVE_RATES * (gusts - arm.pivot.x / wind.gust_size));
+        let Stem { settings, arm, lone_plane } = stem;
+        *is_near = true;
+        let waves = sine_of_turns(WAVE_RATES * (gusts - arm.pivot.x * gusts_per_unit));
         let blown = wind.strength * (STEADY + waves.dot(WAVE_HEIGHTS));
         // What hangs leans the other way round.
         let goal = settings.give * pushed(blown, plant, arm.pivot, pushes) * arm.across().x;
         let goal = if goal.is_finite() { goal } else { 0.0 };
         let (swing, last_goal) = swing.get_or_insert((Swing(Vec2::X * goal), goal));
-        step.update(settings.duration, BOUNCE, time.delta_secs());
+        step.update(settings.duration, BOUNCE, seconds);
         // The goal in the middle of the frame is the same at any frame rate.
-        if time.delta_secs() > 0.0 {
+        if seconds > 0.0 {
             swing.step_towards(core::mem::replace(last_goal, goal).midpoint(goal), &step);
         }
         if swing.value() != 0.0 {
-            bends.add(plant, arm.bend(swing.value(), 0.0));
+            let bend = arm.bend(swing.value(), 0.0);
+            match *lone_plane {
+                Some(rest) => drawn.set_plane(plant, bend.apply_to(rest)),
+                None => bends.add(plant, bend),
+            }
         }
     }
+    states.retain(|_, plant| core::mem::take(&mut plant.is_near));
 }
 
 /// Several pushers share the plant by their nearness, and bend it as far as the nearest would.
@@ -136,7 +158,7 @@ fn sine_of_turns(turns: Vec3A) -> Vec3A {
     let within_a_quarter = within_a_turn.min(0.5 - within_a_turn).max(-0.5 - within_a_turn);
     let angle = within_a_quarter * core::f32::consts::TAU;
     let square = angle * angle;
-    angle * (1.0 - square / 6.0 * (1.0 - square / 20.0 * (1.0 - square / 42.0)))
+    angle * (1.0 - square * (1.0 / 6.0 - square * (1.0 / 120.0 - square * (1.0 / 5040.0))))
 }
 
 impl Check<'_> {

@@ -64,10 +64,11 @@ impl<T> Reaches<T> {
     }
 }
 
+/// Rounding towards zero is the fastest, and only makes the cells on the axes wider.
 #[inline(always)]
 fn cell(point: Vec2, grid: i32) -> IVec3 {
     let per_unit = f32::from_bits(((127 - grid) as u32) << 23);
-    (point * per_unit).floor().as_ivec2().extend(grid)
+    (point * per_unit).as_ivec2().extend(grid)
 }
 
 #[cfg(test)]

@@ -39,9 +39,8 @@ pub(crate) struct Rigs {
     /// Those that have come, gone, moved or changed in this frame, or have new settings or feet.
     /// What was worked out for any other still holds.
     pub changed: Vec<Entity>,
-    /// Those that reach `surroundings` or lie in another rig. The rest need no look until they
-    /// change, or the sight leaves the surroundings.
-    candidates: Vec<Entity>,
+    /// The front of `roots` has those that reach this or lie in another rig. The rest need no look
+    /// until they change, or the sight leaves it.
     surroundings: Sight,
     frame: u32,
     /// Roots that are to be surveyed.
@@ -78,7 +77,6 @@ pub(super) struct Rig {
     is_surveyed: bool,
     is_measured: bool,
     near_in_frame: u32,
-    is_candidate: bool,
     /// It lies in another rig.
     is_nested: bool,
     /// Something in it does not shrink with it.
@@ -278,7 +276,6 @@ impl Rigs {
                 has_own_axes,
                 is_surveyed: true,
                 stance: rig.stance,
-                is_candidate: rig.is_candidate,
                 ..default()
             };
             rig.place(root.get().unwrap_or(&GlobalTransform::IDENTITY), root.get());

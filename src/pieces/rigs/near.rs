@@ -17,26 +17,14 @@ impl Rig {
 
 impl Rigs {
     fn update_candidates(&mut self, sight: &Sight) {
-        let Self { roots, candidates, surroundings, changed, .. } = self;
+        let Self { roots, surroundings, changed, .. } = self;
         let has_moved = surroundings.enclose(sight);
+        let is_candidate = |rig: &Rig| rig.is_nested || rig.reaches(surroundings);
         if has_moved {
-            candidates.clear();
+            roots.choose_front(is_candidate);
+        } else {
+            changed.iter().for_each(|&root| roots.offer_to_front(root, is_candidate));
         }
-        let mut consider = |root: Entity, rig: &mut Rig| {
-            if !rig.is_candidate && (rig.is_nested || rig.reaches(surroundings)) {
-                rig.is_candidate = true;
-                candidates.push(root);
-            }
-        };
-        if has_moved {
-            for (root, rig) in roots.iter_mut() {
-                rig.is_candidate = false;
-                consider(root, rig);
-            }
-        }
-        changed
-            .iter()
-            .for_each(|&root| roots.get_mut(root).into_iter().for_each(|rig| consider(root, rig)));
     }
 
     pub(in crate::pieces) fn list_near(
@@ -46,8 +34,7 @@ impl Rigs {
         outlines: &mut Outlines,
     ) {
         self.update_candidates(sight);
-        let Self { near, near_bounds, roots, memories, candidates, changed, stale: nested, .. } =
-            self;
+        let Self { near, near_bounds, roots, memories, changed, stale: nested, .. } = self;
         // A rig is near while it bears this frame's number.
         self.frame = self.frame.wrapping_add(1).max(1);
         let frame = self.frame;
@@ -69,16 +56,12 @@ impl Rigs {
                 changed.push(root.id());
             }
         };
-        candidates.retain(|&root| {
-            let Some(rig) = roots.get_mut(root) else {
-                return false;
-            };
+        for (root, rig) in roots.front_mut() {
             if rig.reaches(sight) {
                 admit(root, rig);
             }
             nested.extend(rig.is_nested.then_some(root));
-            true
-        });
+        }
         // A wing shows in its plane's shadow, and a rider is bent by his horse.
         for inner in nested.drain(..) {
             let is_near = |root| roots.get(root).is_some_and(|rig| rig.near_in_frame == frame);
