@@ -1,6 +1,7 @@
 //! Draws a [`Frame`] in the render world: the layers before a camera's main pass, and the overlays
 //! as items of its transparent phase.
 
+mod bind_groups;
 mod overlays;
 mod passes;
 mod pipelines;

@@ -5,14 +5,16 @@ use bevy::core_pipeline::core_2d::Transparent2d;
 use bevy::ecs::system::SystemParamItem;
 use bevy::ecs::system::lifetimeless::SRes;
 use bevy::math::FloatOrd;
-use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
 use bevy::render::render_phase::*;
-use bevy::render::render_resource::{BindGroup, BindGroupEntries, PipelineCache};
+use bevy::render::render_resource::{
+    BindGroup, BindGroupEntries, BufferId, PipelineCache, TextureView, TextureViewId,
+};
 use bevy::render::renderer::RenderDevice;
 use bevy::render::view::ExtractedView;
 
 use super::Buffers;
+use super::bind_groups::BindGroups;
 use super::passes::Pipelines;
 use super::pipelines::{LayerPipelines, PipelineKey};
 use super::textures::{LayerSampler, LayerTextures};
@@ -30,6 +32,7 @@ pub(crate) struct QueuedOverlays {
     /// Into the buffer of uniforms.
     offsets: Vec<u32>,
     textures: Vec<BindGroup>,
+    bound: BindGroups<([TextureViewId; 3], BufferId)>,
 }
 
 pub(crate) fn queue(
@@ -86,32 +89,30 @@ pub(crate) fn bind(
     (device, cache, pipelines): (Res<RenderDevice>, Res<PipelineCache>, Res<LayerPipelines>),
     sampler: Res<LayerSampler>,
 ) {
-    let Some(uniforms) = buffers.overlays.binding() else {
+    let Some((uniforms, buffer)) = buffers.overlays.binding().zip(buffers.overlays.buffer()) else {
         return;
     };
-    let mut made = HashMap::new();
-    let bind = |(view, layer, mask): (usize, usize, Option<usize>)| {
+    let QueuedOverlays { layers, textures: groups, bound, .. } = &mut *queued;
+    let bind = |&(view, layer, mask): &(usize, usize, Option<usize>)| {
         let (own, shape) =
             (&textures.0[view][layer].finished, &textures.0[view][mask.unwrap_or(layer)].finished);
-        let sampler = &sampler.0;
-        let entries = BindGroupEntries::sequential((
-            &own[0],
-            &own[own.len() - 1],
-            &shape[0],
-            sampler,
-            uniforms.clone(),
-        ));
-        device.create_bind_group(
-            "affine overlay",
-            &cache.get_bind_group_layout(&pipelines.overlay_layout),
-            &entries,
-        )
+        let views @ [color, heights, shape] = [&own[0], &own[own.len() - 1], &shape[0]];
+        bound.get((views.map(TextureView::id), buffer.id()), || {
+            device.create_bind_group(
+                "affine overlay",
+                &cache.get_bind_group_layout(&pipelines.overlay_layout),
+                &BindGroupEntries::sequential((
+                    color,
+                    heights,
+                    shape,
+                    &sampler.0,
+                    uniforms.clone(),
+                )),
+            )
+        })
     };
-    queued.textures = queued
-        .layers
-        .iter()
-        .map(|&layers| made.entry(layers).or_insert_with(|| bind(layers)).clone())
-        .collect();
+    *groups = layers.iter().map(bind).collect();
+    bound.drop_unused();
 }
 
 pub(crate) struct DrawQuad;

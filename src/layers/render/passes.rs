@@ -3,7 +3,6 @@
 use core::ops::Range;
 
 use bevy::ecs::system::SystemParam;
-use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
 use bevy::render::mesh::allocator::MeshAllocator;
 use bevy::render::mesh::{RenderMesh, RenderMeshBufferInfo};
@@ -15,13 +14,17 @@ use bevy::render::sync_world::MainEntity;
 use bevy::render::texture::GpuImage;
 
 use super::Buffers;
+use super::bind_groups::BindGroups;
 use super::pipelines::{LayerPipelines, MeshKey, PipelineKey};
 use super::textures::{LayerSampler, LayerTextures, Textures};
 use crate::layers::frame::{Batch, Frame, LayerPlan};
 
-/// By view and by layer, as in the frame.
 #[derive(Resource, Default)]
-pub(crate) struct LayerDraws(Vec<Vec<Draws>>);
+pub(crate) struct LayerDraws {
+    /// By view and by layer, as in the frame.
+    views: Vec<Vec<Draws>>,
+    images: BindGroups<(TextureViewId, SamplerId)>,
+}
 
 struct Draws {
     batches: Vec<(Batch, CachedRenderPipelineId, BindGroup)>,
@@ -50,7 +53,7 @@ pub(crate) fn queue(
     (mut draws, mut buffers): (ResMut<LayerDraws>, ResMut<Buffers>),
 ) {
     buffers.blurs.clear();
-    let mut bound: HashMap<AssetId<Image>, BindGroup> = default();
+    let LayerDraws { views, images: bound } = &mut *draws;
     let mut of_batch = |layer: &LayerPlan, batch: &Batch, pipelines: &mut Pipelines| {
         let image = images.get(batch.source.image)?;
         let is_array = is_array(image, &device)?;
@@ -65,7 +68,7 @@ pub(crate) fn queue(
             topology: mesh.primitive_topology(),
             index_format: mesh.index_format(),
         });
-        let group = bound.entry(batch.source.image).or_insert_with(|| {
+        let group = bound.get((image.texture_view.id(), image.sampler.id()), || {
             let layout = pipelines
                 .cache
                 .get_bind_group_layout(&pipelines.layers.image_layouts[usize::from(is_array)]);
@@ -82,7 +85,7 @@ pub(crate) fn queue(
             is_block: batch.is_block,
             mesh,
         };
-        Some((batch.clone(), pipelines.get(key), group.clone()))
+        Some((batch.clone(), pipelines.get(key), group))
     };
     let mut of_layer = |layer: &LayerPlan| Draws {
         batches: layer
@@ -95,8 +98,9 @@ pub(crate) fn queue(
             (pipelines.get(PipelineKey::Blur), first as u32)
         }),
     };
-    draws.0 =
+    *views =
         frame.views.iter().map(|view| view.layers.iter().map(&mut of_layer).collect()).collect();
+    bound.drop_unused();
 }
 
 /// `None` for a texture that our shaders cannot read.
@@ -133,7 +137,7 @@ pub(crate) fn draw_layers(
     mut context: RenderContext,
 ) {
     let camera = view.into_inner().id();
-    let views = frame.views.iter().zip(draws.0.iter().zip(&textures.0));
+    let views = frame.views.iter().zip(draws.views.iter().zip(&textures.0));
     for (_, (draws, textures)) in views.filter(|(view, _)| view.camera == camera) {
         for (draws, textures) in draws.iter().zip(textures) {
             painter.draw_shapes(&mut context, draws, textures);
