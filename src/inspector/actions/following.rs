@@ -27,9 +27,12 @@ impl Plugin for FollowGamePlugin {
                 });
             });
         };
-        let is_due = |editor: Res<PoseEditor>, settings: Res<AffineInspector>| {
-            editor.needs_arrivals || settings.is_changed()
-        };
+        let is_due =
+            |editor: Res<PoseEditor>, model: Res<Model>, settings: Res<AffineInspector>| {
+                editor.needs_arrivals
+                    || model.history.edits.documents.is_open()
+                    || settings.is_changed()
+            };
         let before = before.run_if(is_due).after(PoseSystems::Prepare).before(PoseSystems::Apply);
         app.init_resource::<Model>().init_resource::<PoseEditor>();
         app.add_systems(ApplyPoses, (before, after.run_if(has_work).after(PoseSystems::Apply)));

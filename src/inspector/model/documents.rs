@@ -68,8 +68,12 @@ impl Documents {
         self.listing.as_ref().unwrap_or(&EMPTY)
     }
 
+    pub fn is_open(&self) -> bool {
+        self.listing.is_some()
+    }
+
     pub fn open(&mut self, world: &mut World) {
-        if self.listing.is_none() {
+        if !self.is_open() {
             self.listing = Some(default());
             self.relist(world);
         }
@@ -117,7 +121,10 @@ impl Documents {
         }
         let has_edits =
             |document: &Document| !(document.unsaved.is_empty() && document.kept.0.is_empty());
-        let needs_arrivals = self.listing.is_some() || self.all.iter().any(has_edits);
+        let lists_any =
+            |listing: &Listing| !(listing.table.0.is_empty() && document.locks.0.is_empty());
+        let needs_arrivals =
+            self.listing.as_ref().is_some_and(lists_any) || self.all.iter().any(has_edits);
         world.insert_resource(PoseEditor { needs_arrivals });
         self.is_dirty = true;
     }
