@@ -19,8 +19,8 @@ use crate::math::AffineTransform2d;
 pub(crate) struct Spawns {
     /// By entity index.
     records: Vec<Option<Record>>,
-    /// Those that are still in their first frame.
-    new: Vec<Entity>,
+    /// In this frame. An entity gets its record when its first frame ends.
+    inserted: Vec<(Entity, Transform)>,
     images: IndexSet<AssetPath<'static>, FixedHasher>,
     observer: Option<Entity>,
 }
@@ -32,7 +32,6 @@ struct Record {
     local: AffineTransform2d,
     /// An index into the images.
     image: Option<u32>,
-    is_new: bool,
 }
 
 #[cfg(feature = "ui")]
@@ -48,7 +47,7 @@ pub(crate) fn start_recording(world: &mut World) {
         return;
     }
     let observe =
-        |event: OnInsert<Placed>, mut world: DeferredWorld| _ = note(&mut world, event.entity);
+        |event: OnInsert<Placed>, mut world: DeferredWorld| note(&mut world, event.entity);
     world.resource_mut::<Spawns>().observer = Some(world.add_observer(observe).id());
     for entity in Vec::from_iter(query_with_disabled::<Entity, HasPose>(world).iter(world)) {
         note(&mut world.into(), entity);
@@ -62,32 +61,30 @@ pub(super) fn stop_recording(world: &mut World) {
 }
 
 /// As it is inserted, since by the end of the frame it may have walked for a time that varies.
-fn note(world: &mut DeferredWorld, entity: Entity) -> Option<()> {
-    let local = world.get(entity).map(flat).unwrap_or_default();
-    let spawns = world.get_resource_mut::<Spawns>()?.into_inner();
-    if let Some(record) = spawns.record_mut(entity) {
-        record.local = if record.is_new { local } else { record.local };
-        return Some(());
+fn note(world: &mut DeferredWorld, entity: Entity) {
+    let transform = world.get(entity).copied().unwrap_or_default();
+    if let Some(mut spawns) = world.get_resource_mut::<Spawns>() {
+        spawns.inserted.push((entity, transform));
     }
-    let index = entity.index_u32() as usize;
-    spawns.records.resize(spawns.records.len().max(index + 1), None);
-    spawns.records[index] = Some(Record { entity, local, image: None, is_new: true });
-    spawns.new.push(entity);
-    Some(())
 }
 
 pub(super) fn end_first_frames(world: &mut World) {
-    world.try_resource_scope(|world, mut spawns: Mut<Spawns>| {
-        for entity in core::mem::take(&mut spawns.new) {
-            if world.get_entity(entity).is_ok_and(|entity| !entity.contains::<Name>()) {
+    world.try_resource_scope(|world, spawns: Mut<Spawns>| {
+        let spawns = spawns.into_inner();
+        // Of several in an entity's first frame, the last counts.
+        while let Some((entity, transform)) = spawns.inserted.pop() {
+            let found = world.get_entity(entity).ok();
+            let Some(found) = found.filter(|_| spawns.record(entity).is_none()) else {
+                continue;
+            };
+            // What comes at the origin is mostly placed a moment later, by a scene or a system.
+            let is_placed = transform.translation.xy() != Vec2::ZERO;
+            let local = if is_placed { flat(&transform) } else { present_local(world, entity) };
+            let index = entity.index_u32() as usize;
+            spawns.records.resize(spawns.records.len().max(index + 1), None);
+            spawns.records[index] = Some(Record { entity, local, image: None });
+            if !found.contains::<Name>() {
                 spawns.note_image(entity, present_image(world, entity));
-            }
-            if let Some(record) = spawns.record_mut(entity) {
-                record.is_new = false;
-                // What comes at the origin is mostly placed a moment later, by a scene or a system.
-                if record.local.translation == Vec2::ZERO {
-                    record.local = present_local(world, entity);
-                }
             }
         }
     });
@@ -98,19 +95,17 @@ impl Spawns {
         self.records.get(entity.index_u32() as usize)?.filter(|record| record.entity == entity)
     }
 
-    fn record_mut(&mut self, entity: Entity) -> Option<&mut Record> {
-        let record = self.records.get_mut(entity.index_u32() as usize)?;
-        record.as_mut().filter(|record| record.entity == entity)
-    }
-
     /// Says whether it is the entity's first.
     pub(super) fn note_image(&mut self, entity: Entity, path: Option<&AssetPath<'static>>) -> bool {
-        let Some((path, Record { image: None, .. })) = path.zip(self.record(entity)) else {
+        let Some((path, record @ Record { image: None, .. })) = path.zip(self.record(entity))
+        else {
             return false;
         };
         let known = self.images.get_index_of(path);
         let index = known.unwrap_or_else(|| self.images.insert_full(path.clone()).0);
-        self.record_mut(entity).map(|record| record.image = Some(index as u32)).is_some()
+        self.records[entity.index_u32() as usize] =
+            Some(Record { image: Some(index as u32), ..record });
+        true
     }
 }
 
@@ -118,8 +113,7 @@ impl Spawns {
 pub(super) fn place_of(world: &World, entity: Entity) -> Vec2 {
     let spawns = world.get_resource::<Spawns>();
     let local = |entity| {
-        let record =
-            spawns.and_then(|spawns| spawns.record(entity)).filter(|record| !record.is_new);
+        let record = spawns.and_then(|spawns| spawns.record(entity));
         record.map_or_else(|| present_local(world, entity), |record| record.local)
     };
     let locals = ancestry(world, entity).unwrap_or_default().into_iter().map(local);
