@@ -375,6 +375,27 @@ fn a_child_that_was_spawned_bare_counts_for_the_feet_once_it_has_a_sprite() {
     assert_point(app.world_of(hero).transform_point(Vec2::NEG_Y * 80.0), 0.0, -80.0);
 }
 
+#[test]
+fn a_swaying_plant_takes_a_new_child_spring_or_parent_into_account_at_once() {
+    let mut app = game_at(20.0);
+    app.insert_resource(Wind2d::default().with_gust_speed(0.0));
+    let [tree, reed, moss] = [(); 3].map(|()| app.spawn((body(), Sway2d::default())));
+    let rock = app.spawn((body(), Spring2d::default()));
+    app.frames(3);
+    let (blown, lean) = (app.world_of(moss), shape(&app, reed).x);
+    assert!(lean > 0.1);
+
+    let apple = app.spawn((at(10.0, 30.0), ChildOf(tree)));
+    app.entity(reed).insert(Spring2d::default());
+    app.entity(moss).insert(ChildOf(rock));
+    [reed, rock].into_iter().for_each(|spring| bump(&mut app, spring, vec2(0.0, 0.3)));
+    app.update();
+    assert_same(app.world_of(apple), blown * Affine::from_translation(vec2(10.0, 30.0)));
+    assert!(shape(&app, rock).y > 0.2);
+    assert_same(app.world_of(moss), app.world_of(rock) * blown);
+    assert!(shape(&app, reed).abs_diff_eq(vec2(lean, shape(&app, rock).y), 1e-3));
+}
+
 /// They are stiff, so they have the wind's lean whatever they had before.
 #[test]
 fn after_any_edits_plants_are_bent_and_sorted_as_ones_that_were_spawned_so() {
