@@ -171,10 +171,7 @@ fn push_keeping_ties(rigs: &mut Vec<Rig>, rig: Rig) {
             && (rig.last_key - other.last_key).abs() <= rig.noise.into()
     };
     let passed = rigs.iter().rev().take_while(was_in_front).count();
-    match passed {
-        0 => rigs.push(rig),
-        _ => rigs.insert(rigs.len() - passed, rig),
-    }
+    rigs.insert(rigs.len() - passed, rig);
 }
 
 /// With the spare slots shared evenly before, between and after them.
