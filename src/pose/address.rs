@@ -1,5 +1,6 @@
 //! How an entry says which entities it is for.
 
+use core::cmp::Ordering;
 use core::fmt;
 use std::sync::Arc;
 
@@ -118,7 +119,7 @@ impl Place {
 }
 
 /// With no place, it means the one entity of its group, or with `all` each of them.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Address {
     /// Shared, since a whole forest has one.
     pub group: Arc<Group>,
@@ -133,6 +134,22 @@ impl Address {
 
     pub fn without_place(&self) -> Self {
         Self { at: None, ..self.clone() }
+    }
+}
+
+/// By group, and then by place. Each search among a forest would otherwise compare its names anew.
+impl Ord for Address {
+    fn cmp(&self, other: &Self) -> Ordering {
+        match Arc::ptr_eq(&self.group, &other.group) {
+            true => self.at.cmp(&other.at),
+            false => (&self.group, self.at).cmp(&(&other.group, other.at)),
+        }
+    }
+}
+
+impl PartialOrd for Address {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
     }
 }
 

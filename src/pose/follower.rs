@@ -1,6 +1,6 @@
 //! Keeps a pose applied as entities come and go.
 
-use bevy::ecs::entity::{EntityHashMap, EntityIndexSet};
+use bevy::ecs::entity::EntityHashMap;
 use bevy::prelude::*;
 
 use super::access::Owner;
@@ -89,8 +89,11 @@ impl Follower {
         let old = core::mem::replace(&mut self.table, new);
         self.matches.follow(&self.table, world);
         on_change(world, None, old.entry(&None), self.table.entry(&None));
-        let entities = self.matches.entities().chain(self.seen.keys().copied());
-        for entity in EntityIndexSet::from_iter(entities) {
+        let mut entities = Vec::from_iter(self.matches.entities().chain(self.seen.keys().copied()));
+        // About the order in which Bevy stores them, so that a large level is not read at random.
+        entities.sort_unstable_by_key(|&entity| (entity.index_u32(), entity));
+        entities.dedup();
+        for entity in entities {
             if let Some([before, after]) = self.look_at(entity, Some(&old)) {
                 on_change(world, Some(entity), &before, &after);
             }

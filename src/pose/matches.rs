@@ -116,7 +116,7 @@ impl Matches {
 
     /// Looks again at entities that may be new, changed or gone.
     pub fn update(&mut self, world: &World, entities: &[Entity]) -> Vec<StatusChange> {
-        let mut before: HashMap<usize, Status> = default();
+        let mut before: IndexMap<usize, Status, FixedHasher> = default();
         for &entity in entities {
             let new = self.find(world, entity).unwrap_or_default();
             let old = if new == [None; 2] {
@@ -181,9 +181,9 @@ impl Matches {
         indices.map(|index| self.entries.get_index(index?))
     }
 
-    /// In the order of the table, which keeps lookups in it near one another. Some come twice.
+    /// Those that some entry names, in no order.
     pub fn entities(&self) -> impl Iterator<Item = Entity> {
-        self.entries.values().flat_map(|found| &found.entities).copied()
+        self.of_entity.keys().copied()
     }
 
     /// Whether some entry tells the group's entities apart by their places.
