@@ -6,7 +6,7 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.."
 export CARGO_TARGET_DIR="${CARGO_TARGET_DIR:-${XDG_CACHE_HOME:-$HOME/.cache}/bevy_affine2d/target}"
 
 checkout="$PWD"
-declare -a features=(css_svg serde inspector replica motion y_sort bevy_ecs_tilemap ui animation avian2d rapier2d)
+declare -a features=(css_svg serde inspector shadows motion y_sort bevy_ecs_tilemap ui animation avian2d rapier2d)
 
 # Cargo goes by the times of files, and would take another checkout's build for this one's.
 if [[ "$(cat "$CARGO_TARGET_DIR/checkout" 2>/dev/null)" != "$checkout" ]]; then

@@ -6,7 +6,7 @@
 mod bevy_0_19;
 #[cfg(bevy_0_20)]
 mod bevy_0_20;
-#[cfg(any(feature = "inspector", feature = "replica", feature = "motion", feature = "y_sort"))]
+#[cfg(any(feature = "inspector", feature = "shadows", feature = "motion", feature = "y_sort"))]
 pub(crate) mod quads;
 
 #[cfg(not(bevy_0_20))]

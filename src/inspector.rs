@@ -1,6 +1,7 @@
 //! A live editor in the running game: an egui panel, and handles on the canvas.
-//!
-//! `host` knows `views`, which knows `actions`, which knows `model`, and never the other way.
+//! The [manual](crate::manual::inspector) describes both.
+
+// `host` imports `views`, which imports `actions`, which imports `model`, and never the other way.
 
 mod actions;
 mod host;

@@ -70,17 +70,22 @@
 //! assert_eq!(coin.get::<Transform>().unwrap().translation, Vec3::new(20.0, 10.0, 0.0));
 //! ```
 //!
+//! # Finding a name
+//!
+//! The modules below group the API by subject. Each of their items is also at the crate's root, and
+//! in the [`prelude`].
+//!
 //! # Cargo features
 //!
 //! | Feature | Default | Adds |
 //! |---|---|---|
 //! | `inspector` | yes | `AffineInspectorPlugin` and the `AffineEditor` widget. Implies `serde`, `css_svg` and `ui`. |
-//! | `shadows`, or `replica` | yes | Shadows, water and copies: `Caster2d`, `Lamp2d`, `Water2d`, `Replica2d`. |
+//! | `shadows` | yes | Shadows, water and copies: `Caster2d`, `Lamp2d`, `Water2d`, `Replica2d`. |
 //! | `motion` | yes | Springs and wind: `Spring2d`, `Sway2d`, `Wind2d`, `Pusher2d`. |
 //! | `y_sort` | yes | `YSort2d`, which draws what stands lower in front. |
 //! | `ui` | yes | `UiAffine`, for Bevy UI nodes. |
 //! | `serde` | yes | The stored form for scenes, and pose files: `AffinePose`, `ApplyPoseFile`, `ApplyAffinePose`. |
-//! | `css_svg`, or `text` | yes | `from_svg`, `from_css`, `to_svg` and `to_css`. |
+//! | `css_svg` | yes | `from_svg`, `from_css`, `to_svg` and `to_css`. |
 //! | `physics_tools` | yes | With an engine's feature: its debug outlines and picking follow what is drawn. |
 //! | `bevy_ecs_tilemap` | no | That crate's layers can be water and casters. Implies `shadows`. |
 //! | `animation` | no | `AffineProperty` and `AffineLerpProperty`, for Bevy's `AnimationPlayer`. |
@@ -93,27 +98,15 @@
 #![warn(missing_docs, clippy::unwrap_used, clippy::expect_used)]
 #![cfg_attr(test, allow(clippy::unwrap_used, clippy::expect_used))]
 #![deny(unsafe_code)]
-// A module does not know which features above it use its items. All features together use them all.
-#![cfg_attr(
-    any(
-        target_family = "wasm",
-        not(all(
-            feature = "inspector",
-            feature = "replica",
-            feature = "motion",
-            feature = "y_sort",
-            feature = "physics_tools",
-            feature = "avian2d",
-            feature = "rapier2d"
-        ))
-    ),
-    allow(dead_code, unused_imports, unused_macros)
-)]
 
 // From the ground up. A module imports only from its own group and those before it.
+// The modules that allow dead code serve several features, and each feature uses only a part of them.
+#[allow(dead_code, unused_imports)]
 mod compat;
 mod disabled;
-mod math;
+mod entity_table;
+mod hierarchy;
+pub mod math;
 mod messages;
 mod replaced_value;
 mod saved;
@@ -121,124 +114,99 @@ mod saved;
 mod changed_rows;
 mod compose;
 mod culling;
-mod mesh_baking;
+pub mod mesh_baking;
 mod propagation;
 mod schedule;
-mod world_space;
+pub mod world_space;
 
 #[cfg(feature = "animation")]
-mod animation;
-#[cfg(feature = "text")]
-mod css_svg;
+pub mod animation;
+#[cfg(feature = "css_svg")]
+pub mod css_svg;
 mod other_crates;
 #[cfg(any(feature = "avian2d", feature = "rapier2d"))]
-mod physics;
+pub mod physics;
 #[cfg(feature = "ui")]
-mod ui;
+pub mod ui;
 
-#[cfg(any(feature = "replica", feature = "motion", feature = "y_sort"))]
+#[cfg(any(feature = "inspector", feature = "shadows", feature = "motion", feature = "y_sort"))]
 mod pieces;
 
-#[cfg(feature = "replica")]
+#[cfg(feature = "shadows")]
+mod casters;
+#[cfg(feature = "shadows")]
 mod layers;
-#[cfg(feature = "replica")]
+#[cfg(feature = "shadows")]
+mod left_out;
+#[cfg(feature = "shadows")]
 mod looks;
 #[cfg(feature = "motion")]
-mod motion;
-#[cfg(feature = "replica")]
-mod replica;
-#[cfg(feature = "replica")]
-mod shadows;
-#[cfg(feature = "replica")]
-mod water;
+pub mod motion;
+#[cfg(feature = "shadows")]
+pub mod replica;
+#[cfg(feature = "shadows")]
+pub mod shadows;
+#[cfg(feature = "shadows")]
+pub mod water;
 #[cfg(feature = "y_sort")]
-mod y_sort;
+pub mod y_sort;
 
 #[cfg(feature = "serde")]
-mod pose;
+pub mod pose;
 
 mod plugin;
 
 #[cfg(feature = "inspector")]
-mod inspector;
+pub mod inspector;
 
-#[cfg(feature = "animation")]
-pub use animation::{AffineLerp, AffineLerpProperty, AffineProperty};
 /// The version of egui that [`AffineEditor`] is a widget of.
 #[cfg(feature = "inspector")]
 pub use bevy_egui::egui;
 pub use compose::Inherit2d;
-#[cfg(feature = "text")]
-pub use css_svg::{ParseAffineError, ParseAffineErrorKind};
-#[cfg(feature = "inspector")]
-pub use inspector::{
-    AffineEditor, AffineInspector, AffineInspectorPlugin, inspector_wants_keyboard,
-    inspector_wants_pointer,
-};
-pub use math::{AffineParts2d, AffineTransform2d, CubeFace, GeometryError};
-pub use mesh_baking::{BakeError, MeshAffineExt};
-#[cfg(feature = "motion")]
-pub use motion::{Pusher2d, Spring2d, Sway2d, Wind2d};
-#[cfg(any(feature = "avian2d", feature = "rapier2d"))]
-pub use physics::ColliderFollowsAffine;
-#[cfg(feature = "replica")]
-pub use pieces::{Caster2d, CopyOf, NoCast2d, Shadow2d, Water2d};
 pub use plugin::AffineTransform2dPlugin;
 #[cfg(all(fuzzing, feature = "serde"))]
 pub use pose::fuzzing::check_any_bytes;
-#[cfg(feature = "serde")]
-pub use pose::{
-    AffinePose, ApplyAffinePose, ApplyPoseFile, EntityPose, NamePath, PoseError, PoseFields,
-    PoseReport,
-};
-#[cfg(feature = "replica")]
-pub use replica::{Replica2d, ReplicaAppExt};
+#[doc(no_inline)]
+pub use prelude::*;
 pub use schedule::AffineSystems;
-#[cfg(feature = "replica")]
-pub use shadows::{Lamp2d, ShadowStyle2d, Sun2d};
-#[cfg(feature = "ui")]
-pub use ui::UiAffine;
-pub use world_space::{
-    AffineCommandsExt, AffineHelper, AffineWorldExt, GlobalTransformExt, WorldSpaceError,
-    WorldSpaceErrorKind,
-};
-#[cfg(feature = "y_sort")]
-pub use y_sort::YSort2d;
 
 /// What a game needs: `use bevy_affine2d::prelude::*;`.
 pub mod prelude {
-    #[cfg(any(feature = "avian2d", feature = "rapier2d"))]
-    pub use crate::ColliderFollowsAffine;
-    #[cfg(feature = "ui")]
-    pub use crate::UiAffine;
-    #[cfg(feature = "y_sort")]
-    pub use crate::YSort2d;
-    pub use crate::{
-        AffineCommandsExt, AffineHelper, AffineParts2d, AffineSystems, AffineTransform2d,
-        AffineTransform2dPlugin, AffineWorldExt, BakeError, CubeFace, GeometryError,
-        GlobalTransformExt, Inherit2d, MeshAffineExt, WorldSpaceError, WorldSpaceErrorKind,
-    };
+    #[cfg(feature = "animation")]
+    pub use crate::animation::{AffineLerp, AffineLerpProperty, AffineProperty};
+    #[cfg(feature = "css_svg")]
+    pub use crate::css_svg::{ParseAffineError, ParseAffineErrorKind};
     #[cfg(feature = "inspector")]
-    pub use crate::{
+    pub use crate::inspector::{
         AffineEditor, AffineInspector, AffineInspectorPlugin, inspector_wants_keyboard,
         inspector_wants_pointer,
     };
-    #[cfg(feature = "animation")]
-    pub use crate::{AffineLerp, AffineLerpProperty, AffineProperty};
-    #[cfg(feature = "serde")]
-    pub use crate::{
-        AffinePose, ApplyAffinePose, ApplyPoseFile, EntityPose, NamePath, PoseError, PoseFields,
-        PoseReport,
-    };
-    #[cfg(feature = "replica")]
-    pub use crate::{
-        Caster2d, CopyOf, Lamp2d, NoCast2d, Replica2d, ReplicaAppExt, Shadow2d, ShadowStyle2d,
-        Sun2d, Water2d,
-    };
-    #[cfg(feature = "text")]
-    pub use crate::{ParseAffineError, ParseAffineErrorKind};
+    pub use crate::math::{AffineParts2d, AffineTransform2d, CubeFace, GeometryError};
+    pub use crate::mesh_baking::{BakeError, MeshAffineExt};
     #[cfg(feature = "motion")]
-    pub use crate::{Pusher2d, Spring2d, Sway2d, Wind2d};
+    pub use crate::motion::{Pusher2d, Spring2d, Sway2d, Wind2d};
+    #[cfg(any(feature = "avian2d", feature = "rapier2d"))]
+    pub use crate::physics::ColliderFollowsAffine;
+    #[cfg(feature = "serde")]
+    pub use crate::pose::{
+        AffinePose, ApplyAffinePose, ApplyPoseFile, NamePath, PoseError, PoseReport,
+    };
+    #[cfg(feature = "ui")]
+    pub use crate::ui::UiAffine;
+    pub use crate::world_space::{
+        AffineCommandsExt, AffineHelper, AffineWorldExt, GlobalTransformExt, WorldSpaceError,
+        WorldSpaceErrorKind,
+    };
+    #[cfg(feature = "y_sort")]
+    pub use crate::y_sort::YSort2d;
+    #[doc(no_inline)]
+    pub use crate::{AffineSystems, AffineTransform2dPlugin, Inherit2d};
+    #[cfg(feature = "shadows")]
+    pub use crate::{
+        replica::{CopyOf, Replica2d, ReplicaAppExt},
+        shadows::{Caster2d, Lamp2d, NoCast2d, ShadowStyle2d, Sun2d},
+        water::Water2d,
+    };
 }
 
 #[cfg(any(
@@ -246,7 +214,7 @@ pub mod prelude {
     all(
         doctest,
         feature = "inspector",
-        feature = "replica",
+        feature = "shadows",
         feature = "motion",
         feature = "y_sort",
         feature = "animation",

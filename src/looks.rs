@@ -3,28 +3,27 @@
 //! Once a frame, the casters and the waters are listed with their shapes in the world. For each
 //! camera, [`shadows`] and [`water`] turn those in view into layers of the [`Frame`].
 
-mod reach;
+mod visible_area;
 
 use bevy::prelude::*;
 
+use crate::casters::CastersInView;
+use crate::casters::reader::{CasterReader, Reading};
 use crate::layers::frame::{Frame, ViewFrame};
 use crate::layers::render;
+use crate::left_out::LeftOut;
 use crate::pieces::depths::Depths;
-use crate::pieces::finder::LeftOut;
-use crate::pieces::geometry::{EVERYWHERE, Pictures};
-use crate::pieces::in_view::CastersInView;
-use crate::pieces::limits::Limits;
+use crate::pieces::geometry::Pictures;
 use crate::pieces::outlines::Outlines;
-use crate::pieces::reader::{CasterReader, Reading};
 use crate::pieces::rigs::Rigs;
 use crate::pieces::view::{CameraData, View};
 use crate::pieces::{
-    BeforeSorting, Caster2d, CopyOf, NoCast2d, RigSystems, Shadow2d, UpdateRigs, Water2d, rigs,
+    BeforeSorting, Caster2d, CopyOf, NoCast2d, RigSystems, UpdateRigs, Water2d, rigs,
 };
 use crate::replica::{self, Replica2d};
+use crate::saved::Limits;
 use crate::schedule::when_resource_exists;
 use crate::shadows::lights::{LampData, Lights};
-use crate::shadows::markers::ShadowMarkers;
 use crate::shadows::{self, Lamp2d, ShadowStyle2d, Sun2d};
 use crate::water;
 
@@ -33,7 +32,7 @@ pub(crate) struct LooksPlugin;
 
 impl Plugin for LooksPlugin {
     fn build(&self, app: &mut App) {
-        app.register_type::<(Replica2d, Shadow2d, Sun2d, CopyOf)>()
+        app.register_type::<(Replica2d, shadows::stored::Shadow2d, Sun2d, CopyOf)>()
             .register_type::<(Caster2d, NoCast2d, Lamp2d, ShadowStyle2d, Water2d)>()
             .init_resource::<Sun2d>()
             .init_resource::<ShadowStyle2d>();
@@ -48,15 +47,14 @@ impl Plugin for LooksPlugin {
 fn install_layers(app: &mut App) {
     let plan = plan_frame.run_if(is_needed).in_set(BeforeSorting);
     app.init_resource::<Frame>()
-        .init_resource::<ShadowMarkers>()
-        .add_systems(UpdateRigs, reach::widen_sight.in_set(RigSystems::Look))
+        .add_systems(UpdateRigs, visible_area::widen.in_set(RigSystems::WidenVisibleArea))
         .add_systems(PostUpdate, plan.ambiguous_with_all());
     render::install(app);
 }
 
 /// One more run clears up after the last caster. Water alone may need a warning.
 fn is_needed(
-    subjects: Query<(), Or<(With<Caster2d>, With<Shadow2d>, With<Water2d>)>>,
+    subjects: Query<(), Or<(With<Caster2d>, With<Water2d>)>>,
     mut were_any: Local<bool>,
 ) -> bool {
     core::mem::replace(&mut *were_any, !subjects.is_empty()) || *were_any
@@ -66,32 +64,27 @@ fn plan_frame(
     world: &mut World,
     cameras: &mut QueryState<CameraData, With<Camera2d>>,
     lamps: &mut QueryState<LampData>,
-    shadows_2d: &mut QueryState<(), With<Shadow2d>>,
     (mut reader, mut in_view): (Local<CasterReader>, Local<CastersInView>),
     (mut lights, mut limits): (Local<Lights>, Local<Limits>),
 ) {
     let views = Vec::from_iter(cameras.iter(world).filter_map(|camera| View::new(world, camera)));
     let rects = Vec::from_iter(views.iter().map(|view| view.bounds_in(default())));
-    let has_shadow_2d = shadows_2d.iter(world).next().is_some();
-    let casters = if has_shadow_2d { EVERYWHERE } else { world.resource::<Rigs>().near_bounds };
-    lights.update(world, lamps, casters, &mut limits);
+    lights.update(world, lamps, world.resource::<Rigs>().near_bounds, &mut limits);
     let mut depths = core::mem::take(&mut *world.resource_mut::<Depths>());
-    let mut rigs = core::mem::take(&mut *world.resource_mut::<Rigs>());
     world.resource_scope(|world, mut outlines: Mut<Outlines>| {
         let reading = Reading {
             world,
             pictures: Pictures::of(world)?,
             views: &rects,
-            clip_of: &|caster| reach::clip_of(world, caster, &lights),
+            clip_of: &|caster| visible_area::clip_of(world, caster, &lights),
             limits: &mut limits,
             outlines: &mut outlines,
             depths: &mut depths,
             in_view: &mut in_view,
         };
-        reader.read(reading, &mut rigs);
+        reader.read(reading, world.resource());
         Some(())
     });
-    *world.resource_mut::<Rigs>() = rigs;
     *world.resource_mut::<Depths>() = depths;
 
     let mut frame = core::mem::take(&mut *world.resource_mut::<Frame>());
@@ -122,9 +115,6 @@ fn plan_frame(
             .left_out
             .iter()
             .for_each(|&(entity, reason)| left_out.report(world, entity, reason));
-    });
-    world.resource_scope(|world, mut markers: Mut<ShadowMarkers>| {
-        markers.sync(world, &in_view, &lights)
     });
 }
 

@@ -1,7 +1,8 @@
-//! Springs, wind and pushes, which bend what is drawn and nothing else.
-//!
-//! In each frame, [`springs`] and [`plants`] work out a bend in the world for each rig that is near
-//! a camera, from its [`arm`] at rest. [`bends`] then composes those down the hierarchy.
+//! Springs, wind and pushes, which bend what is drawn and nothing else. The
+//! [manual](crate::manual::motion) has examples.
+
+// In each frame, `springs` and `plants` work out a bend in the world for each rig that is near a
+// camera, from the rig's `arm` at rest. `bends` then composes those bends down the hierarchy.
 
 mod arm;
 mod bends;

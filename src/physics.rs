@@ -1,8 +1,9 @@
 //! Physics: an affine changes what is drawn, and nothing that is simulated.
-//!
-//! An engine reads a `GlobalTransform` back as a position and an angle, so it would take a shear
-//! for a turn. Propagation keeps the values that there would be without affines, [`swap`] shows
-//! them to one system, and [`wrapper`] finds that system. Each engine's adapter lists them.
+//! The [manual](crate::manual::physics) has examples.
+
+// An engine reads a `GlobalTransform` back as a position and an angle, so it would take a shear
+// for a turn. Propagation keeps the values that there would be without affines, `swap` shows
+// them to one system, and `wrapper` finds that system. Each engine's adapter lists them.
 
 #[cfg(feature = "avian2d")]
 mod avian;

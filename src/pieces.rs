@@ -1,31 +1,27 @@
 //! What a hierarchy draws, where its feet are, how large it is, and whether a camera can see it.
 //!
-//! Shadows, water, motion and sorting all ask that here. [`rigs`] keeps the answers between frames.
-//! [`finder`] lists the pieces, which are the drawn entities at or below a root, and [`geometry`]
-//! describes each as quads or a mesh. [`reader`] does both for the casters and waters near a camera.
+//! A *piece* is an entity that Bevy draws. A *rig* is an entity that casts, bends or is sorted,
+//! with its descendants. [`geometry`] describes a piece as quads or a mesh, and [`rigs`] keeps each
+//! rig's size and feet between frames. Shadows, water, motion, sorting and the inspector use both.
+//!
+//! `Caster2d`, `Water2d` and `CopyOf` are defined here because they mark a rig's [`boundary`].
 
+pub(crate) mod boundary;
 mod casters;
 mod changes;
-pub(crate) mod colors;
+pub(crate) mod circle_grid;
 mod copy_of;
 pub(crate) mod depths;
 pub(crate) mod drawn;
-pub(crate) mod entity_table;
-pub(crate) mod feet;
-pub(crate) mod finder;
+mod first_frame;
 pub(crate) mod geometry;
-pub(crate) mod ground;
-pub(crate) mod in_view;
-pub(crate) mod limits;
-mod memory;
 pub(crate) mod outlines;
-pub(crate) mod reaches;
-pub(crate) mod reader;
-pub(crate) mod rest;
+pub(crate) mod rest_pose;
+pub(crate) mod rest_shape;
 pub(crate) mod rigs;
-pub(crate) mod sight;
 pub(crate) mod upright;
 pub(crate) mod view;
+pub(crate) mod visible_area;
 mod water;
 
 use bevy::asset::AssetEventSystems;
@@ -36,7 +32,7 @@ use bevy::picking::PickingSystems;
 use bevy::prelude::*;
 use bevy::sprite::update_text2d_layout;
 
-pub use casters::{Caster2d, NoCast2d, Shadow2d};
+pub use casters::{Caster2d, NoCast2d};
 pub use copy_of::CopyOf;
 pub(crate) use copy_of::Stray;
 pub use water::Water2d;
@@ -54,8 +50,8 @@ pub(crate) struct UpdateRigs;
 /// The parts of [`UpdateRigs`] that other modules fill.
 #[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum RigSystems {
-    /// Widens the [`sight::Sight`].
-    Look,
+    /// Widens the [`visible_area::VisibleArea`] by what shadows and copies can bring into view.
+    WidenVisibleArea,
     /// Fills in [`drawn::Drawn`], from rigs that are measured and at rest.
     Move,
 }
@@ -69,15 +65,17 @@ pub(crate) struct PiecesPlugin;
 impl Plugin for PiecesPlugin {
     fn build(&self, app: &mut App) {
         app.init_resource::<Rigs>()
-            .init_resource::<sight::Sight>()
+            .init_resource::<visible_area::VisibleArea>()
             .init_resource::<outlines::Outlines>()
             .init_resource::<depths::Depths>()
             .init_resource::<Drawn>()
             .init_resource::<KnownComponents>();
         app.edit_schedule(UpdateRigs, |schedule| {
             schedule.set_executor(SingleThreadedExecutor::new()).add_systems((
-                (outlines::forget_changed, sight::look_around).chain().before(RigSystems::Look),
-                changes::follow.after(RigSystems::Look).before(RigSystems::Move),
+                (outlines::forget_changed, visible_area::reset_to_cameras)
+                    .chain()
+                    .before(RigSystems::WidenVisibleArea),
+                changes::refresh_rigs.after(RigSystems::WidenVisibleArea).before(RigSystems::Move),
                 drawn::show.after(RigSystems::Move),
             ));
         });
@@ -99,7 +97,7 @@ impl Plugin for PiecesPlugin {
         app.configure_sets(PostUpdate, (motion, copies))
             .add_systems(PostUpdate, update.ambiguous_with_all())
             .add_systems(PreUpdate, put_back.ambiguous_with_all())
-            // With no rigs too, so that nothing of an unloaded level is kept.
+            // This also runs when there are no rigs, so that an unloaded level leaves no outlines behind.
             .add_systems(AroundPostUpdate, outlines::forget_changed.ambiguous_with_all());
         when_resource_exists::<Assets<ColorMaterial>>(app, depths::install);
         after_all_plugins(app, |app| {

@@ -60,14 +60,19 @@ impl Plugin for CommonPlugins {
             #[cfg(any(feature = "avian2d", feature = "rapier2d"))]
             crate::physics::PhysicsPlugin,
             #[cfg(feature = "serde")]
-            crate::pose::PosePlugin,
-            #[cfg(any(feature = "replica", feature = "motion", feature = "y_sort"))]
+            crate::pose::plugin::PosePlugin,
+            #[cfg(any(
+                feature = "inspector",
+                feature = "shadows",
+                feature = "motion",
+                feature = "y_sort"
+            ))]
             crate::pieces::PiecesPlugin,
             #[cfg(feature = "motion")]
             crate::motion::MotionPlugin,
             #[cfg(feature = "y_sort")]
             crate::y_sort::YSortPlugin,
-            #[cfg(feature = "replica")]
+            #[cfg(feature = "shadows")]
             crate::looks::LooksPlugin,
             #[cfg(feature = "ui")]
             crate::ui::UiAffinePlugin,

@@ -1,8 +1,9 @@
-//! Replicas, which are entities of our own that show what their pieces show.
-//!
-//! Before Bevy sends its asset events, [`groups`] lists each replica's pieces, [`changes`] finds
-//! those that have changed, [`drawable`] says what each now shows, and [`entities`] gives that to
-//! its copies. After propagation, [`placing`] moves the copies.
+//! Draws a hierarchy a second time, under any matrix. The [manual](crate::manual::shadows#replicas)
+//! has an example.
+
+// Before Bevy sends its asset events, `groups` lists each replica's pieces, `changes` finds the
+// pieces that have changed, `drawable` says what each now shows, and `entities` gives that to its
+// copies. After propagation, `placing` moves the copies.
 
 mod changes;
 mod component;
@@ -11,7 +12,6 @@ mod entities;
 mod groups;
 mod materials;
 mod placing;
-mod plain_sprites;
 #[cfg_attr(not(bevy_0_20), path = "replica/sprites_0_19.rs")]
 #[cfg_attr(bevy_0_20, path = "replica/sprites_0_20.rs")]
 mod sprites;
@@ -27,14 +27,15 @@ use bevy::sprite_render::{
 };
 
 use crate::compat::renderer::before_sprite_systems;
-use crate::pieces::finder::LeftOut;
+use crate::entity_table::EntityTable;
+use crate::left_out::LeftOut;
+pub use crate::pieces::CopyOf;
 use crate::pieces::{BeforeSorting, Stray};
 use crate::schedule::AffineSystems;
-use changes::ChangeDetector;
+use changes::{Change, ChangeScans, Pieces};
 pub use component::Replica2d;
 use groups::{CopyGroups, Settings};
 use materials::{GameMaterials, Materials};
-use plain_sprites::PlainSprites;
 
 /// Lets replicas copy meshes that have a material of the game's own.
 pub trait ReplicaAppExt {
@@ -96,8 +97,8 @@ fn sync_copies(
     world: &mut World,
     replicas: &mut QueryState<(Entity, &Replica2d, Option<&RenderLayers>)>,
     strays: &mut QueryState<Entity, With<Stray>>,
-    plain_sprites: &mut SystemState<PlainSprites>,
-    mut changes: Local<ChangeDetector>,
+    pieces: &mut SystemState<Pieces>,
+    (mut scans, mut changes): (Local<ChangeScans>, Local<EntityTable<Change>>),
 ) {
     for stray in Vec::from_iter(strays.iter(world)) {
         _ = world.try_despawn(stray);
@@ -107,13 +108,13 @@ fn sync_copies(
         groups.keep(Settings { owner, replica, layers: layers.cloned() });
     }
     groups.drop_the_rest(world);
-    if let Ok(mut plain_sprites) = plain_sprites.get_mut(world) {
-        groups.0.values_mut().for_each(|group| plain_sprites.refresh(group));
+    scans.scan(world, &mut changes);
+    if let Ok(mut pieces) = pieces.get_mut(world) {
+        groups.0.values_mut().for_each(|group| pieces.mark_stale(group, &changes));
     }
-    changes.start_run(world);
     world.resource_scope(|world, mut materials: Mut<Materials>| {
         for group in groups.0.values_mut() {
-            if changes.mark_stale(world, group) {
+            if group.is_stale {
                 group.relist(world);
             }
             group.update_stale_copies(world, &mut materials);

@@ -4,22 +4,25 @@
 //! It is plain data and depends on no feature, so a build without shadows keeps what a file says of
 //! them.
 
+mod limits;
 mod table;
 
-pub(crate) use table::TABLE;
+pub(crate) use limits::*;
+use table::TABLE;
 
 /// No number may be further from zero.
 pub(crate) const LARGEST: f32 = 1e6;
 /// What stands in for zero where we divide.
 pub(crate) const SMALLEST: f32 = 1e-4;
 
+/// In a stored file from before `Sun2d::z` was an `Option`, this number stands for `None`.
+pub(crate) const OLD_AUTOMATIC_SUN_Z: f32 = -0.1;
+
 pub(crate) struct Description {
     /// Its name in a file.
     pub key: &'static str,
     pub type_name: &'static str,
     pub is_resource: bool,
-    /// The oldest pose format that has it.
-    pub since: u32,
     pub label: &'static str,
     pub tooltip: &'static str,
     pub properties: &'static [Property],
@@ -36,8 +39,6 @@ pub(crate) struct Property {
     /// The range of each of its numbers.
     pub least: f32,
     pub most: f32,
-    /// A later format than its component's, for a property that was added afterwards.
-    pub since: u32,
     pub label: &'static str,
     pub tooltip: &'static str,
 }
@@ -56,16 +57,7 @@ pub(crate) enum Kind {
 
 impl Property {
     const fn new(name: &'static str, kind: Kind, label: &'static str) -> Self {
-        Self {
-            name,
-            kind,
-            optional: None,
-            least: -LARGEST,
-            most: LARGEST,
-            since: 0,
-            label,
-            tooltip: "",
-        }
+        Self { name, kind, optional: None, least: -LARGEST, most: LARGEST, label, tooltip: "" }
     }
 
     const fn at_least(self, least: f32) -> Self {
@@ -74,10 +66,6 @@ impl Property {
 
     const fn at_most(self, most: f32) -> Self {
         Self { most, ..self }
-    }
-
-    const fn since(self, since: u32) -> Self {
-        Self { since, ..self }
     }
 
     const fn optional(self, when_none: &'static str, initial: f32) -> Self {
@@ -157,15 +145,29 @@ macro_rules! property {
 }
 pub(crate) use property;
 
-/// Writes the `with_` methods of a saved type. `as Some` is for a field that is an `Option`.
-macro_rules! setters {
-    ($($method:ident($field:ident: $kind:ty) $(as $wrap:ident)?,)*) => {$(
-        #[doc = concat!("Sets [`", stringify!($field), "`](Self::", stringify!($field), ").")]
-        #[must_use]
-        pub const fn $method(self, $field: $kind) -> Self {
-            $(let $field = $wrap($field);)?
-            Self { $field, ..self }
+/// Writes a saved type's `with_` methods and its [`Clamp`]. The name after `as` is the type's key in
+/// [`TABLE`], and `as Some` marks a field that is an `Option`.
+macro_rules! saved_fields {
+    ($type:ident as $key:ident { $($method:ident($field:ident: $kind:ty) $(as $wrap:ident)?,)* }) => {
+        impl $type {$(
+            #[doc = concat!("Sets [`", stringify!($field), "`](Self::", stringify!($field), ").")]
+            #[must_use]
+            pub const fn $method(mut self, $field: $kind) -> Self {
+                $(let $field = $wrap($field);)?
+                self.$field = $field;
+                self
+            }
+        )*}
+
+        impl $crate::saved::Clamp for $type {
+            #[inline(always)]
+            fn clamp(mut self, check: &mut $crate::saved::Check) -> Self {
+                $(self.$field = check
+                    .field($crate::saved::property!($key.$field), self.$field)
+                    .unwrap_or_else(|| Self::default().$field);)*
+                self
+            }
         }
-    )*};
+    };
 }
-pub(crate) use setters;
+pub(crate) use saved_fields;

@@ -1,22 +1,25 @@
-//! Plans one camera's shadows.
-//!
-//! They are one layer, just behind the rearmost figure. Flat casters that lie further back, such as
-//! decks, get that layer's shadows, and so need a second layer for their own.
+//! Shadows from the sun and from lamps. The [manual](crate::manual::shadows) has examples.
+
+// This module plans one camera's shadows. They are one layer, just behind the rearmost figure. Flat
+// casters that lie further back, such as decks, receive that layer's shadows, and so need a second
+// layer for their own.
 
 mod casting;
 pub(crate) mod lights;
-pub(crate) mod markers;
 mod settings;
+pub(crate) mod stored;
 
 use bevy::prelude::*;
 
+use crate::casters::{Caster, CastersInView};
 use crate::layers::frame::{LayerBuilder, LayerKind, Overlay, OverlayKind, ViewFrame};
 use crate::layers::gpu_data::{BlurPass, Instance, OverlayUniform, Shading};
 use crate::layers::grid::{Grid, with_margin};
 use crate::math::AffineTransform2d;
 use crate::pieces::depths::Depths;
-use crate::pieces::in_view::{Caster, CastersInView};
 use crate::pieces::view::{View, overlap};
+pub use crate::pieces::{Caster2d, NoCast2d};
+use crate::saved::SMALLEST;
 use casting::Casting;
 use lights::Lights;
 pub use settings::{Lamp2d, ShadowStyle2d, Sun2d};
@@ -39,11 +42,10 @@ pub(crate) fn plan(
     let grid = grid_for(view, softness, pixel_size)?;
     let is_smooth = view.smooths(pixel_size);
     let shading = Shading {
-        fade: fade.map_or(0.0, f32::recip),
+        fade: fade.map_or(0.0, |fade| fade.max(SMALLEST).recip()),
         firmness: (FIRM_HEIGHT * softness).max(1e-3).recip(),
         spread: f32::from(is_smooth),
         cell: pixel_size.unwrap_or(0.0),
-        paints_below_ground: 0,
     };
     let is_shown = in_view.shown_by(view);
     let casting = Casting { in_view, lights, shading, is_shown: &is_shown };
@@ -51,40 +53,36 @@ pub(crate) fn plan(
         |caster: &Caster| in_view.shapes[caster.shapes.clone()].iter().filter(|it| is_shown(it));
     let back_of = |caster: &Caster| shown(caster).fold(f32::INFINITY, |back, it| back.min(it.z));
     let casters = in_view.casters.iter().filter(|caster| caster.settings.shadow > 0.0);
-    let flats = casters.clone().take_while(|_| in_view.has_flats).filter(|caster| caster.is_flat());
+    let flats = casters.clone().filter(|caster| caster.is_flat());
 
-    // Returns the rearmost z of what is in view, and whether a `Caster2d` is among that.
+    // Returns the rearmost z of the casters that are in view, or that cast into it.
     let draw = |builder: &mut LayerBuilder, casters: &mut dyn Iterator<Item = &Caster>| {
-        let (mut rearmost, mut has_caster) = (f32::INFINITY, false);
+        let mut rearmost = f32::INFINITY;
         for caster in casters {
             let casts_into_view = casting.draw(builder, caster);
             for placed in shown(caster) {
-                let may_matter = placed.z < rearmost || !(has_caster || caster.is_shadow_2d);
                 let is_in_view =
                     || overlap(placed.bounds_under(view.pixel_from_world), view.pixels());
-                if may_matter && (casts_into_view || is_in_view()) {
-                    rearmost = rearmost.min(placed.z);
-                    has_caster |= !caster.is_shadow_2d;
+                if placed.z < rearmost && (casts_into_view || is_in_view()) {
+                    rearmost = placed.z;
                 }
             }
         }
-        (depths.back_of_layer(rearmost), has_caster)
+        depths.back_of_layer(rearmost)
     };
     let mut builder = LayerBuilder::new(instances, LayerKind::Shadows, grid, is_smooth);
-    let (figures, has_figure) = draw(&mut builder, &mut casters.filter(|it| !it.is_flat()));
-    let is_automatic = lights.sun.z == Sun2d::default().z;
+    let figures = draw(&mut builder, &mut casters.filter(|it| !it.is_flat()));
     // With no figure in view, a bird still casts onto a bridge.
     let foremost_flat = flats.clone().map(back_of).filter(|z| z.is_finite()).reduce(f32::max);
     let front = if figures.is_finite() { figures } else { foremost_flat.unwrap_or(figures) };
-    let is_deck = |caster: &&Caster| is_automatic && back_of(caster) < front;
-    let (flyers, has_flyer) = draw(&mut builder, &mut flats.clone().filter(|it| !is_deck(it)));
+    let is_deck = |caster: &&Caster| lights.sun.z.is_none() && back_of(caster) < front;
+    let flyers = draw(&mut builder, &mut flats.clone().filter(|it| !is_deck(it)));
     let upper = builder.finish();
     let mut builder = LayerBuilder::new(instances, LayerKind::Shadows, grid, is_smooth);
-    let (decks, _) = draw(&mut builder, &mut flats.filter(is_deck));
+    let decks = draw(&mut builder, &mut flats.filter(is_deck));
 
     let behind = |z: f32| (z - view.depth_gap).min(z.next_down());
-    let finds_depth = is_automatic && (has_figure || has_flyer);
-    let upper_z = if finds_depth { behind(figures.min(flyers)) } else { lights.sun.z };
+    let upper_z = lights.sun.z.unwrap_or(behind(figures.min(flyers)));
     let mut in_front = None;
     for (layer, z, key) in
         [(upper, upper_z, Entity::PLACEHOLDER), (builder.finish(), behind(decks), view.camera)]

@@ -1,7 +1,7 @@
-//! Affines on Bevy UI nodes.
-//!
-//! Layout works out each node's matrix and clip rectangle as if we were not there. Ours take their
-//! place afterwards ([`walk`]), and are taken out again before the next layout.
+//! Affines on Bevy UI nodes. The [manual](crate::manual::ui) has an example.
+
+// Layout works out each node's matrix and clip rectangle without affines. `walk` then puts ours in
+// their place, and takes them out again before the next layout.
 
 #[cfg_attr(not(bevy_0_20), path = "ui/clipping_0_19.rs")]
 #[cfg_attr(bevy_0_20, path = "ui/clipping_0_20.rs")]

@@ -1,20 +1,25 @@
-//! Plans one camera's reflections.
-//!
-//! Waters share their layers. Top-down ones show the same picture, in which each caster is mirrored
-//! in its feet. Side views share an upright picture of the casters, and each reads it upside down.
+//! Water that reflects casters. The [manual](crate::manual::shadows#water) has examples.
+
+// This module plans one camera's reflections. All top-down waters show one picture, in which each
+// caster is mirrored in its feet. All side views share an upright picture, and read it upside down.
+
+#[cfg_attr(not(feature = "inspector"), expect(dead_code))]
+pub(crate) mod colors;
 
 use core::f64::consts::TAU;
 
 use bevy::prelude::*;
 
+use crate::casters::{CastersInView, Water};
 use crate::layers::frame::{
     LayerBuilder, LayerKind, LayerPlan, Overlay, OverlayKind, Paint, ViewFrame,
 };
 use crate::layers::gpu_data::{Instance, OverlayUniform, Shading};
 use crate::layers::grid::{Grid, with_margin};
 use crate::math::AffineTransform2d;
-use crate::pieces::in_view::{CastersInView, Water};
+pub use crate::pieces::Water2d;
 use crate::pieces::view::{View, overlap};
+use crate::saved::SMALLEST;
 
 /// In radians a second.
 const WAVE_SPEEDS: [f64; 2] = [2.1, -3.3];
@@ -145,7 +150,8 @@ impl<'a> SeenWater<'a> {
         });
         let picture = &mut pictures[self.picture];
         picture.region = picture.region.union(region);
-        picture.longest_fade = picture.longest_fade.max(settings.fade.unwrap_or(0.0));
+        picture.longest_fade =
+            picture.longest_fade.max(settings.fade.map_or(0.0, |fade| fade.max(SMALLEST)));
     }
 
     fn overlay(
@@ -168,7 +174,7 @@ impl<'a> SeenWater<'a> {
             wave_phases: WAVE_SPEEDS.map(|speed| (speed * seconds).rem_euclid(TAU) as f32).into(),
             ripple: settings.ripple,
             pixel_size: settings.pixel_size.unwrap_or(0.0),
-            fade: settings.fade.map_or(0.0, |fade| unit / fade),
+            fade: settings.fade.map_or(0.0, |fade| unit / fade.max(SMALLEST)),
             ..OverlayUniform::covering(view, self.pixels, self.z, uvs, self.mirror.unwrap_or(0.0))
         }
     }

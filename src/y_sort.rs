@@ -1,18 +1,18 @@
-//! Draws what stands lower on the screen in front, by changing only the z that is drawn.
+//! Draws what stands lower on the screen in front. The [manual](crate::manual::motion#sorting-by-y)
+//! has the rules.
 
 mod order;
 
 use bevy::math::FloatOrd;
 use bevy::prelude::*;
 
+use crate::hierarchy::Descendants;
 use crate::pieces::depths::Depths;
 use crate::pieces::drawn::Drawn;
-use crate::pieces::entity_table::EntityTable;
-use crate::pieces::limits::Limits;
-use crate::pieces::rest::Rest;
+use crate::pieces::rest_pose::RestPose;
 use crate::pieces::rigs::{self, Rigs, note_arrival};
 use crate::pieces::{RigSystems, UpdateRigs};
-use crate::saved::{property, setters};
+use crate::saved::{Limits, saved_fields};
 use crate::world_space::GlobalTransformExt;
 use order::Order;
 
@@ -46,12 +46,10 @@ pub struct YSort2d {
     pub layer: i32,
 }
 
-impl YSort2d {
-    setters! {
-        with_feet(feet: Vec2) as Some,
-        with_layer(layer: i32),
-    }
-}
+saved_fields!(YSort2d as y_sort {
+    with_feet(feet: Vec2) as Some,
+    with_layer(layer: i32),
+});
 
 pub(crate) struct YSortPlugin;
 
@@ -73,8 +71,7 @@ struct Sorter {
     layers: Vec<Layer>,
     /// The entities of each listed rig in a row, with the place of each in its rig's own order.
     nodes: Vec<(Entity, f32, u32)>,
-    /// The layer and the ground of each rig that is a single entity, kept until it changes.
-    singles: EntityTable<(i32, Vec2)>,
+    descendants: Descendants,
     limits: Limits,
 }
 
@@ -113,13 +110,13 @@ type Nodes<'w, 's> = Query<
 >;
 
 fn sort(
-    sorted: Query<(&YSort2d, Rest)>,
+    sorted: Query<(&YSort2d, RestPose)>,
     (all, hierarchy): (Query<(Entity, &YSort2d, &GlobalTransform)>, Nodes),
     cameras: Query<(&Camera, &GlobalTransform), With<Camera2d>>,
     (rigs, mut drawn, mut depths): (Res<Rigs>, ResMut<Drawn>, ResMut<Depths>),
     mut sorter: Local<Sorter>,
 ) {
-    let Sorter { layers, nodes, singles, limits } = &mut *sorter;
+    let Sorter { layers, nodes, descendants, limits } = &mut *sorter;
     // The whole world is searched only if a layer has lost what was lowest in it.
     let holds = |layer: &Layer| {
         let found = all
@@ -141,26 +138,18 @@ fn sort(
         all.iter().for_each(&mut lower);
     }
     rigs.changed.iter().flat_map(|&entity| all.get(entity)).for_each(lower);
-    rigs.changed.iter().for_each(|&entity| _ = singles.remove(entity));
 
     let camera = cameras.iter().filter(|(it, _)| it.is_active).min_by_key(|(it, _)| it.order);
     let up = camera.and_then(|(_, global)| screen_y(global)).unwrap_or(Vec2::Y);
     nodes.clear();
     for &root in &rigs.near {
         let start = nodes.len() as u32;
-        if let Some(&(layer, ground)) = singles.get(root) {
-            nodes.push((root, 0.0, 0));
-            Layer::find(layers, layer).order.add(root, ground, up, 1, start..start + 1);
-        } else if let Ok((&YSort2d { feet, layer }, rest)) = sorted.get(root) {
-            let feet =
-                feet.and_then(|it| limits.of(root, rest.name).point(property!(y_sort.feet), it));
-            let ground = rest.ground(feet.unwrap_or_else(|| rest.feet(rigs.stance(root))));
+        if let Ok((&settings, rest)) = sorted.get(root) {
+            let YSort2d { feet, layer } = limits.of(root, rest.name).clamp(settings);
+            let ground = rest.ground(feet.unwrap_or_else(|| rest.feet(rigs.rest_shape(root))));
             if ground.is_finite() {
-                let places = list_nodes(root, &hierarchy, nodes);
+                let places = list_nodes(root, &hierarchy, descendants, nodes);
                 let own = start..nodes.len() as u32;
-                if own.len() == 1 {
-                    singles.get_or_insert_with(root, || (layer, ground));
-                }
                 Layer::find(layers, layer).order.add(root, ground, up, places, own);
             }
         }
@@ -168,10 +157,6 @@ fn sort(
 
     let drawn = &mut *drawn;
     layers.retain(|layer| layer.lowest.is_finite());
-    // This system now stops, and would miss their changes.
-    if layers.is_empty() {
-        singles.clear();
-    }
     for Layer { lowest, order, .. } in layers.iter_mut() {
         order.finish(|rig, first, step| {
             for &(node, _, place) in &nodes[rig.start as usize..rig.end as usize] {
@@ -191,20 +176,21 @@ fn screen_y(camera: &GlobalTransform) -> Option<Vec2> {
 
 /// Returns how many places the rig takes: one for each z in it. A `YSort2d` in it sorts alone.
 #[inline(always)]
-fn list_nodes(root: Entity, hierarchy: &Nodes, nodes: &mut Vec<(Entity, f32, u32)>) -> u32 {
+fn list_nodes(
+    root: Entity,
+    hierarchy: &Nodes,
+    descendants: &mut Descendants,
+    nodes: &mut Vec<(Entity, f32, u32)>,
+) -> u32 {
     let start = nodes.len();
-    nodes.push((root, 0.0, 0));
-    let mut next = start;
-    while let Some(&(entity, ..)) = nodes.get(next) {
-        match hierarchy.get(entity) {
-            Ok((global, children, is_sorted)) if next == start || !is_sorted => {
-                nodes[next].1 = global.translation().z;
-                nodes.extend(children.into_iter().flatten().map(|&child| (child, 0.0, 0)));
-                next += 1;
-            }
-            _ => _ = nodes.swap_remove(next),
+    descendants.for_each(root, |entity| {
+        let (global, children, is_sorted) = hierarchy.get(entity).ok()?;
+        if is_sorted && entity != root {
+            return None;
         }
-    }
+        nodes.push((entity, global.translation().z, 0));
+        children
+    });
     let rig = &mut nodes[start..];
     rig.sort_unstable_by_key(|&(_, z, _)| FloatOrd(z));
     let mut places = 0;

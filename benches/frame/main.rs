@@ -5,11 +5,11 @@
 //! `trees`, `plants`, `blocks`, `growth`, `memory`, `poses` and `inspector`.
 
 mod culling;
-#[cfg(all(feature = "replica", feature = "motion", feature = "y_sort"))]
+#[cfg(all(feature = "shadows", feature = "motion", feature = "y_sort"))]
 mod growth;
 #[cfg(feature = "inspector")]
 mod inspector;
-#[cfg(all(feature = "replica", feature = "motion", feature = "y_sort"))]
+#[cfg(all(feature = "shadows", feature = "motion", feature = "y_sort"))]
 mod levels;
 mod memory;
 #[cfg(all(feature = "avian2d", feature = "rapier2d"))]
@@ -17,12 +17,12 @@ mod physics;
 #[cfg(feature = "serde")]
 mod poses;
 mod propagation;
-#[cfg(feature = "replica")]
+#[cfg(feature = "shadows")]
 mod rendered;
-#[cfg(feature = "replica")]
+#[cfg(feature = "shadows")]
 mod replicas;
 mod scene;
-#[cfg(feature = "replica")]
+#[cfg(feature = "shadows")]
 mod shadows;
 mod timing;
 
@@ -70,15 +70,15 @@ fn main() -> std::io::Result<()> {
         #[cfg(not(all(feature = "avian2d", feature = "rapier2d")))]
         println!("\nThe physics table needs `cargo bench --all-features`.");
     }
-    #[cfg(feature = "replica")]
+    #[cfg(feature = "shadows")]
     if wants("replicas") {
         replicas::report();
     }
-    #[cfg(feature = "replica")]
+    #[cfg(feature = "shadows")]
     if wants("shadows") {
         shadows::report();
     }
-    #[cfg(all(feature = "replica", feature = "motion", feature = "y_sort"))]
+    #[cfg(all(feature = "shadows", feature = "motion", feature = "y_sort"))]
     for (table, report) in [
         ("trees", levels::report_trees as fn()),
         ("plants", levels::report_plants),

@@ -207,7 +207,7 @@ impl Scene {
 }
 
 /// `DefaultPlugins` and ours, with a camera. Its frame stops short of the renderer.
-#[cfg(any(feature = "inspector", feature = "replica"))]
+#[cfg(any(feature = "inspector", feature = "shadows"))]
 pub fn game_without_gpu(add_more: impl FnOnce(&mut App)) -> App {
     use bevy::render::RenderPlugin;
     use bevy::render::settings::WgpuSettings;

@@ -19,7 +19,6 @@ struct Follows(Entity, Vec3);
 #[derive(Clone, Copy, PartialEq)]
 enum Casting {
     Shadows,
-    FlatShadows,
     /// With this many waters.
     ShadowsAndWater(usize),
 }
@@ -30,7 +29,6 @@ pub fn report() {
     for (name, casting, casters) in [
         ("A shadow", Casting::Shadows, 10_000),
         ("A shadow", Casting::Shadows, 100_000),
-        ("A `Shadow2d`", Casting::FlatShadows, 10_000),
         ("A shadow and a reflection", Casting::ShadowsAndWater(1), 10_000),
         ("The same, in 100 puddles", Casting::ShadowsAndWater(100), 10_000),
     ] {
@@ -98,8 +96,6 @@ fn game(casters: usize, casting: Casting, by_hand: bool) -> App {
                     Follows(source, vec3(0.0, -8.0, -2.0)),
                 ));
             }
-        } else if casting == Casting::FlatShadows {
-            caster.insert(Shadow2d { feet: vec2(0.0, -4.0) });
         } else {
             caster.insert(Caster2d::default());
         }

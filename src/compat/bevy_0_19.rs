@@ -4,9 +4,9 @@
 pub(crate) mod avian;
 #[cfg(all(feature = "rapier2d", feature = "physics_tools"))]
 pub(crate) mod rapier;
-#[cfg(any(feature = "replica", feature = "motion", feature = "y_sort"))]
+#[cfg(any(feature = "inspector", feature = "shadows", feature = "motion", feature = "y_sort"))]
 pub(crate) mod renderer;
-#[cfg(any(feature = "inspector", feature = "replica", feature = "motion", feature = "y_sort"))]
+#[cfg(any(feature = "inspector", feature = "shadows", feature = "motion", feature = "y_sort"))]
 pub(crate) mod sprites;
 #[cfg(feature = "ui")]
 pub(crate) mod ui;
@@ -20,7 +20,7 @@ pub(crate) use bevy::math::primitives::ViewFrustum;
 use bevy::prelude::*;
 
 /// The kind of sprite that is drawn as a mesh.
-#[cfg(any(feature = "serde", feature = "replica", feature = "motion", feature = "y_sort"))]
+#[cfg(any(feature = "serde", feature = "shadows", feature = "motion", feature = "y_sort"))]
 pub(crate) type MeshSprite = SpriteMesh;
 
 pub(crate) type OnInsert<'w, 't, B> = On<'w, 't, Insert, B>;

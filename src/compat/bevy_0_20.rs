@@ -4,9 +4,9 @@
 pub(crate) mod avian;
 #[cfg(all(feature = "rapier2d", feature = "physics_tools"))]
 pub(crate) mod rapier;
-#[cfg(any(feature = "replica", feature = "motion", feature = "y_sort"))]
+#[cfg(any(feature = "inspector", feature = "shadows", feature = "motion", feature = "y_sort"))]
 pub(crate) mod renderer;
-#[cfg(any(feature = "inspector", feature = "replica", feature = "motion", feature = "y_sort"))]
+#[cfg(any(feature = "inspector", feature = "shadows", feature = "motion", feature = "y_sort"))]
 pub(crate) mod sprites;
 #[cfg(feature = "ui")]
 pub(crate) mod ui;
@@ -26,7 +26,7 @@ const _: () = assert!(
 );
 
 /// The kind of sprite that is drawn as a mesh.
-#[cfg(any(feature = "serde", feature = "replica", feature = "motion", feature = "y_sort"))]
+#[cfg(any(feature = "serde", feature = "shadows", feature = "motion", feature = "y_sort"))]
 pub(crate) type MeshSprite = Sprite;
 
 pub(crate) type OnInsert<'w, 't, B> = On<'w, 't, Insert<B>>;

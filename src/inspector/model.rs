@@ -3,14 +3,14 @@
 pub mod addressing;
 pub mod appliers;
 pub mod bounds;
+#[cfg(feature = "shadows")]
+pub mod caster_feet;
 pub mod clipboard;
 mod clock;
 pub mod copies;
 mod document;
 mod documents;
 pub mod entries;
-#[cfg(feature = "replica")]
-pub mod footing;
 mod free_view;
 mod history;
 mod index;
@@ -126,7 +126,7 @@ impl Model {
             .set_if_neq(self.selection.primary());
     }
 
-    /// Gives back all that it has borrowed from the game.
+    /// Cancels any drag, and restores the game's clock and camera views.
     pub fn close(&mut self, world: &mut World) {
         self.history.cancel(world);
         self.nudges = default();

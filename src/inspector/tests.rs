@@ -3,7 +3,7 @@
 mod dragging;
 mod editing;
 mod keeping;
-#[cfg(feature = "replica")]
+#[cfg(feature = "shadows")]
 mod lights;
 mod looking;
 mod panel;

@@ -46,15 +46,13 @@ pub(crate) struct Shading {
     pub spread: f32,
     /// The size of a shadow's pixels in the world. Zero with no grid.
     pub cell: f32,
-    /// 1 if what is below the ground is painted too.
-    pub paints_below_ground: u32,
 }
 
 impl Instance {
     /// WebGL2 has room for sixteen, with a mesh's own, so the numbers of the shading share one.
     pub const ATTRIBUTES: &[VertexFormat] = &[
         Float32x4, Float32x2, Float32x4, Float32x2, Float32x4, Float32x4, Float32x3, Uint16x2,
-        Float32, Float32x4, Uint32,
+        Float32, Float32x4,
     ];
 }
 

@@ -4,8 +4,8 @@ use bevy::prelude::*;
 
 use super::bends::Bend;
 use crate::math::AffineTransform2d;
-use crate::pieces::feet::Stance;
-use crate::pieces::rest::RestItem;
+use crate::pieces::rest_pose::RestPoseItem;
+use crate::pieces::rest_shape::RestShape;
 
 /// The greatest lean in radians, and the logarithm of the greatest stretch.
 const FURTHEST: f32 = 0.8;
@@ -26,8 +26,12 @@ pub(super) struct Arm {
 impl Arm {
     /// `None` if the rig is collapsed.
     #[inline(always)]
-    pub fn of(rest: &RestItem, stance: Option<&Stance>, pivot: Option<Vec2>) -> Option<Self> {
-        let bounds = stance.map_or(Rect::default(), |stance| stance.bounds);
+    pub fn of(
+        rest: &RestPoseItem,
+        rest_shape: Option<&RestShape>,
+        pivot: Option<Vec2>,
+    ) -> Option<Self> {
+        let bounds = rest_shape.map_or(Rect::default(), |rest_shape| rest_shape.bounds);
         // From a point to the middle, as parts of the bounds.
         let inward = |point: Vec2| (bounds.center() - point) / bounds.size();
         // Tiled anchors its objects at their bottom left corner.
@@ -36,7 +40,7 @@ impl Arm {
         let own_pivot = pivot.or((!stands(inward(Vec2::ZERO))).then_some(Vec2::ZERO));
         let (point, plane, way) = match own_pivot {
             Some(point) => (point, rest.plane(), inward(point)),
-            None => (rest.feet(stance), rest.upright(rest.feet(stance)), Vec2::Y),
+            None => (rest.feet(rest_shape), rest.upright(rest.feet(rest_shape)), Vec2::Y),
         };
         let (axis, other, length, sign) = match way.x.abs() > way.y.abs() {
             true => (plane.x_axis, plane.y_axis, bounds.width(), way.x),
@@ -57,7 +61,7 @@ impl Arm {
     /// Turns and stretches the arm, and shrinks the other axis by as much.
     #[inline(always)]
     pub fn bend(&self, lean: f32, stretch: f32) -> Bend {
-        let (sine, cosine) = small_sin_cos(lean.clamp(-FURTHEST, FURTHEST));
+        let (sine, cosine) = ops::sin_cos(lean.clamp(-FURTHEST, FURTHEST));
         let grown = if stretch == 0.0 { 1.0 } else { ops::exp(stretch.clamp(-FURTHEST, FURTHEST)) };
         let (arm, other) =
             ((self.along * cosine + self.across() * sine) * grown, self.other / grown);
@@ -68,31 +72,6 @@ impl Arm {
             axes: AffineTransform2d::from_axes(send(Vec2::X), send(Vec2::Y)),
             from: self.pivot,
             to: self.pivot,
-        }
-    }
-}
-
-/// The first terms of their series, which up to [`FURTHEST`] are good to a millionth.
-#[inline(always)]
-fn small_sin_cos(angle: f32) -> (f32, f32) {
-    const TERMS: [Vec2; 4] = [
-        vec2(0.0, 1.0 / 40_320.0),
-        vec2(-1.0 / 5040.0, -1.0 / 720.0),
-        vec2(1.0 / 120.0, 1.0 / 24.0),
-        vec2(-1.0 / 6.0, -1.0 / 2.0),
-    ];
-    let sums = 1.0 + TERMS.iter().fold(Vec2::ZERO, |sum, &term| (sum + term) * (angle * angle));
-    (angle * sums.x, sums.y)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_series_give_the_sine_and_cosine_of_every_lean() {
-        for angle in (-100..=100).map(|step| FURTHEST * step as f32 / 100.0) {
-            assert!(Vec2::from(small_sin_cos(angle)).abs_diff_eq(angle.sin_cos().into(), 1e-6));
         }
     }
 }

@@ -3,9 +3,10 @@
 use bevy::prelude::*;
 
 use crate::compose::{Inherit2d, Link};
+use crate::entity_table::EntityTable;
+use crate::hierarchy::Descendants;
 use crate::math::AffineTransform2d;
 use crate::pieces::drawn::Drawn;
-use crate::pieces::entity_table::EntityTable;
 use crate::pieces::rigs::Rigs;
 use crate::world_space::GlobalTransformExt;
 
@@ -54,36 +55,32 @@ pub(super) fn apply(
     (mut bends, mut drawn, rigs): (ResMut<Bends>, ResMut<Drawn>, Res<Rigs>),
     nodes: Query<Node, Without<Camera>>,
     links: Query<(&Transform, Option<&AffineTransform2d>)>,
-    mut stack: Local<Vec<(Entity, Bend, AffineTransform2d)>>,
+    mut descendants: Local<Descendants<(Bend, AffineTransform2d)>>,
 ) {
     let drawn = &mut *drawn;
     for (root, _) in bends.0.iter() {
         if rigs.rigs_above(root).any(|above| bends.0.contains(above)) {
             continue;
         }
-        // With the bend from above, and the parent's plane as it is drawn.
-        let mut next = Some((root, Bend::default(), AffineTransform2d::IDENTITY));
-        while let Some((entity, mut bend, parent)) = next {
-            if let Ok((global, children, inherit)) = nodes.get(entity) {
-                let rest = global.to_affine_2d();
-                if entity != root
-                    && inherit.is_some_and(|&inherit| inherit != Inherit2d::All)
-                    && let Ok((transform, affine)) = links.get(entity)
-                {
-                    let wanted = Link::new(transform, affine, inherit).world(Some(&parent.into()));
-                    let wanted = AffineTransform2d::from_xy_of(wanted);
-                    let axes = rest.try_inverse().map_or(default(), |inverse| wanted * inverse);
-                    let (from, to) = (rest.translation, wanted.translation);
-                    bend = Bend { axes: axes.with_translation(Vec2::ZERO), from, to };
-                }
-                let bend = bends.0.get(entity).map_or(bend, |&own| bend.after(own));
-                let plane = bend.apply_to(rest);
-                drawn.set_plane(entity, plane);
-                let children = children.into_iter().flatten().filter(|&&child| child != root);
-                stack.extend(children.map(|&child| (child, bend, plane)));
+        // Each entity gets the bend from above, and its parent's plane as that is drawn.
+        descendants.walk(root, default(), |entity, (mut bend, parent)| {
+            let (global, children, inherit) = nodes.get(entity).ok()?;
+            let rest = global.to_affine_2d();
+            if entity != root
+                && inherit.is_some_and(|&inherit| inherit != Inherit2d::All)
+                && let Ok((transform, affine)) = links.get(entity)
+            {
+                let wanted = Link::new(transform, affine, inherit).world(Some(&parent.into()));
+                let wanted = AffineTransform2d::from_xy_of(wanted);
+                let axes = rest.try_inverse().map_or(default(), |inverse| wanted * inverse);
+                let (from, to) = (rest.translation, wanted.translation);
+                bend = Bend { axes: axes.with_translation(Vec2::ZERO), from, to };
             }
-            next = stack.pop();
-        }
+            let bend = bends.0.get(entity).map_or(bend, |&own| bend.after(own));
+            let plane = bend.apply_to(rest);
+            drawn.set_plane(entity, plane);
+            Some((children?, (bend, plane)))
+        });
     }
     bends.0.clear();
 }

@@ -1,20 +1,19 @@
 //! Steps each `Sway2d` towards the lean that the wind and the pushers ask of it.
 
+use core::f32::consts::TAU;
+
 use bevy::prelude::*;
 
 use super::arm::Arm;
 use super::bends::Bends;
 use super::oscillator::{Step, Swing};
 use super::velocity::Velocities;
-use super::{Pusher2d, Spring2d, Sway2d, Wind2d};
-use crate::math::AffineTransform2d;
-use crate::pieces::drawn::Drawn;
-use crate::pieces::entity_table::EntityTable;
-use crate::pieces::limits::{Check, Limits};
-use crate::pieces::reaches::Reaches;
-use crate::pieces::rest::Rest;
+use super::{Pusher2d, Sway2d, Wind2d};
+use crate::entity_table::EntityTable;
+use crate::pieces::circle_grid::CircleGrid;
+use crate::pieces::rest_pose::RestPose;
 use crate::pieces::rigs::Rigs;
-use crate::saved::property;
+use crate::saved::Limits;
 
 const BOUNCE: f32 = 0.7;
 /// The wind is a steady part and three waves: how many of each fit in a gust, and their heights.
@@ -29,10 +28,10 @@ const PUSHED_LEAN: f32 = 0.55;
 const USUAL_REACH: f32 = 0.75;
 
 #[derive(Default)]
-pub(super) struct Meadow {
+pub(super) struct SwayState {
     /// Those near a camera.
     plants: EntityTable<Plant>,
-    pushers: Reaches<Push>,
+    pushers: CircleGrid<Push>,
     /// How far the gusts have come, and by what time.
     travel: (f64, f64),
     limits: Limits,
@@ -50,9 +49,6 @@ struct Plant {
 struct Stem {
     settings: Sway2d,
     arm: Arm,
-    /// Its plane at rest, if its bend meets no other and moves no child. Most plants are so, and
-    /// then need no walk down the hierarchy.
-    lone_plane: Option<AffineTransform2d>,
 }
 
 struct Push {
@@ -62,17 +58,17 @@ struct Push {
 }
 
 pub(super) fn sway(
-    plants: Query<(&Sway2d, Rest)>,
-    lone: Query<(), (Without<Children>, Without<Spring2d>, Without<Camera>)>,
-    pushers: Query<(Entity, &Pusher2d, Rest)>,
+    plants: Query<(&Sway2d, RestPose)>,
+    pushers: Query<(Entity, &Pusher2d, RestPose)>,
     (rigs, velocities, time): (Res<Rigs>, Res<Velocities>, Res<Time<Virtual>>),
     wind: Option<Res<Wind2d>>,
-    (mut bends, mut drawn): (ResMut<Bends>, ResMut<Drawn>),
-    mut meadow: Local<Meadow>,
+    mut bends: ResMut<Bends>,
+    mut state: Local<SwayState>,
 ) {
-    let Meadow { plants: states, pushers: pushes, travel: (travel, since), limits } = &mut *meadow;
+    let SwayState { plants: states, pushers: pushes, travel: (travel, since), limits } =
+        &mut *state;
     let wind =
-        limits.of_resource().wind(wind.map_or(Wind2d::default().with_strength(0.0), |it| *it));
+        limits.of_resource().clamp(wind.map_or(Wind2d::default().with_strength(0.0), |it| *it));
     *travel += f64::from(wind.gust_speed) * (time.elapsed_secs_f64() - *since);
     *since = time.elapsed_secs_f64();
     let gusts = (*travel / f64::from(wind.gust_size)).rem_euclid(PERIOD) as f32;
@@ -82,18 +78,18 @@ pub(super) fn sway(
         let Some(mover) = velocities.of(pusher) else {
             continue;
         };
-        let (stance, mut check) = (rigs.stance(pusher), limits.of(pusher, rest.name));
-        let width = stance.map_or(0.0, |it| it.bounds.width() * rest.plane().x_axis.length());
-        let reach = settings.reach.and_then(|reach| check.number(property!(pusher.reach), reach));
-        let reach = reach.unwrap_or(USUAL_REACH * width);
+        let rest_shape = rigs.rest_shape(pusher);
+        let width = rest_shape.map_or(0.0, |it| it.bounds.width() * rest.plane().x_axis.length());
+        let reach =
+            limits.of(pusher, rest.name).clamp(*settings).reach.unwrap_or(USUAL_REACH * width);
         pushes.add(
-            rest.ground(rest.feet(stance)),
+            rest.ground(rest.feet(rest_shape)),
             reach,
             Push { pusher, reach, speed: mover.now.x },
         );
     }
 
-    let (bends, drawn, mut step) = (&mut *bends, &mut *drawn, Step::default());
+    let (bends, mut step) = (&mut *bends, Step::default());
     let (seconds, gusts_per_unit) = (time.delta_secs(), wind.gust_size.recip());
     for &changed in &rigs.changed {
         states.get_mut(changed).into_iter().for_each(|plant| plant.stem = None);
@@ -104,19 +100,17 @@ pub(super) fn sway(
                 states.remove(plant);
                 continue;
             };
-            let settings = limits.of(plant, rest.name).sway(settings);
-            let arm = Arm::of(&rest, rigs.stance(plant), settings.pivot);
-            let is_lone = lone.contains(plant) && rigs.rigs_above(plant).next().is_none();
-            let lone_plane = is_lone.then(|| rest.plane());
+            let settings = limits.of(plant, rest.name).clamp(settings);
+            let arm = Arm::of(&rest, rigs.rest_shape(plant), settings.pivot);
             let state = states.get_or_insert_with(plant, default);
-            (state.stem, state.is_near) = (arm.map(|arm| Stem { settings, arm, lone_plane }), true);
+            (state.stem, state.is_near) = (arm.map(|arm| Stem { settings, arm }), true);
         }
         let Some(Plant { stem: Some(stem), swing, is_near }) = states.get_mut(plant) else {
             continue;
         };
-        let Stem { settings, arm, lone_plane } = stem;
+        let Stem { settings, arm } = stem;
         *is_near = true;
-        let waves = sine_of_turns(WAVE_RATES * (gusts - arm.pivot.x * gusts_per_unit));
+        let waves = (WAVE_RATES * TAU * (gusts - arm.pivot.x * gusts_per_unit)).map(ops::sin);
         let blown = wind.strength * (STEADY + waves.dot(WAVE_HEIGHTS));
         // What hangs leans the other way round.
         let goal = settings.give * pushed(blown, plant, arm.pivot, pushes) * arm.across().x;
@@ -128,11 +122,7 @@ pub(super) fn sway(
             swing.step_towards(core::mem::replace(last_goal, goal).midpoint(goal), &step);
         }
         if swing.value() != 0.0 {
-            let bend = arm.bend(swing.value(), 0.0);
-            match *lone_plane {
-                Some(rest) => drawn.set_plane(plant, bend.apply_to(rest)),
-                None => bends.add(plant, bend),
-            }
+            bends.add(plant, arm.bend(swing.value(), 0.0));
         }
     }
     states.retain(|_, plant| core::mem::take(&mut plant.is_near));
@@ -140,7 +130,7 @@ pub(super) fn sway(
 
 /// Several pushers share the plant by their nearness, and bend it as far as the nearest would.
 #[inline(always)]
-fn pushed(blown: f32, plant: Entity, foot: Vec2, pushes: &Reaches<Push>) -> f32 {
+fn pushed(blown: f32, plant: Entity, foot: Vec2, pushes: &CircleGrid<Push>) -> f32 {
     let (mut sum, mut weights, mut nearest) = (0.0, 0.0, 0.0f32);
     pushes.for_each_at(foot, |push, away, nearness| {
         if push.pusher != plant {
@@ -149,35 +139,4 @@ fn pushed(blown: f32, plant: Entity, foot: Vec2, pushes: &Reaches<Push>) -> f32 
         }
     });
     if nearest > 0.0 { blown.lerp(PUSHED_LEAN * sum / weights, nearest) } else { blown }
-}
-
-/// Three sines at once, to within 0.0002, since each plant needs them in each frame.
-#[inline(always)]
-fn sine_of_turns(turns: Vec3A) -> Vec3A {
-    let within_a_turn = turns - turns.round();
-    let within_a_quarter = within_a_turn.min(0.5 - within_a_turn).max(-0.5 - within_a_turn);
-    let angle = within_a_quarter * core::f32::consts::TAU;
-    let square = angle * angle;
-    angle * (1.0 - square * (1.0 / 6.0 - square * (1.0 / 120.0 - square * (1.0 / 5040.0))))
-}
-
-impl Check<'_> {
-    #[inline(always)]
-    fn sway(&mut self, sway: Sway2d) -> Sway2d {
-        let duration = self.number(property!(sway.duration), sway.duration);
-        Sway2d {
-            give: self.number(property!(sway.give), sway.give).unwrap_or(0.0),
-            duration: duration.unwrap_or(Sway2d::default().duration),
-            pivot: sway.pivot.and_then(|pivot| self.point(property!(sway.pivot), pivot)),
-        }
-    }
-
-    fn wind(&mut self, wind: Wind2d) -> Wind2d {
-        let gust_size = self.number(property!(wind.gust_size), wind.gust_size);
-        Wind2d {
-            strength: self.number(property!(wind.strength), wind.strength).unwrap_or(0.0),
-            gust_size: gust_size.unwrap_or(Wind2d::default().gust_size),
-            gust_speed: self.number(property!(wind.gust_speed), wind.gust_speed).unwrap_or(0.0),
-        }
-    }
 }

@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 
 use crate::pieces::rigs::note_arrival;
-use crate::saved::setters;
+use crate::saved::saved_fields;
 
 /// Squashes, stretches and leans what is drawn at or below this entity, as it moves and when it is
 /// [bumped](Self::bump). Its `Transform`, its affine and its collider stay as they are.
@@ -63,14 +63,14 @@ impl Spring2d {
     pub fn bump(&mut self, shove: Vec2) {
         self.bumps += shove;
     }
-
-    setters! {
-        with_duration(duration: f32),
-        with_bounce(bounce: f32),
-        with_inertia(inertia: f32),
-        with_pivot(pivot: Vec2) as Some,
-    }
 }
+
+saved_fields!(Spring2d as spring {
+    with_duration(duration: f32),
+    with_bounce(bounce: f32),
+    with_inertia(inertia: f32),
+    with_pivot(pivot: Vec2) as Some,
+});
 
 /// Leans what is drawn at or below this entity in the [`Wind2d`], and away from each [`Pusher2d`].
 ///
@@ -110,13 +110,13 @@ impl Sway2d {
     pub const fn tree() -> Self {
         Self { give: 0.15, duration: 1.6, pivot: None }
     }
-
-    setters! {
-        with_give(give: f32),
-        with_duration(duration: f32),
-        with_pivot(pivot: Vec2) as Some,
-    }
 }
+
+saved_fields!(Sway2d as sway {
+    with_give(give: f32),
+    with_duration(duration: f32),
+    with_pivot(pivot: Vec2) as Some,
+});
 
 /// The wind that moves each [`Sway2d`]. Its gusts travel along the world's x, in `Time<Virtual>`.
 ///
@@ -144,13 +144,11 @@ impl Default for Wind2d {
     }
 }
 
-impl Wind2d {
-    setters! {
-        with_strength(strength: f32),
-        with_gust_size(gust_size: f32),
-        with_gust_speed(gust_speed: f32),
-    }
-}
+saved_fields!(Wind2d as wind {
+    with_strength(strength: f32),
+    with_gust_size(gust_size: f32),
+    with_gust_speed(gust_speed: f32),
+});
 
 /// Makes each [`Sway2d`] near this entity's feet bend away from it.
 ///
@@ -173,8 +171,6 @@ pub struct Pusher2d {
     pub reach: Option<f32>,
 }
 
-impl Pusher2d {
-    setters! {
-        with_reach(reach: f32) as Some,
-    }
-}
+saved_fields!(Pusher2d as pusher {
+    with_reach(reach: f32) as Some,
+});

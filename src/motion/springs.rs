@@ -7,11 +7,11 @@ use super::arm::Arm;
 use super::bends::Bends;
 use super::oscillator::{Step, Swing};
 use super::velocity::{Mover, Velocities};
-use crate::pieces::entity_table::EntityTable;
-use crate::pieces::limits::{Check, Limits};
-use crate::pieces::rest::Rest;
+use crate::entity_table::EntityTable;
+use crate::pieces::rest_pose::RestPose;
 use crate::pieces::rigs::Rigs;
-use crate::saved::{LARGEST, property};
+use crate::saved::Limits;
+use crate::saved::{LARGEST, SavedComponent};
 
 /// At this speed, in sizes a second, a stop gives half of the inertia.
 const HALF_SPEED: f32 = 4.0;
@@ -29,7 +29,7 @@ pub(super) struct State {
 }
 
 pub(super) fn swing(
-    mut springs: Query<(Entity, &mut Spring2d, Rest)>,
+    mut springs: Query<(Entity, &mut Spring2d, RestPose)>,
     outer: Query<(), With<Spring2d>>,
     (rigs, velocities, time): (Res<Rigs>, Res<Velocities>, Res<Time<Virtual>>),
     mut bends: ResMut<Bends>,
@@ -45,11 +45,17 @@ pub(super) fn swing(
         if mover.is_none() && spring.bumps == Vec2::ZERO && !states.contains(entity) {
             continue;
         }
-        let settings = limits.of(entity, rest.name).spring(*spring);
+        let mut check = limits.of(entity, rest.name);
+        let mut settings = check.clamp(*spring);
+        if !settings.bumps.abs().cmple(Vec2::splat(LARGEST)).all() {
+            let component = const { SavedComponent::with_key("spring") };
+            check.report(component, "bump", &settings.bumps, [-LARGEST, LARGEST]);
+            settings.bumps = Vec2::ZERO;
+        }
         spring.bypass_change_detection().bumps = Vec2::ZERO;
         step.update(settings.duration, settings.bounce, seconds);
         let state = states.get_or_insert_with(entity, default);
-        let arm = Arm::of(&rest, rigs.stance(entity), settings.pivot);
+        let arm = Arm::of(&rest, rigs.rest_shape(entity), settings.pivot);
         if let Some(arm) = &arm {
             // A flip keeps the lean on its side of the world.
             if core::mem::replace(&mut state.across, arm.across()).dot(arm.across()) < 0.0 {
@@ -91,25 +97,5 @@ impl State {
         }
         self.rebounds = self.rebounds.map(|left| left - seconds);
         vec2(before.x - now.x, gained)
-    }
-}
-
-impl Check<'_> {
-    fn spring(&mut self, spring: Spring2d) -> Spring2d {
-        let usual = Spring2d::default();
-        let is_good = spring.bumps.abs().cmple(Vec2::splat(LARGEST)).all();
-        if !is_good {
-            let problem = format_args!("{}, and must be within {LARGEST} of zero", spring.bumps);
-            self.report_as(property!(spring.inertia).component, "bump", problem);
-        }
-        Spring2d {
-            duration: self
-                .number(property!(spring.duration), spring.duration)
-                .unwrap_or(usual.duration),
-            bounce: self.number(property!(spring.bounce), spring.bounce).unwrap_or(usual.bounce),
-            inertia: self.number(property!(spring.inertia), spring.inertia).unwrap_or(0.0),
-            pivot: spring.pivot.and_then(|pivot| self.point(property!(spring.pivot), pivot)),
-            bumps: if is_good { spring.bumps } else { Vec2::ZERO },
-        }
     }
 }

@@ -11,9 +11,9 @@ use bevy::prelude::*;
 use super::arm::Arm;
 use super::{Pusher2d, Spring2d};
 use crate::compose::Link;
+use crate::entity_table::EntityTable;
 use crate::math::AffineTransform2d;
-use crate::pieces::entity_table::EntityTable;
-use crate::pieces::rest::Rest;
+use crate::pieces::rest_pose::RestPose;
 use crate::pieces::rigs::Rigs;
 use crate::world_space::GlobalTransformExt;
 
@@ -94,7 +94,7 @@ pub(super) fn note<const IS_AFTER: bool>(
 pub(super) fn measure(
     (mut velocities, rigs, time): (ResMut<Velocities>, Res<Rigs>, Res<Time<Virtual>>),
     movers: Query<
-        (Entity, Rest, Option<Ref<Spring2d>>, Option<&Pusher2d>),
+        (Entity, RestPose, Option<Ref<Spring2d>>, Option<&Pusher2d>),
         Or<(With<Spring2d>, With<Pusher2d>)>,
     >,
     (links, globals): (Links, Query<&GlobalTransform>),
@@ -110,7 +110,7 @@ pub(super) fn measure(
         // A new spring starts from rest.
         let is_speed_unknown = spring.as_ref().is_none_or(|spring| !spring.is_added());
         let mover = known.get_or_insert_with(entity, || Mover { is_speed_unknown, ..default() });
-        let arm = Arm::of(&rest, rigs.stance(entity), spring.and_then(|spring| spring.pivot));
+        let arm = Arm::of(&rest, rigs.rest_shape(entity), spring.and_then(|spring| spring.pivot));
         let pivot = arm.as_ref().and_then(|arm| arm.own_pivot).unwrap_or_default();
         let is_first = mover.chain.is_empty();
         let measured = mover.follow_chain(entity, pivot, seconds, &links, &globals);

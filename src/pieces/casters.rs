@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 
 use super::rigs::note_arrival;
-use crate::saved::setters;
+use crate::saved::saved_fields;
 
 /// Makes everything at or below this entity cast a shadow, and show in [`Water2d`](crate::Water2d).
 ///
@@ -67,16 +67,16 @@ impl Caster2d {
     pub fn flat() -> Self {
         Self::block(0.0)
     }
-
-    setters! {
-        with_feet(feet: Vec2) as Some,
-        with_height(height: f32),
-        with_shadow(shadow: f32),
-        with_reflection(reflection: bool),
-        with_thickness(thickness: f32),
-        with_wall(wall: f32) as Some,
-    }
 }
+
+saved_fields!(Caster2d as caster {
+    with_feet(feet: Vec2) as Some,
+    with_height(height: f32),
+    with_shadow(shadow: f32),
+    with_reflection(reflection: bool),
+    with_thickness(thickness: f32),
+    with_wall(wall: f32) as Some,
+});
 
 /// Leaves an entity and its descendants out of an ancestor's shadow, reflection, replicas and feet.
 ///
@@ -93,24 +93,3 @@ impl Caster2d {
 #[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[type_path = "bevy_affine2d"]
 pub struct NoCast2d;
-
-/// Makes everything at or below this entity cast a flat shadow from the given feet.
-///
-/// Prefer [`Caster2d`], which finds the feet, shows on any floor and is reflected
-/// in water. An entity that has both is a `Caster2d`. A descendant with either casts from its own feet.
-///
-/// ```
-/// # use bevy::prelude::*;
-/// # use bevy_affine2d::prelude::*;
-/// fn hero() -> impl Bundle {
-///     (Sprite::sized(vec2(40.0, 80.0)), Shadow2d { feet: vec2(0.0, -40.0) })
-/// }
-/// ```
-#[derive(Component, Clone, Copy, Debug, Default, PartialEq, Reflect)]
-#[require(Transform, Visibility)]
-#[reflect(Component, Clone, Debug, Default, PartialEq)]
-#[type_path = "bevy_affine2d"]
-pub struct Shadow2d {
-    /// Where it touches the ground, in its own plane. What is higher up casts further away.
-    pub feet: Vec2,
-}

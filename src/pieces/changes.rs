@@ -1,8 +1,7 @@
-//! Finds the rigs that are drawn differently, and those that have changed in more than their animation.
+//! Finds the rigs that have moved, and those that have changed in more than their animation.
 
 use bevy::asset::UntypedAssetId;
 use bevy::camera::primitives::Aabb;
-use bevy::camera::visibility::RenderLayers;
 use bevy::ecs::component::ComponentId;
 use bevy::ecs::entity_disabling::Disabled;
 use bevy::ecs::lifecycle::RemovedComponentEntity;
@@ -16,11 +15,10 @@ use bevy::text::TextLayoutInfo;
 use super::geometry::{SpritePiece, TileLayerChanges};
 use super::outlines::Outlines;
 use super::rigs::Rigs;
-use super::sight::Sight;
-use super::{Caster2d, NoCast2d, Shadow2d, Water2d};
+use super::visible_area::VisibleArea;
+use super::{Caster2d, NoCast2d, Water2d};
 use crate::changed_rows::ChangedRows;
 use crate::compat::MeshSprite;
-use crate::compat::renderer::PlainMaterial;
 use crate::compose::{Inherit2d, Link};
 use crate::disabled::query_with_disabled;
 use crate::math::AffineTransform2d;
@@ -28,9 +26,7 @@ use crate::math::AffineTransform2d;
 /// Few entities have one of these, so Bevy's filters are fast enough for them.
 type RareChanges = Or<(
     Changed<Inherit2d>,
-    Changed<RenderLayers>,
     Added<NoCast2d>,
-    Added<Shadow2d>,
     Added<Water2d>,
     Added<Disabled>,
     (RareOutlines, Without<Sprite>),
@@ -44,11 +40,11 @@ type RareOutlines = Or<(
     TileLayerChanges,
 )>;
 
-/// `GlobalTransform` stands for the entity itself.
+/// The removals that change a rig. That of a `GlobalTransform` means a despawn.
 type Removals = (
     (GlobalTransform, ChildOf, Children, AffineTransform2d, Inherit2d),
-    (Sprite, MeshSprite, Mesh2d, Text2d, PlainMaterial, RenderLayers),
-    (NoCast2d, Shadow2d, Water2d, Disabled),
+    (Sprite, MeshSprite, Mesh2d, Text2d),
+    (NoCast2d, Water2d, Disabled),
 );
 
 pub(super) struct Changes {
@@ -57,7 +53,6 @@ pub(super) struct Changes {
     /// The tiles of a map are children too, but have no `Transform`.
     parents: ChangedRows<ChildOf, ChildOf, (With<Transform>, Without<Visibility>)>,
     children: ChangedRows<Children>,
-    shown: ChangedRows<InheritedVisibility>,
     bounds: ChangedRows<Aabb, Aabb, Without<Sprite>>,
     mesh_handles: ChangedRows<Mesh2d, Mesh2d, Without<Sprite>>,
     sprites: ChangedRows<Sprite, Anchor>,
@@ -80,7 +75,6 @@ impl FromWorld for Changes {
             visibilities: FromWorld::from_world(world),
             parents: FromWorld::from_world(world),
             children: FromWorld::from_world(world),
-            shown: FromWorld::from_world(world),
             bounds: FromWorld::from_world(world),
             mesh_handles: FromWorld::from_world(world),
             sprites: FromWorld::from_world(world),
@@ -94,15 +88,15 @@ impl FromWorld for Changes {
     }
 }
 
-pub(super) fn follow(world: &mut World, mut changes: Local<Changes>) {
+pub(super) fn refresh_rigs(world: &mut World, mut changes: Local<Changes>) {
     world.resource_scope(|world, mut rigs: Mut<Rigs>| {
         world.resource_scope(|world, mut outlines: Mut<Outlines>| {
-            rigs.list_edited(world);
+            rigs.list_changed_settings(world);
             changes.mark_entities(world, &mut rigs);
             changes.mark_assets(world, &mut rigs);
-            rigs.admit_arrivals(world);
-            rigs.survey_stale(world);
-            rigs.list_near(world, world.resource::<Sight>(), &mut outlines);
+            rigs.add_and_remove_roots(world);
+            rigs.update_stale_radii(world);
+            rigs.list_near(world, world.resource::<VisibleArea>(), &mut outlines);
         });
     });
 }
@@ -116,7 +110,7 @@ impl Changes {
             for entity in cursor.read(removed).cloned().map(Entity::from) {
                 rigs.mark(entity);
                 if world.get::<GlobalTransform>(entity).is_none() {
-                    rigs.memories.remove(entity);
+                    rigs.first_frames.remove(entity);
                 }
             }
         }
@@ -130,25 +124,22 @@ impl Changes {
         self.children.for_each(world, |entity, _, _| rigs.mark(entity));
         self.bounds.for_each(world, |entity, _, _| rigs.mark(entity));
         self.mesh_handles.for_each(world, |entity, _, _| rigs.mark(entity));
-        self.shown.for_each(world, |entity, _, _| rigs.redraw(entity));
         self.sprites.for_each(world, |entity, sprite, anchor| {
-            rigs.redraw(entity);
-            let (memory, anchor) =
-                (rigs.memories.get_mut(entity), anchor.copied().unwrap_or_default());
-            if memory.is_some_and(|it| !it.see_next_cell(SpritePiece::plain(sprite, anchor))) {
+            let (first, anchor) =
+                (rigs.first_frames.get_mut(entity), anchor.copied().unwrap_or_default());
+            if first.is_some_and(|it| !it.update_atlas_index(SpritePiece::plain(sprite, anchor))) {
                 rigs.mark(entity);
             }
         });
         self.places.for_each(world, |entity, transform, affine| {
-            if let Some(memory) = rigs.memories.get_mut(entity)
-                && !memory.see_place(Link::new(transform, affine, Some(&memory.rest.inherit)))
-                && let Some(parent) = memory.parent
+            if let Some(first) = rigs.first_frames.get_mut(entity)
+                && !first.update_link(Link::new(transform, affine, Some(&first.rest.inherit)))
+                && let Some(parent) = first.parent
             {
                 rigs.mark(parent);
             }
         });
         self.roots.for_each(world, |entity, global, caster| {
-            rigs.redraw(entity);
             if let Some(rig) = rigs.roots.get_mut(entity) {
                 rig.place(global, caster);
                 rigs.changed.push(entity);
@@ -166,15 +157,16 @@ impl Changes {
             return;
         }
         rigs.largest_cells.retain(|id, _| !changed.contains(&id.untyped()));
-        let users = rigs.memories.iter().filter(|&(entity, memory)| {
+        let users = rigs.first_frames.iter().filter(|&(entity, first)| {
             let mesh = || world.get::<Mesh2d>(entity).map(|mesh| mesh.id().untyped());
-            memory.assets().chain(mesh()).any(|id| changed.contains(&id))
+            first.assets().chain(mesh()).any(|id| changed.contains(&id))
         });
         Vec::from_iter(users.map(|(entity, _)| entity)).into_iter().for_each(|it| rigs.mark(it));
     }
 }
 
-/// Moves the rigs' assets that have changed to `changed`. A survey notes those still in use again.
+/// Moves each changed asset from `rigs.assets` to `changed`. A rig that still uses the asset lists
+/// it again when its radius is updated.
 fn read_events<A: Asset>(
     world: &World,
     cursor: &mut MessageCursor<AssetEvent<A>>,

@@ -1,4 +1,4 @@
-//! The mark on entities of our own, which are no pieces of the game's.
+//! The marker on the entities that this crate spawns for a replica.
 
 use bevy::ecs::lifecycle::HookContext;
 use bevy::ecs::world::DeferredWorld;
@@ -6,8 +6,8 @@ use bevy::prelude::*;
 
 use crate::culling::PlacedByUs;
 
-/// Marks the entities that draw a `Replica2d`, and those that lie where a `Shadow2d`'s shadow
-/// does. They have a `Sprite` or a `Mesh2d`, and no `Transform`, parent or component of the game's.
+/// Marks the entities that draw a `Replica2d`. They have a `Sprite` or a `Mesh2d`, and no
+/// `Transform`, parent or component of the game's.
 ///
 /// ```
 /// # use bevy::prelude::*;
@@ -23,20 +23,26 @@ use crate::culling::PlacedByUs;
 #[component(immutable, on_add = despawn_if_stray)]
 #[reflect(Component, Clone, Debug, PartialEq)]
 #[type_path = "bevy_affine2d"]
-#[non_exhaustive]
 pub struct CopyOf {
     /// The entity that it shows.
     pub piece: Entity,
-    /// The entity with the `Replica2d` or the `Shadow2d`.
+    /// The entity with the `Replica2d` .
     pub owner: Entity,
-    /// Whether it is a shadow.
-    pub is_shadow: bool,
+    /// Unused. Stored scenes have this field, and Bevy refuses a field that the type lacks.
+    #[reflect(default)]
+    is_shadow: bool,
 }
 
-/// `PlacedByUs` is neither reflected nor cloned.
+impl CopyOf {
+    pub(crate) const fn new(piece: Entity, owner: Entity) -> Self {
+        Self { piece, owner, is_shadow: false }
+    }
+}
+
+/// A loaded or cloned copy lacks `PlacedByUs`, which is neither reflected nor cloned.
 fn despawn_if_stray(mut world: DeferredWorld, context: HookContext) {
     if !world.entity(context.entity).contains::<PlacedByUs>() {
-        // Not at once: a scene has yet to insert the rest.
+        // It is despawned later, since a scene has yet to insert its other components.
         world.commands().entity(context.entity).try_insert(Stray);
     }
 }

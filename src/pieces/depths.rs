@@ -9,7 +9,7 @@ use bevy::render::camera::{DirtySpecializationSystems, DirtySpecializations};
 use bevy::render::sync_world::MainEntity;
 use bevy::render::{MainWorld, RenderApp};
 
-/// The part of its unit that a sorted layer leaves free at the back, for its shadows.
+/// A sorted layer spans one unit of z, and leaves this much free at the back for its shadows.
 pub(crate) const ROOM_FOR_SHADOWS: f32 = 1.0 / 64.0;
 
 #[derive(Resource, Default)]

@@ -9,10 +9,9 @@ use bevy::math::Affine3A;
 use bevy::prelude::*;
 
 use super::depths::Depths;
-use super::entity_table::EntityTable;
-use super::rigs::Rigs;
 use crate::culling::ShearedForNow;
 use crate::disabled::query_with_disabled;
+use crate::entity_table::EntityTable;
 use crate::math::AffineTransform2d;
 
 #[derive(Resource)]
@@ -79,7 +78,6 @@ impl Drawn {
 pub(super) fn show(world: &mut World) {
     let mut sheared = core::mem::take(&mut *world.resource_mut::<ShearedForNow>());
     let mut depths = core::mem::take(&mut *world.resource_mut::<Depths>());
-    let mut rigs = core::mem::take(&mut *world.resource_mut::<Rigs>());
     sheared.0.clear();
     world.resource_scope(|world, drawn: Mut<Drawn>| {
         let Drawn { entries, globals } = drawn.into_inner();
@@ -96,7 +94,6 @@ pub(super) fn show(world: &mut World) {
             if entry.shown != Some(shown) {
                 global.set_changed();
                 depths.note(entity, shown.1);
-                rigs.redraw(entity);
             }
             sheared.0.extend(plane.map(|_| entity));
             entry.shown = (plane.is_some() || z.is_some()).then_some(shown);
@@ -106,7 +103,6 @@ pub(super) fn show(world: &mut World) {
     });
     *world.resource_mut::<ShearedForNow>() = sheared;
     *world.resource_mut::<Depths>() = depths;
-    *world.resource_mut::<Rigs>() = rigs;
 }
 
 pub(super) fn put_back(world: &mut World) {

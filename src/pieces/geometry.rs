@@ -3,6 +3,7 @@
 mod glyphs;
 mod meshes;
 mod quads;
+mod texels;
 #[cfg(feature = "bevy_ecs_tilemap")]
 mod tile_layers;
 mod tiles;
@@ -15,6 +16,7 @@ use bevy::sprite_render::{AlphaMode2d, TilemapChunk};
 
 pub(crate) use glyphs::of_text;
 pub(crate) use quads::{SpritePiece, of_sprite};
+pub(crate) use texels::texel_at;
 #[cfg(feature = "bevy_ecs_tilemap")]
 pub(crate) use tile_layers::{TileLayerChanges, is_tile_layer};
 
@@ -43,7 +45,7 @@ pub(crate) struct Shape {
     pub has_own_material: bool,
     /// Its colours come from its image. Those of a letter or a plain rectangle come from `color`.
     pub has_picture: bool,
-    /// It is one cell of a map.
+    /// The shape is one cell of a map.
     pub is_tile: bool,
 }
 
@@ -90,6 +92,28 @@ impl Shape {
             has_picture: id != AssetId::default(),
             ..self
         }
+    }
+
+    /// Whether the shape's rectangle holds this point of the piece's plane.
+    pub fn contains(&self, point: Vec2) -> bool {
+        let inverse = self.place.try_inverse();
+        inverse.is_some_and(|inverse| self.bounds.contains(inverse.transform_point(point)))
+    }
+
+    /// The untinted texel at a point of the piece's plane, or `color` if there is no picture. `None`
+    /// outside the shape, or if it cannot be read. A mesh is taken to show its image once over its bounds.
+    pub fn color_at(&self, world: &World, point: Vec2) -> Option<Color> {
+        if !self.contains(point) || self.has_own_material {
+            return None;
+        }
+        if !self.has_picture {
+            return Some(self.color);
+        }
+        let image = world.resource::<Assets<Image>>().get(self.source.image)?;
+        let point = self.place.try_inverse()?.transform_point(point);
+        let uv = (point - self.bounds.center()) / self.bounds.size() * vec2(1.0, -1.0) + 0.5;
+        let texel = self.uv.transform_point(uv).fract_gl() * image.size_f32();
+        texel_at(image, texel.as_uvec2(), self.tile)
     }
 
     /// A quad's part of its image, in texels.
@@ -153,7 +177,7 @@ pub(crate) fn is_tile_layer(_: EntityRef) -> bool {
 #[cfg(not(feature = "bevy_ecs_tilemap"))]
 pub(crate) type TileLayerChanges = Changed<TilemapChunk>;
 
-/// In the piece's own coordinates.
+/// The piece's bounds in its own coordinates, if Bevy or its tile layer knows them.
 pub(crate) fn bounds_of(entity: EntityRef) -> Option<Rect> {
     #[cfg(feature = "bevy_ecs_tilemap")]
     if let Some(bounds) = tile_layers::bounds_of(entity) {
@@ -166,22 +190,25 @@ fn rect_of(aabb: &Aabb) -> Rect {
     Rect::from_center_half_size(aabb.center.xy(), aabb.half_extents.xy().abs())
 }
 
-/// From the back to the front. `None` while one of the piece's assets is loading. What we do not
-/// know, such as a light, has no shapes. Tiles that lie outside `clip` may be left out.
+/// Emits a piece's shapes, from the back to the front. Returns `None` while one of its assets is
+/// loading. An unknown kind of piece, such as a light, has no shapes. Tiles outside `clip` may be
+/// left out.
 pub(crate) fn describe(
     world: &World,
     entity: EntityRef,
     clip: Rect,
     mut emit: impl FnMut(Shape),
 ) -> Option<()> {
-    let pictures = Pictures::of(world)?;
+    let pictures = Pictures::of(world);
+    if let Some(sprite) = sprite_of(entity) {
+        return of_sprite(pictures, SpritePiece::of(entity, &sprite), clip, emit);
+    }
+    let pictures = pictures?;
     #[cfg(feature = "bevy_ecs_tilemap")]
     if is_tile_layer(entity) {
         return tile_layers::of_layer(world, entity, clip, emit);
     }
-    if let Some(sprite) = sprite_of(entity) {
-        of_sprite(pictures, SpritePiece::of(entity, &sprite), clip, emit)
-    } else if entity.contains::<Text2d>() {
+    if entity.contains::<Text2d>() {
         of_text(world, entity, |shape, _| emit(shape))
     } else if let Some(chunk) = entity.get::<TilemapChunk>() {
         tiles::of_chunk(pictures, chunk, entity.get()?, clip, emit)

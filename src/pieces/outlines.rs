@@ -4,9 +4,8 @@ use bevy::ecs::message::MessageCursor;
 use bevy::mesh::VertexAttributeValues;
 use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
-use bevy::render::render_resource::TextureFormat;
 
-use super::geometry::Shape;
+use super::geometry::{Shape, texel_at};
 
 /// Only colours within `tolerance` of this one count.
 #[derive(Clone, Copy)]
@@ -85,7 +84,8 @@ impl Outlines {
         let Some(image) = id.and_then(|id| world.resource::<Assets<Image>>().get(id)) else {
             return corners.into_iter().for_each(visit);
         };
-        let (frame, key) = (shape.frame(image.size_f32()), key.filter(|_| shape.has_picture));
+        let frame = shape.frame(image.size_f32());
+        let key = if shape.has_picture { key } else { None };
         let texels = IRect::from_corners(
             (frame.min + 1e-3).as_ivec2(),
             (frame.max - 1e-3).ceil().as_ivec2(),
@@ -100,23 +100,6 @@ impl Outlines {
             visit(((texel - frame.center()) / frame.size() * vec2(1.0, -1.0)).clamp(min, max));
         }
     }
-}
-
-/// `None` for a texel that cannot be read, as in an image that is compressed or only on the GPU.
-pub(crate) fn texel_at(image: &Image, texel: UVec2, layer: u16) -> Option<Color> {
-    use TextureFormat::*;
-    let (bytes, descriptor) = (image.data.as_deref()?, &image.texture_descriptor);
-    let is_plain = layer == 0 || descriptor.mip_level_count == 1;
-    if descriptor.format == Rgba8UnormSrgb && is_plain {
-        let row = usize::from(layer) * image.height() as usize + texel.y as usize;
-        let start = 4 * (row * image.width() as usize + texel.x as usize);
-        return Some(Srgba::from_u8_array(*bytes.get(start..)?.first_chunk()?).into());
-    }
-    let is_readable = is_plain && !image.is_compressed();
-    is_readable.then(|| match layer {
-        0 => image.get_color_at(texel.x, texel.y).ok(),
-        _ => image.get_color_at_3d(texel.x, texel.y, layer.into()).ok(),
-    })?
 }
 
 /// Texels that cannot be read count as solid.

@@ -1,8 +1,7 @@
 //! Keeps the size and the feet of each rig between frames, and lists those that are near a camera.
 //!
-//! A rig is an entity that casts, moves or is sorted, with all below it. After [`changes`] has
-//! marked one, it is surveyed, which is cheap and bounds it by a circle. Its feet need its texels,
-//! and wait until that circle comes near a camera.
+//! When [`changes`] marks a rig, the rig gets a new bounding circle, which is cheap to find. Finding
+//! its feet needs the texels of its images, so that waits until the circle comes near a camera.
 //!
 //! [`changes`]: super::changes
 
@@ -17,37 +16,36 @@ use bevy::platform::collections::{HashMap, HashSet};
 use bevy::prelude::*;
 
 use super::Caster2d;
-use super::entity_table::EntityTable;
-use super::feet::{Stance, children_of};
+use super::boundary::children_of;
+use super::first_frame::FirstFrame;
 use super::geometry::{Pictures, SpritePiece, bounds_of};
-use super::memory::Memory;
-use super::sight::Sight;
+use super::rest_shape::RestShape;
 use crate::changed_rows::ChangedRows;
 use crate::compat::sprites::sprite_of;
 use crate::compose::{Inherit2d, Link};
+use crate::entity_table::EntityTable;
+use crate::hierarchy::{Descendants, ancestors};
 use crate::math::AffineTransform2d;
 use crate::world_space::GlobalTransformExt;
 
 #[derive(Resource, Default)]
 pub(crate) struct Rigs {
-    /// Those that can reach a camera in this frame: themselves, or by a shadow or a copy.
+    /// The rigs that can reach a camera in this frame: themselves, or by a shadow or a copy.
     pub near: Vec<Entity>,
-    /// Holds the ground below each of those.
+    /// Holds the ground below each rig in `near`.
     pub near_bounds: Rect,
     pub(super) roots: EntityTable<Rig>,
-    pub(super) memories: EntityTable<Memory>,
-    /// Those that have come, gone, moved or changed in this frame, or have new settings or feet.
-    /// What was worked out for any other still holds.
+    /// For every entity in any rig.
+    pub(super) first_frames: EntityTable<FirstFrame>,
+    /// The roots that have come, gone, moved or changed in this frame, or have new settings or feet.
     pub changed: Vec<Entity>,
-    /// The front of `roots` has those that reach this or lie in another rig. The rest need no look
-    /// until they change, or the sight leaves it.
-    surroundings: Sight,
     frame: u32,
-    /// Roots that are to be surveyed.
+    /// The roots that need a new radius.
     stale: Vec<Entity>,
-    /// Entities that have gained or lost one of `kinds`, and which.
+    /// The entities that have gained or lost one of `kinds`, each with that component.
     arrivals: Vec<(Entity, ComponentId)>,
     kinds: Vec<Kind>,
+    /// The images, atlases and meshes that any rig uses.
     pub(super) assets: HashSet<UntypedAssetId>,
     pub(super) largest_cells: HashMap<AssetId<TextureAtlasLayout>, Vec2>,
 }
@@ -55,31 +53,30 @@ pub(crate) struct Rigs {
 /// A component that makes a root.
 struct Kind {
     id: ComponentId,
-    /// How far it can bend the rig beyond its bounds.
+    /// The component can move a point of the rig to this many times the rig's radius.
     bend: f32,
     list_edited: Box<dyn FnMut(&World, &mut Vec<Entity>) + Send + Sync>,
 }
 
 #[derive(Default)]
 pub(super) struct Rig {
-    /// Its origin in the world, at rest.
+    /// The root's position in the world, at rest.
     origin: Vec2,
-    /// In the world.
+    /// The bounding radius in the world.
     radius: f32,
+    /// The distance between the feet and the ground.
     lift: f32,
-    /// No point of it is further from the ground below its feet, along that line and up from it.
+    /// No point of the rig is further than this from the ground below its feet.
     span: f32,
-    /// In its own coordinates.
+    /// The bounding radius in the root's own coordinates.
     own_radius: f32,
-    pub stance: Option<Stance>,
-    /// Its place among the last frame's casters, while all of it is drawn as it was then.
-    pub described: Option<u32>,
-    is_surveyed: bool,
+    rest_shape: Option<RestShape>,
+    has_radius: bool,
     is_measured: bool,
     near_in_frame: u32,
-    /// It lies in another rig.
+    /// The root lies in another rig.
     is_nested: bool,
-    /// Something in it does not shrink with it.
+    /// A descendant has an `Inherit2d`, and so does not shrink with the root.
     has_own_axes: bool,
 }
 
@@ -104,7 +101,7 @@ impl Rig {
     }
 }
 
-/// Makes each entity with a `C` the root of a rig. `C` has [`note_arrival`] as its hooks.
+/// Makes each entity with a `C` the root of a rig. `C` must have [`note_arrival`] as its hooks.
 pub(crate) fn track<C: Component>(app: &mut App, bend: f32) {
     let world = app.world_mut();
     let id = world.register_component::<C>();
@@ -118,7 +115,7 @@ pub(crate) fn track<C: Component>(app: &mut App, bend: f32) {
     rigs.arrivals.extend(earlier.into_iter().map(|entity| (entity, id)));
 }
 
-/// A hook and not an observer, which a game that despawns all its entities would take along.
+/// This is a hook, since a game that despawns all its entities would despawn an observer too.
 pub(crate) fn note_arrival(mut world: DeferredWorld, context: HookContext) {
     if let Some(mut rigs) = world.get_resource_mut::<Rigs>() {
         rigs.arrivals.push((context.entity, context.component_id));
@@ -128,8 +125,8 @@ pub(crate) fn note_arrival(mut world: DeferredWorld, context: HookContext) {
 impl Rigs {
     /// As of the last frame in which the rig was near a camera.
     #[inline(always)]
-    pub fn stance(&self, root: Entity) -> Option<&Stance> {
-        self.roots.get(root)?.stance.as_ref()
+    pub fn rest_shape(&self, root: Entity) -> Option<&RestShape> {
+        self.roots.get(root)?.rest_shape.as_ref()
     }
 
     #[inline(always)]
@@ -141,49 +138,38 @@ impl Rigs {
     #[inline(always)]
     pub fn rigs_above(&self, root: Entity) -> impl Iterator<Item = Entity> {
         let is_nested = self.roots.get(root).is_some_and(|rig| rig.is_nested);
-        is_nested.then(|| Self::lineage(&self.memories, root).skip(1)).into_iter().flatten()
+        is_nested.then(|| Self::lineage(&self.first_frames, root).skip(1)).into_iter().flatten()
     }
 
     pub(super) fn is_in_use(&self) -> bool {
         !(self.roots.is_empty() && self.arrivals.is_empty())
     }
 
-    /// The entity and those of its ancestors that are in a rig, as of their last survey.
-    fn lineage(memories: &EntityTable<Memory>, entity: Entity) -> impl Iterator<Item = Entity> {
-        // Only a cycle of parents is this deep.
-        const DEEPEST: usize = 10_000;
-        core::iter::successors(Some(entity), |&child| memories.get(child)?.parent).take(DEEPEST)
+    /// The entity and those of its ancestors that are in a rig, as of the last update of its radius.
+    fn lineage(
+        first_frames: &EntityTable<FirstFrame>,
+        entity: Entity,
+    ) -> impl Iterator<Item = Entity> {
+        ancestors(entity, |child| first_frames.get(child)?.parent)
     }
 
-    /// Has each rig that holds the entity surveyed and measured again.
+    /// Gives each rig that holds the entity a new radius and new feet, later in this frame.
     pub(super) fn mark(&mut self, entity: Entity) {
-        for above in Self::lineage(&self.memories, entity) {
-            if let Some(rig) = self.roots.get_mut(above).filter(|rig| rig.is_surveyed) {
-                rig.is_surveyed = false;
+        for above in Self::lineage(&self.first_frames, entity) {
+            if let Some(rig) = self.roots.get_mut(above).filter(|rig| rig.has_radius) {
+                rig.has_radius = false;
                 self.stale.push(above);
             }
         }
     }
 
     /// Starts this frame's [`changed`](Self::changed).
-    pub(super) fn list_edited(&mut self, world: &World) {
+    pub(super) fn list_changed_settings(&mut self, world: &World) {
         self.changed.clear();
         self.kinds.iter_mut().for_each(|kind| (kind.list_edited)(world, &mut self.changed));
     }
 
-    /// The entity is drawn differently, so each rig that holds it is to be described again.
-    #[inline(always)]
-    pub(super) fn redraw(&mut self, entity: Entity) {
-        if let Some(rig) = self.roots.get_mut(entity).filter(|rig| !rig.is_nested) {
-            rig.described = None;
-            return;
-        }
-        for above in Self::lineage(&self.memories, entity) {
-            self.roots.get_mut(above).into_iter().for_each(|rig| rig.described = None);
-        }
-    }
-
-    pub(super) fn admit_arrivals(&mut self, world: &World) {
+    pub(super) fn add_and_remove_roots(&mut self, world: &World) {
         let mut arrivals = core::mem::take(&mut self.arrivals);
         for (id, kind) in arrivals.drain(..) {
             self.mark(id);
@@ -196,14 +182,13 @@ impl Rigs {
             // A spring that is added in mid-stride must not move a shadow.
             let is_caster = |above| world.get::<Caster2d>(above).is_some();
             let is_new_caster = world.component_id::<Caster2d>() == Some(kind) && is_caster(id);
-            if is_new_caster || !Self::lineage(&self.memories, id).any(is_caster) {
-                let mut stack = vec![entity];
-                while let Some(next) = stack.pop() {
-                    self.memories.remove(next.id());
-                    stack.extend(children_of(world, next, id));
-                }
+            if is_new_caster || !Self::lineage(&self.first_frames, id).any(is_caster) {
+                Descendants::default().for_each(entity.id(), |next| {
+                    self.first_frames.remove(next);
+                    children_of(world.get_entity(next).ok()?)
+                });
             }
-            self.roots.get_or_insert_with(id, default).is_surveyed = false;
+            self.roots.get_or_insert_with(id, default).has_radius = false;
             self.stale.push(id);
         }
         self.arrivals = arrivals;
@@ -212,50 +197,50 @@ impl Rigs {
         }
     }
 
-    /// `None` if it is no root.
+    /// The product of [`Kind::bend`] for the entity's components. `None` if it is no root.
     fn bend_of(&self, entity: EntityRef) -> Option<f32> {
         let own = self.kinds.iter().filter(|kind| entity.contains_id(kind.id));
         own.map(|kind| kind.bend).reduce(|all, bend| all * bend)
     }
 
-    pub(super) fn survey_stale(&mut self, world: &World) {
+    pub(super) fn update_stale_radii(&mut self, world: &World) {
         let mut stale = core::mem::take(&mut self.stale);
         for &root in &stale {
-            if self.roots.get(root).is_some_and(|rig| !rig.is_surveyed)
+            if self.roots.get(root).is_some_and(|rig| !rig.has_radius)
                 && let Ok(root) = world.get_entity(root)
             {
-                self.survey(world, root);
+                self.update_radius(world, root);
             }
         }
-        // The rig round one may have been surveyed after it.
+        // Recompute `is_nested`: an outer rig may have been updated after the inner one.
         for root in stale.drain(..) {
-            let parent = self.memories.get(root).and_then(|memory| memory.parent);
+            let parent = self.first_frames.get(root).and_then(|first| first.parent);
             if let Some(rig) = self.roots.get_mut(root) {
-                rig.is_nested |= parent.is_some_and(|parent| self.memories.contains(parent));
+                rig.is_nested |= parent.is_some_and(|parent| self.first_frames.contains(parent));
             }
         }
         self.stale = stale;
     }
 
-    /// Brings the memories up to date, and finds a radius that holds however the pieces turn.
-    fn survey(&mut self, world: &World, root: EntityRef) {
+    /// Updates the rig's first frames, and finds a radius that holds however its pieces turn.
+    fn update_radius(&mut self, world: &World, root: EntityRef) {
         let (mut own_radius, mut has_own_axes) = (0.0, false);
-        // With the greatest distance of the parent's origin, and the parent's zoom.
-        let (mut next, mut stack) = (Some((root, 0.0, 1.0)), Vec::new());
-        while let Some((entity, mut distance, mut zoom)) = next {
-            let link = Link::new(entity.get().unwrap_or(&default()), entity.get(), entity.get());
+        // Each entity gets the greatest distance of its parent from the root, and the parent's zoom.
+        Descendants::default().walk(root.id(), (0.0, 1.0), |id, (mut distance, mut zoom)| {
+            let entity = world.get_entity(id).ok()?;
+            let link = Link::new(entity.get()?, entity.get(), entity.get());
             let parent = entity.get().map(ChildOf::parent);
-            let memory =
-                self.memories.get_or_insert_with(entity.id(), || Memory::new(parent, link));
-            if memory.parent != parent {
-                *memory = Memory::new(parent, link);
+            let first =
+                self.first_frames.get_or_insert_with(entity.id(), || FirstFrame::new(parent, link));
+            if first.parent != parent {
+                *first = FirstFrame::new(parent, link);
             }
-            memory.see_place(link);
+            first.update_link(link);
             if entity.id() != root.id() {
                 if link.inherit != Inherit2d::All {
                     (has_own_axes, zoom) = (true, f32::max(zoom, 1.0));
                 }
-                distance += zoom * memory.distance;
+                distance += zoom * first.distance;
                 zoom *= link.transform.scale.xy().abs().max_element()
                     * link.affine.map_or(1.0, greatest_zoom);
                 if let Some(rig) = self.roots.get_mut(entity.id()) {
@@ -265,17 +250,14 @@ impl Rigs {
             }
             zoom *= self.bend_of(entity).unwrap_or(1.0);
             own_radius = f32::max(own_radius, distance + zoom * self.radius_of(world, entity));
-            let children = children_of(world, entity, root.id());
-            let children = children.filter(|child| child.contains::<Transform>());
-            stack.extend(children.map(|child| (child, distance, zoom)));
-            next = stack.pop();
-        }
+            Some((children_of(entity)?, (distance, zoom)))
+        });
         if let Some(rig) = self.roots.get_mut(root.id()) {
             *rig = Rig {
                 own_radius,
                 has_own_axes,
-                is_surveyed: true,
-                stance: rig.stance,
+                has_radius: true,
+                rest_shape: rig.rest_shape,
                 ..default()
             };
             rig.place(root.get().unwrap_or(&GlobalTransform::IDENTITY), root.get());
@@ -283,22 +265,22 @@ impl Rigs {
         }
     }
 
-    /// Of what the entity itself draws, in any cell of its atlas. This also notes its assets.
+    /// The radius of what the entity itself draws, in any cell of its atlas. Also lists its assets.
     fn radius_of(&mut self, world: &World, entity: EntityRef) -> f32 {
         let sprite = sprite_of(entity);
         let piece = sprite.as_deref().map(|sprite| SpritePiece::of(entity, sprite));
         let pictures = Pictures::of(world);
-        if let Some((pictures, memory)) = pictures.zip(self.memories.get_mut(entity.id())) {
-            memory.see_sprite(pictures, piece);
-            self.assets.extend(memory.assets());
+        if let Some((pictures, first)) = pictures.zip(self.first_frames.get_mut(entity.id())) {
+            first.update_sprite(pictures, piece);
+            self.assets.extend(first.assets());
         }
         let Some((SpritePiece { sprite, anchor, image, layout, .. }, pictures)) =
             piece.zip(pictures)
         else {
             self.assets.extend(entity.get::<Mesh2d>().map(|mesh| mesh.id().untyped()));
             let unknown = if entity.contains::<VisibilityClass>() { f32::INFINITY } else { 0.0 };
-            // A camera that we do not look through may see a `Mesh3d`.
-            let bounds = bounds_of(entity).filter(|_| !entity.contains::<Mesh3d>());
+            // A 3D camera may see a `Mesh3d` anywhere, and only 2D cameras are in the visible area.
+            let bounds = if entity.contains::<Mesh3d>() { None } else { bounds_of(entity) };
             return bounds
                 .map_or(unknown, |bounds| bounds.min.abs().max(bounds.max.abs()).length());
         };
@@ -307,9 +289,12 @@ impl Rigs {
             let largest = || cells.fold(Vec2::ZERO, |all, cell| all.max(cell.size().as_vec2()));
             Some(*self.largest_cells.entry(layout?).or_insert_with(largest))
         };
-        let part = || sprite.rect.map(|rect| rect.size()).or_else(largest_cell);
+        let part = || match sprite.image_mode.uses_slices() {
+            true => None,
+            false => sprite.rect.map(|rect| rect.size()).or_else(largest_cell),
+        };
         let size = (sprite.custom_size)
-            .or_else(|| part().filter(|_| !sprite.image_mode.uses_slices()))
+            .or_else(part)
             .or_else(|| Some(pictures.images.get(image)?.size_f32()));
         (size.unwrap_or_default() * (anchor.as_vec().abs() + 0.5)).length()
     }

@@ -48,7 +48,7 @@ fn without_turns(mut link: Link, drawn: AffineTransform2d, feet: Vec2) -> Affine
         let share = origin_moved / (origin_moved + feet_moved);
         level.translation += (own.transform_point(feet) - level.transform_point(feet)) * share;
     }
-    // The parents' share is what is left of the drawn matrix, whoever has written that.
+    // Take the parents' matrix from the `GlobalTransform`, since another crate may have written it.
     let inherited = drawn * undo * level;
     let turn = turn_of(inherited);
     turned_back(inherited, turn * (1.0 - fade(turn.abs(), FRAC_PI_4, FRAC_PI_2)))
@@ -66,12 +66,12 @@ fn turn_of(matrix: AffineTransform2d) -> f32 {
     let of_x = x_axis.to_angle();
     let of_y = of_x + ops::atan2(-x_axis.dot(y_axis), x_axis.perp_dot(y_axis).abs());
     let shared = 0f32.max(of_x.min(of_y)).min(of_x.max(of_y));
-    // The two ways round must meet at a half turn.
+    // Blend towards the x axis's angle, so that the result has no jump at a half turn.
     of_x.lerp(shared, fade(of_x.abs(), FRAC_PI_2, PI))
 }
 
 /// 1 up to `start`, and 0 from `end` on or for NaN.
 #[inline(always)]
-pub(super) fn fade(value: f32, start: f32, end: f32) -> f32 {
+pub(crate) fn fade(value: f32, start: f32, end: f32) -> f32 {
     if value < end { ((end - value) / (end - start)).min(1.0) } else { 0.0 }
 }

@@ -7,7 +7,7 @@ use bevy::render::renderer::RenderDevice;
 
 use crate::math::AffineTransform2d;
 
-/// That of Bevy's `Camera2d`.
+/// The depth range of Bevy's `Camera2d`.
 const DEFAULT_DEPTH_RANGE: f32 = 2000.0;
 
 pub(crate) type CameraData = (
@@ -48,7 +48,10 @@ impl View {
             bool,
         ),
     ) -> Option<Self> {
-        let size = camera.physical_viewport_size().filter(|_| camera.is_active)?.as_vec2();
+        if !camera.is_active {
+            return None;
+        }
+        let size = camera.physical_viewport_size()?.as_vec2();
         let clip_from_world = camera.clip_from_view() * Mat4::from(global.affine().inverse());
         // A camera with a perspective is measured at the plane z = 0.
         let Mat4 { x_axis, y_axis, z_axis, w_axis } = clip_from_world;
@@ -102,12 +105,12 @@ impl View {
         })
     }
 
-    /// Whether such texels are multisampled. The cells of a grid are whole or empty.
+    /// Whether a layer with this pixel size is multisampled. Pixel art never is.
     pub fn smooths(&self, pixel_size: Option<f32>) -> bool {
         self.is_multisampled && pixel_size.is_none()
     }
 
-    /// The view's bounds in such texels.
+    /// The view's bounds in a layer's texels.
     pub fn bounds_in(&self, texel_from_world: AffineTransform2d) -> Rect {
         (texel_from_world * self.world_from_pixel).transform_rect(self.pixels())
     }

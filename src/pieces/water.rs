@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 
 use super::outlines::ColorKey;
-use crate::saved::setters;
+use crate::saved::saved_fields;
 
 /// Makes the sprites, meshes and tiles at or below this entity reflect every
 /// [`Caster2d`](crate::Caster2d).
@@ -82,14 +82,14 @@ impl Water2d {
     pub(crate) fn key(&self) -> Option<ColorKey> {
         self.color_key.map(|color| ColorKey::new(color, self.key_tolerance))
     }
-
-    setters! {
-        with_is_side_view(is_side_view: bool),
-        with_tint(tint: Color),
-        with_ripple(ripple: f32),
-        with_fade(fade: f32) as Some,
-        with_pixel_size(pixel_size: f32) as Some,
-        with_color_key(color_key: Color) as Some,
-        with_key_tolerance(key_tolerance: f32),
-    }
 }
+
+saved_fields!(Water2d as water {
+    with_is_side_view(is_side_view: bool),
+    with_tint(tint: Color),
+    with_ripple(ripple: f32),
+    with_fade(fade: f32) as Some,
+    with_pixel_size(pixel_size: f32) as Some,
+    with_color_key(color_key: Color) as Some,
+    with_key_tolerance(key_tolerance: f32),
+});

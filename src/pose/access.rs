@@ -24,7 +24,7 @@ pub(crate) fn has_pose(world: &World, entity: Entity) -> bool {
     world.get::<Transform>(entity).is_some() || is_node(world, entity)
 }
 
-/// Whether its pose is a `UiAffine` and nothing else.
+/// Whether the entity is a UI node, whose only field is its `UiAffine`.
 #[cfg_attr(not(feature = "ui"), expect(unused_variables))]
 pub(crate) fn is_node(world: &World, entity: Entity) -> bool {
     #[cfg(feature = "ui")]
@@ -52,7 +52,7 @@ pub(crate) fn read(world: &World, owner: Owner, field: Field) -> Option<Value> {
     Some(match field {
         Field::Affine => world.get::<AffineTransform2d>(entity).copied().into(),
         Field::Inherit => Value::Inherit(world.get(entity).copied().unwrap_or_default()),
-        _ => in_transform(transform, field)?,
+        _ => field.read_from(transform)?,
     })
 }
 
@@ -78,15 +78,6 @@ pub(crate) fn write(world: &mut World, owner: Owner, field: Field, value: Value)
                 set_in_transform(&mut transform, field, value);
             }
         }
-    }
-}
-
-pub(super) fn in_transform(transform: &Transform, field: Field) -> Option<Value> {
-    match field {
-        Field::Position(axis) => Some(Value::Number(transform.translation[axis])),
-        Field::Rotation => Some(Value::Rotation(transform.rotation)),
-        Field::Scale(axis) => Some(Value::Number(transform.scale[axis])),
-        _ => None,
     }
 }
 

@@ -7,7 +7,9 @@ use std::sync::Arc;
 use bevy::math::FloatOrd;
 use bevy::prelude::*;
 
-use super::{is_node, spawns};
+use super::access::is_node;
+use super::spawns;
+use crate::hierarchy::ancestors_in;
 
 /// The `Name`s of an entity's ancestors, root first, and then its own. Ancestors without a name
 /// are skipped.
@@ -45,7 +47,8 @@ impl fmt::Display for NamePath {
     }
 }
 
-/// Entities that only their places tell apart: those with one path, or unnamed ones that are alike.
+/// The entities that share a path, and for unnamed ones also a depth and an image. Only the places
+/// where they were spawned tell them apart.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Group {
     /// For an unnamed entity, that of its nearest ancestor with a name.
@@ -66,27 +69,14 @@ impl Group {
 
     fn without_image(world: &World, entity: Entity) -> Option<Self> {
         let (mut names, mut unnamed) = (Vec::new(), 0);
-        for link in ancestry(world, entity)? {
-            names.extend(world.get::<Name>(link).map(ToString::to_string));
+        let mut ancestors = ancestors_in(world, entity);
+        for ancestor in &mut ancestors {
+            names.extend(world.get::<Name>(ancestor).map(ToString::to_string));
             unnamed += u32::from(names.is_empty());
         }
         names.reverse();
-        Some(Self { path: NamePath(names), unnamed, image: None })
+        ancestors.cycle.is_none().then_some(Self { path: NamePath(names), unnamed, image: None })
     }
-}
-
-/// The entity, and then its ancestors. `None` if they form a cycle.
-pub(super) fn ancestry(world: &World, entity: Entity) -> Option<Vec<Entity>> {
-    let (mut links, mut last) = (vec![entity], entity);
-    while let Some(&ChildOf(parent)) = world.get(last) {
-        // Floyd's test: in a cycle, some link is the same as the one half as far up.
-        if links[links.len() / 2] == parent {
-            return None;
-        }
-        links.push(parent);
-        last = parent;
-    }
-    Some(links)
 }
 
 /// Where the game spawned an entity. For a UI node, its index among its siblings, and its parent's.
@@ -112,32 +102,27 @@ impl Place {
         vec2(self.x.0, self.y.0)
     }
 
-    /// How far another may lie, along each axis, and be the same place.
+    /// How far another place may lie along each axis, and still count as this one.
     pub fn tolerance(self) -> f32 {
         (2.0 * f32::EPSILON * self.point().abs().max_element()).max(0.01)
     }
 }
 
-/// With no place, it means the one entity of its group, or with `all` each of them.
+/// Names the entities of an entry. Without `at`, it names the whole group.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Address {
-    /// Shared, since a whole forest has one.
+    /// Shared, since thousands of entries may have the same group.
     pub group: Arc<Group>,
     pub at: Option<Place>,
 }
 
 impl Address {
-    /// Whether a path is all there is to it, as in the formats before 4.
-    pub fn is_path(&self) -> bool {
-        self.at.is_none() && self.group.unnamed == 0
-    }
-
     pub fn without_place(&self) -> Self {
         Self { at: None, ..self.clone() }
     }
 }
 
-/// By group, and then by place. Each search among a forest would otherwise compare its names anew.
+/// By group, and then by place. A shared group is known to be equal without comparing its names.
 impl Ord for Address {
     fn cmp(&self, other: &Self) -> Ordering {
         match Arc::ptr_eq(&self.group, &other.group) {

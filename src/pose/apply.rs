@@ -1,25 +1,23 @@
 //! Applies poses in the running game.
 
 use core::time::Duration;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
-use bevy::app::MainScheduleOrder;
 use bevy::ecs::lifecycle::HookContext;
 use bevy::ecs::message::MessageCursor;
-use bevy::ecs::schedule::{ScheduleLabel, SingleThreadedExecutor};
 use bevy::ecs::world::DeferredWorld;
 use bevy::prelude::*;
 
-use super::arrivals::{self, Arrivals};
-use super::asset::{self, Search};
-use super::field::{Field, Value};
+use super::affine_pose::AffinePose;
+use super::arrivals::Arrivals;
+use super::field::Value;
 use super::follower::Follower;
-use super::spawns::{self, Spawns};
+use super::report::PoseReport;
+use super::spawns;
 use super::table::{Key, PoseTable};
-use super::{AffinePose, ApplyPoseFile, PoseReport, game_values};
 
 /// How long a level may take to spawn before its paths are reported as missing.
-const PATIENCE: Duration = Duration::from_secs(10);
+const REPORT_DELAY: Duration = Duration::from_secs(10);
 
 /// Applies a pose when it has loaded, and what has changed in it each time it is reloaded. Spawn it
 /// on any entity; the inspector is not needed. For a file that may not exist yet, use
@@ -43,112 +41,32 @@ const PATIENCE: Duration = Duration::from_secs(10);
 #[component(on_insert = record_spawns)]
 pub struct ApplyAffinePose(pub Handle<AffinePose>);
 
-/// At once, since the level is mostly spawned beside its pose.
+/// Starts recording at once, since a level is usually spawned together with its pose.
 pub(super) fn record_spawns(mut world: DeferredWorld, _: HookContext) {
     world.commands().queue(spawns::start_recording);
 }
 
-/// What has been done with the asset.
+/// How far an [`ApplyAffinePose`] has got with its asset.
 #[derive(Component, Default)]
 pub(crate) struct Progress {
     asset: Option<AssetId<AffinePose>>,
+    /// The asset has not changed since `file` was read from it.
     is_current: bool,
     /// What the asset says, once it has loaded.
     pub file: Option<PoseTable>,
     /// Counts the changes of `file`.
     pub version: u32,
-    needs_spawns: bool,
-    /// Changes that the file is yet to get. They are applied as if it had them.
+    pub needs_spawns: bool,
+    /// The inspector's unsaved edits, which are applied as if the file had them.
     pub edits: BTreeMap<Key, Option<Value>>,
-    /// Knows a reload that has been overtaken by a later save.
+    /// Returns true for a reloaded table that a later save has replaced already.
     pub is_outdated: Option<Box<dyn Fn(&PoseTable) -> bool + Send + Sync>>,
     pub follower: Follower,
     /// When to log the report, in real time. `None` once that is done.
     report_at: Option<Duration>,
 }
 
-/// Present in a game that can make new entries, so that spawns are always recorded.
-#[derive(Resource, Default)]
-pub(crate) struct PoseEditor {
-    pub needs_arrivals: bool,
-}
-
-/// Its own schedule, just before `PostUpdate`: after scenes have spawned, and in no race with the
-/// game's systems.
-#[derive(ScheduleLabel, Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct ApplyPoses;
-
-#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum PoseSystems {
-    /// Fills [`Arrivals`].
-    Prepare,
-    Apply,
-}
-
-/// Files need `AssetPlugin`, which may come before or after it.
-pub(crate) struct PosePlugin;
-
-impl Plugin for PosePlugin {
-    fn build(&self, app: &mut App) {
-        let prepare = (
-            arrivals::clear,
-            asset::load_files_that_exist,
-            keep_recording,
-            arrivals::note_late_images.run_if(resource_exists::<Spawns>),
-            (arrivals::note_removals, arrivals::find_arrivals).chain().run_if(needs_arrivals),
-        );
-        let systems = (
-            prepare.chain().in_set(PoseSystems::Prepare),
-            (apply_poses, give_resources_back).chain().in_set(PoseSystems::Apply),
-        );
-        let mut schedule = Schedule::new(ApplyPoses);
-        schedule.set_executor(SingleThreadedExecutor::new());
-        schedule.add_systems(systems.chain().run_if(is_in_use).ambiguous_with_all());
-        app.init_resource::<Arrivals>().add_schedule(schedule);
-        if let Some(mut order) = app.world_mut().get_resource_mut::<MainScheduleOrder>() {
-            order.insert_before(PostUpdate, ApplyPoses);
-        }
-        crate::schedule::when_resource_exists::<AssetServer>(app, asset::register);
-    }
-}
-
-type IsApplier = Or<(With<ApplyAffinePose>, With<ApplyPoseFile>)>;
-
-fn is_in_use(appliers: Query<(), IsApplier>, spawns: Option<Res<Spawns>>) -> bool {
-    !appliers.is_empty() || spawns.is_some()
-}
-
-fn needs_arrivals(
-    appliers: Query<(), With<ApplyAffinePose>>,
-    editor: Option<Res<PoseEditor>>,
-) -> bool {
-    !appliers.is_empty() || editor.is_some_and(|editor| editor.needs_arrivals)
-}
-
-/// Spawns are recorded for an editor, and for a pose that is loading or has a use for them.
-fn keep_recording(
-    world: &mut World,
-    searches: &mut QueryState<&Search>,
-    poses: &mut QueryState<(&ApplyAffinePose, &Progress)>,
-) {
-    let server = world.get_resource::<AssetServer>();
-    let may_need_them = |(ApplyAffinePose(handle), progress): (&ApplyAffinePose, &Progress)| {
-        let has_failed = || server.is_some_and(|server| server.load_state(handle).is_failed());
-        let is_loading = progress.file.is_none() || progress.asset != Some(handle.id());
-        if is_loading { !has_failed() } else { progress.needs_spawns }
-    };
-    if world.contains_resource::<PoseEditor>()
-        || searches.iter(world).any(Search::is_under_way)
-        || poses.iter(world).any(may_need_them)
-    {
-        spawns::start_recording(world);
-        spawns::end_first_frames(world);
-    } else {
-        spawns::stop_recording(world);
-    }
-}
-
-fn apply_poses(
+pub(super) fn apply_poses(
     world: &mut World,
     appliers: &mut QueryState<(Entity, &ApplyAffinePose)>,
     mut events: Local<MessageCursor<AssetEvent<AffinePose>>>,
@@ -167,25 +85,7 @@ fn apply_poses(
     });
 }
 
-/// Entities go with their level, but the sun stays. So when the game has gone on to other files, a
-/// resource's field that none of those sets is the game's again.
-fn give_resources_back(
-    world: &mut World,
-    appliers: &mut QueryState<(Option<&Progress>, Has<ApplyAffinePose>), IsApplier>,
-    mut set: Local<BTreeSet<Field>>,
-) {
-    if appliers.iter(world).next().is_none() {
-        return;
-    }
-    let tables =
-        appliers.iter(world).filter_map(|(progress, is_found)| progress.filter(|_| is_found));
-    let now =
-        tables.flat_map(|progress| progress.follower.table.entry(&None).keys().copied()).collect();
-    for &field in core::mem::replace(&mut *set, now).difference(&set) {
-        game_values::set(world, None, field, None);
-    }
-}
-
+/// Takes the applier's [`Progress`] out of the world while `step` runs.
 pub(crate) fn with_progress(
     world: &mut World,
     applier: Entity,
@@ -220,13 +120,17 @@ impl Progress {
         }
         let now = world.get_resource::<Time<Real>>().map_or(Duration::ZERO, Time::elapsed);
         if let Some(table) = self.take_new_version(world, handle) {
-            self.report_at = Some(now + PATIENCE);
+            self.report_at = Some(now + REPORT_DELAY);
             self.set_file(table);
             self.apply(world, applier);
         }
         if self.report_at.take_if(|time| *time <= now).is_some() {
             self.log(handle);
         }
+    }
+
+    pub fn has_loaded(&self, handle: &Handle<AffinePose>) -> bool {
+        self.file.is_some() && self.asset == Some(handle.id())
     }
 
     /// Starts afresh if the entity has been given another pose.
@@ -260,10 +164,15 @@ impl Progress {
         world: &World,
         handle: &Handle<AffinePose>,
     ) -> Option<PoseTable> {
-        let poses = world.get_resource::<Assets<AffinePose>>().filter(|_| !self.is_current)?;
-        let table = poses.get(handle)?.into();
+        if self.is_current {
+            return None;
+        }
+        let table = &world.get_resource::<Assets<AffinePose>>()?.get(handle)?.table;
         self.is_current = true;
-        (!self.is_outdated.as_ref().is_some_and(|is_outdated| is_outdated(&table))).then_some(table)
+        // A file watcher may reload one save several times, and each would be reported anew.
+        let is_known = self.file.as_ref() == Some(table);
+        let is_outdated = || self.is_outdated.as_ref().is_some_and(|check| check(table));
+        (!is_known && !is_outdated()).then(|| table.clone())
     }
 
     fn log(&self, handle: &Handle<AffinePose>) {

@@ -6,6 +6,7 @@ use bevy::prelude::*;
 
 use super::spawns::Spawns;
 use crate::changed_rows::ChangedRows;
+use crate::hierarchy::Descendants;
 
 /// The entities that are new or gone, or whose names, ancestors or first image have changed.
 #[derive(Resource, Default)]
@@ -48,18 +49,19 @@ pub(super) fn note_removals(mut removals: Removals, mut arrivals: ResMut<Arrival
 }
 
 pub(super) fn find_arrivals(world: &mut World, mut scans: Local<Scans>) {
-    let mut stack = core::mem::take(&mut world.resource_mut::<Arrivals>().0);
-    scans.names.for_each(world, |entity, _, _| stack.push(entity));
-    scans.parents.for_each(world, |entity, _, _| stack.push(entity));
-    scans.transforms.for_each_added(world, |entity| stack.push(entity));
+    let mut changed = core::mem::take(&mut world.resource_mut::<Arrivals>().0);
+    scans.names.for_each(world, |entity, _, _| changed.push(entity));
+    scans.parents.for_each(world, |entity, _, _| changed.push(entity));
+    scans.transforms.for_each_added(world, |entity| changed.push(entity));
     #[cfg(feature = "ui")]
-    scans.nodes.for_each_added(world, |entity| stack.push(entity));
+    scans.nodes.for_each_added(world, |entity| changed.push(entity));
     let (mut found, mut seen) = (Vec::new(), EntityHashSet::new());
-    while let Some(entity) = stack.pop() {
-        if seen.insert(entity) {
-            found.push(entity);
-            stack.extend(world.get::<Children>(entity).into_iter().flatten());
-        }
+    let mut descendants = Descendants::default();
+    for &root in changed.iter().rev() {
+        descendants.for_each(root, |entity| {
+            seen.insert(entity).then(|| found.push(entity))?;
+            world.get(entity)
+        });
     }
     world.resource_mut::<Arrivals>().0 = found;
 }

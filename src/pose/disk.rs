@@ -4,20 +4,16 @@ use std::fs;
 use std::io::{self, Read};
 use std::path::Path;
 
+use super::error::PoseError;
 use super::format::MAX_BYTES;
-use super::{AffinePose, PoseError};
 
-impl AffinePose {
-    /// Reads a pose file at once, without the asset server.
-    pub fn load(path: impl AsRef<Path>) -> Result<Self, PoseError> {
-        Self::from_bytes(&read_file(path.as_ref())?)
-    }
-
-    /// Writes a pose file, and the folders above it. The new file takes the old one's place in
-    /// one step, so a failure leaves the old one whole. A read-only file is refused.
-    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), PoseError> {
-        Ok(replace_file(path.as_ref(), self.to_ron()?.as_bytes())?)
-    }
+/// What a write waits for.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Flush {
+    /// The file survives a loss of power.
+    ToDisk,
+    /// The file survives a crash of the game, and the frame does not stall.
+    ToSystem,
 }
 
 pub(crate) fn read_file(path: &Path) -> Result<Vec<u8>, PoseError> {
@@ -30,11 +26,12 @@ pub(crate) fn read_file(path: &Path) -> Result<Vec<u8>, PoseError> {
     Ok(bytes)
 }
 
+/// Writes a draft and renames it, so that a failure leaves the old file whole.
 #[cfg(not(target_family = "wasm"))]
-pub(crate) fn replace_file(path: &Path, bytes: &[u8]) -> io::Result<()> {
+pub(crate) fn replace_file(path: &Path, bytes: &[u8], flush: Flush) -> io::Result<()> {
     // Write through a symbolic link instead of replacing it.
     let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-    // Renaming asks only the folder for leave, and version control locks a file by this flag.
+    // `rename` ignores the file's read-only flag, by which version control locks a file.
     let old = fs::metadata(&path).map(|old| old.permissions());
     if old.as_ref().is_ok_and(fs::Permissions::readonly) {
         return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only"));
@@ -49,11 +46,13 @@ pub(crate) fn replace_file(path: &Path, bytes: &[u8]) -> io::Result<()> {
     if let Ok(old) = old {
         draft.as_file().set_permissions(old)?;
     }
-    draft
-        .as_file()
-        .sync_all()
-        .or_else(|error| if is_unsupported(&error) { Ok(()) } else { Err(error) })?;
-    // Closed first, and deleted when dropped if it has not taken the file's place.
+    if flush == Flush::ToDisk
+        && let Err(error) = draft.as_file().sync_all()
+        && !is_unsupported(&error)
+    {
+        return Err(error);
+    }
+    // This closes the draft, and deletes it on drop unless it has been renamed.
     let draft = draft.into_temp_path();
     // On Windows, `fs::rename` replaces a file that a watcher has open, which tempfile's `persist`
     // does not. A virus scanner may still hold it for a moment.
@@ -67,7 +66,7 @@ pub(crate) fn replace_file(path: &Path, bytes: &[u8]) -> io::Result<()> {
     fs::rename(&draft, &path)
 }
 
-/// Some network shares take a file, and cannot be asked to flush it.
+/// Some network shares accept a file, but give an error when asked to flush it.
 #[cfg(not(target_family = "wasm"))]
 fn is_unsupported(error: &io::Error) -> bool {
     use io::ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
@@ -85,6 +84,6 @@ fn is_unsupported(error: &io::Error) -> bool {
 
 /// A browser has no file system, and gives an error.
 #[cfg(target_family = "wasm")]
-pub(crate) fn replace_file(path: &Path, bytes: &[u8]) -> io::Result<()> {
+pub(crate) fn replace_file(path: &Path, bytes: &[u8], _: Flush) -> io::Result<()> {
     fs::write(path, bytes)
 }

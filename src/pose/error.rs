@@ -19,7 +19,7 @@ pub enum PoseError {
     TooLarge,
     /// An entity's pose holds NaN, infinity or a rotation of all zeros, and would not open again.
     #[error("the pose of {0} holds NaN, infinity or a rotation of all zeros")]
-    NotFinite(super::NamePath),
+    NotFinite(super::address::NamePath),
     /// The file system refused.
     #[error(transparent)]
     Io(#[from] std::io::Error),

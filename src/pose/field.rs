@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::compose::Inherit2d;
 use crate::math::AffineTransform2d;
-use crate::saved::{PropertyId, SavedComponent, TABLE};
+use crate::saved::{PropertyId, SavedComponent};
 
 /// In the order in which they are written: a component is added before its properties are set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -38,7 +38,7 @@ impl Field {
     pub const TRANSLATION: [Self; 3] = [Self::Position(0), Self::Position(1), Self::Position(2)];
     pub const SCALE: [Self; 3] = [Self::Scale(0), Self::Scale(1), Self::Scale(2)];
 
-    /// It chooses the entry's entities, and sets nothing.
+    /// Whether the field chooses the entry's entities, instead of setting a value.
     pub const fn is_selector(self) -> bool {
         matches!(self, Self::All | Self::Ui)
     }
@@ -57,11 +57,21 @@ impl Field {
         }
     }
 
+    /// `None` for a field that is no part of a `Transform`.
+    pub fn read_from(self, transform: &Transform) -> Option<Value> {
+        match self {
+            Self::Position(axis) => Some(Value::Number(transform.translation[axis])),
+            Self::Rotation => Some(Value::Rotation(transform.rotation)),
+            Self::Scale(axis) => Some(Value::Number(transform.scale[axis])),
+            _ => None,
+        }
+    }
+
     pub const fn is_in_transform(self) -> bool {
         matches!(self, Self::Position(_) | Self::Rotation | Self::Scale(_))
     }
 
-    /// Of entities and of resources.
+    /// Every field of entities and of resources.
     pub fn all() -> impl Iterator<Item = Self> {
         let own = [Self::All, Self::Ui, Self::Rotation, Self::Affine, Self::Inherit];
         (own.into_iter().chain(Self::TRANSLATION).chain(Self::SCALE))
@@ -69,17 +79,7 @@ impl Field {
             .chain(SavedComponent::all().flat_map(SavedComponent::fields))
     }
 
-    /// How many there are, or more.
-    pub const COUNT: usize = {
-        let (mut count, mut row) = (11, 0);
-        while row < TABLE.len() {
-            count += 1 + TABLE[row].properties.len();
-            row += 1;
-        }
-        count
-    };
-
-    /// The row of the table that it belongs to.
+    /// The saved component that the field belongs to.
     pub const fn component(self) -> Option<SavedComponent> {
         match self {
             Self::Has(component) => Some(component),
@@ -107,7 +107,7 @@ pub(crate) enum Value {
     Integer(i32),
     Number(f32),
     Vec2(Vec2),
-    /// No field has one. It is how three axes are written.
+    /// Only for writing three axes together. No single field has this type.
     Vec3(Vec3),
     Rotation(Quat),
     Color(Color),
@@ -139,6 +139,12 @@ impl Value {
     }
 }
 
+/// The fields of a whole `Transform` and an affine.
+pub(crate) fn values_of(transform: &Transform, affine: Option<AffineTransform2d>) -> Values {
+    let in_transform = Field::all().filter_map(|field| Some((field, field.read_from(transform)?)));
+    in_transform.chain([(Field::Affine, affine.into())]).collect()
+}
+
 /// The game's values may hold NaN, which counts as equal to itself.
 impl PartialEq for Value {
     fn eq(&self, other: &Self) -> bool {
@@ -168,7 +174,7 @@ pub(crate) fn turn_about_z(degrees: f64) -> Quat {
     Quat::from_xyzw(0.0, 0.0, sine as f32, cosine as f32)
 }
 
-/// The shortest number that [`turn_about_z`] makes this very rotation of, if there is one.
+/// The angle with the fewest decimals from which [`turn_about_z`] gives exactly this rotation.
 pub(crate) fn degrees_about_z(rotation: Quat) -> Option<f64> {
     let degrees = 2.0 * f64::from(rotation.z).atan2(rotation.w.into()).to_degrees();
     let rounded = |decimals| (degrees * 10f64.powi(decimals)).round() / 10f64.powi(decimals) + 0.0;

@@ -6,37 +6,78 @@ use bevy::prelude::*;
 use super::access::Owner;
 use super::field::Values;
 use super::game_values;
-use super::matches::{Match, Matches, Status, StatusChange};
+use super::matches::{Match, Matches, StatusChange};
+use super::report::Status;
 use super::table::{PoseTable, Target, differences, is_for_all, stacked};
 
-/// A game may spawn the new hero a moment before it despawns the old one.
+/// A game may spawn the new hero this many frames before it despawns the old one.
 const RESPAWN_FRAMES: u8 = 3;
 
-/// Poses each entity once. From then on it is the game's, until its entry changes.
+/// Poses each entity once. After that the game may change the entity, until its entry changes.
 #[derive(Default)]
 pub(crate) struct Follower {
     pub table: PoseTable,
     pub matches: Matches,
-    /// Each entity's last entry for its group, and the last for its place.
-    seen: EntityHashMap<[Option<Seen>; 2]>,
+    /// For each entity: the entry for its group, and the entry for its place.
+    applied: EntityHashMap<[Option<AppliedEntry>; 2]>,
     respawns: Vec<Respawn>,
 }
 
-#[derive(Clone)]
-struct Seen {
+struct AppliedEntry {
     target: Target,
     state: State,
 }
 
+/// What an entry has done to an entity.
 #[derive(Clone, Copy, PartialEq)]
 enum State {
     Posed,
-    /// The entry named several when it came, and it must not jump when the others have gone.
-    PassedOver,
-    /// It was posed and has another path now, as a sword that is picked up. Dropped, it stays put.
-    Away,
+    /// The entry named several entities when this one appeared. It stays unposed when the others
+    /// are gone, or it would jump.
+    Skipped,
+    /// The entity was posed, and now has another path, like a sword that has been picked up. If it
+    /// gets the old path back, it is not posed again.
+    PathChanged,
 }
 
+/// All that decides an entity's next [`State`] for one entry.
+#[derive(Clone, Copy)]
+struct Situation {
+    state: Option<State>,
+    /// `None` if the entry does not name the entity.
+    status: Option<Status>,
+    is_new_table: bool,
+    is_entry_unchanged: bool,
+    was_for_all: bool,
+}
+
+impl Situation {
+    /// The first row that fits counts.
+    ///
+    /// | State | The entry names | And | Next state |
+    /// |---|---|---|---|
+    /// | `Posed` | others only | the entity has changed, and not the table | `PathChanged` |
+    /// | `PathChanged` | others only | the entry is unchanged | `PathChanged` |
+    /// | any | others only | | none |
+    /// | `Skipped` | the entity | the entry is unchanged | `Skipped` |
+    /// | any | the entity, as it is meant to | | `Posed` |
+    /// | `Posed`, `PathChanged` | the entity, among too many | it was posed as the only one | `Posed` |
+    /// | any | the entity, among too many | | `Skipped` |
+    fn next_state(self) -> Option<State> {
+        use self::State::*;
+        match (self.state, self.status) {
+            (Some(Posed), None) if !self.is_new_table => Some(PathChanged),
+            (Some(PathChanged), None) if self.is_entry_unchanged => Some(PathChanged),
+            (_, None) => None,
+            (Some(Skipped), _) if self.is_entry_unchanged => Some(Skipped),
+            (_, Some(Status::Matched)) => Some(Posed),
+            (Some(Posed | PathChanged), _) if !self.was_for_all => Some(Posed),
+            _ => Some(Skipped),
+        }
+    }
+}
+
+/// A skipped entity that is posed after all if the posed one is despawned in time.
 struct Respawn {
     new: Entity,
     old: Entity,
@@ -44,14 +85,14 @@ struct Respawn {
 }
 
 impl Follower {
-    /// Call it in every frame.
+    /// Poses the arrivals. Call it in every frame.
     pub fn update(&mut self, world: &mut World, arrivals: &[Entity]) -> Vec<StatusChange> {
         let changes = self.matches.update(world, arrivals);
         let mut due = arrivals.to_vec();
         self.respawns.retain_mut(|respawn| {
             if world.get_entity(respawn.old).is_err() {
-                let layers = self.seen.get_mut(&respawn.new).into_iter().flatten();
-                layers.for_each(|seen| _ = seen.take_if(|seen| seen.state == State::PassedOver));
+                let entries = self.applied.get_mut(&respawn.new).into_iter().flatten();
+                entries.for_each(|entry| _ = entry.take_if(|entry| entry.state == State::Skipped));
                 due.push(respawn.new);
                 return false;
             }
@@ -60,21 +101,21 @@ impl Follower {
         });
         for entity in due {
             if world.get_entity(entity).is_err() {
-                self.seen.remove(&entity);
-            } else if let Some([old, new]) = self.look_at(entity, None) {
-                change(world, Some(entity), &old, &new);
+                self.applied.remove(&entity);
+            } else if let Some([old, new]) = self.update_entity(entity, None) {
+                write_differences(world, Some(entity), &old, &new);
             }
         }
         changes
     }
 
-    /// Entities that were posed before get only what has changed. A field that the pose no longer
-    /// has goes back to the game.
+    /// Applies another table. An entity that is posed already gets only the fields that differ. A
+    /// field that the new table lacks gets the game's value back.
     pub fn switch_to(&mut self, world: &mut World, new: PoseTable) {
-        self.replace_table(world, new, change);
+        self.replace_table(world, new, write_differences);
     }
 
-    /// Takes a pose that the present entities have already.
+    /// Takes another table for future arrivals, and leaves the present entities as they are.
     pub fn adopt(&mut self, world: &mut World, new: PoseTable) {
         self.replace_table(world, new, |_, _, _, _| {});
     }
@@ -89,76 +130,85 @@ impl Follower {
         let old = core::mem::replace(&mut self.table, new);
         self.matches.follow(&self.table, world);
         on_change(world, None, old.entry(&None), self.table.entry(&None));
-        let mut entities = Vec::from_iter(self.matches.entities().chain(self.seen.keys().copied()));
+        let mut entities =
+            Vec::from_iter(self.matches.entities().chain(self.applied.keys().copied()));
         // About the order in which Bevy stores them, so that a large level is not read at random.
         entities.sort_unstable_by_key(|&entity| (entity.index_u32(), entity));
         entities.dedup();
         for entity in entities {
-            if let Some([before, after]) = self.look_at(entity, Some(&old)) {
+            if let Some([before, after]) = self.update_entity(entity, Some(&old)) {
                 on_change(world, Some(entity), &before, &after);
             }
         }
     }
 
-    /// Notes the entity's present entries, and returns what it had from the pose and what it is to
-    /// have, if they may differ. Without `old`, it is the entity that has changed and not the table.
-    fn look_at(&mut self, entity: Entity, old: Option<&PoseTable>) -> Option<[Values; 2]> {
-        let (entries, seen) = (self.matches.of(entity), self.seen.remove(&entity));
-        if seen.is_none() && entries.iter().all(Option::is_none) {
+    /// Moves the entity to its next states. Returns the values that it had from the pose and those
+    /// that it is to have, if they may differ. `old_table` is given when the table was replaced.
+    fn update_entity(
+        &mut self,
+        entity: Entity,
+        old_table: Option<&PoseTable>,
+    ) -> Option<[Values; 2]> {
+        let (entries, applied) = (self.matches.of(entity), self.applied.remove(&entity));
+        if applied.is_none() && entries.iter().all(Option::is_none) {
             return None;
         }
-        let (mut layers, old_table) = (seen.unwrap_or_default(), old.unwrap_or(&self.table));
+        let mut applied = applied.unwrap_or_default();
         let (mut had, mut gets) = (Vec::new(), Vec::new());
-        for (layer, entry) in layers.iter_mut().zip(entries) {
-            let target = entry.map(|(address, _)| address.clone());
-            let last = layer.take().filter(|last| target.is_none() || last.target == target);
-            let target = last.as_ref().map_or(target, |last| last.target.clone());
-            let (before, now) = (old_table.entry(&target), self.table.entry(&target));
-            let is_certain = entry.is_some_and(|(_, found)| found.status() == Status::Matched);
-            let last = last.map(|last| last.state);
-            let state = match (last, entry) {
-                (Some(State::Posed), None) if old.is_none() => Some(State::Away),
-                (Some(State::Away), None) if before == now => Some(State::Away),
-                (_, None) => None,
-                (Some(State::PassedOver), _) if before == now => Some(State::PassedOver),
-                _ if is_certain => Some(State::Posed),
-                // It was the only one when it came, unless the entry was for all then.
-                (Some(State::Posed | State::Away), _) if !is_for_all(before) => Some(State::Posed),
-                (_, Some((_, found))) => {
-                    let old =
-                        last.is_none().then(|| posed_twin(&self.seen, found, entity)).flatten();
-                    let respawn = |old| Respawn { new: entity, old, frames_left: RESPAWN_FRAMES };
-                    self.respawns.extend(old.map(respawn));
-                    Some(State::PassedOver)
+        for (slot, entry) in applied.iter_mut().zip(entries) {
+            let address = entry.map(|(address, _)| address.clone());
+            let (target, state) = match slot.take() {
+                Some(old) if address.is_none() || old.target == address => {
+                    (old.target, Some(old.state))
                 }
+                _ => (address, None),
             };
-            if last == Some(State::Posed) && state != Some(State::Away)
-                || last == Some(State::Away) && state == Some(State::Posed)
+            let before = old_table.unwrap_or(&self.table).entry(&target);
+            let after = self.table.entry(&target);
+            let situation = Situation {
+                state,
+                status: entry.map(|(_, found)| found.status()),
+                is_new_table: old_table.is_some(),
+                is_entry_unchanged: before == after,
+                was_for_all: is_for_all(before),
+            };
+            let next = situation.next_state();
+            if let (None, Some(State::Skipped), Some((_, found))) = (state, next, entry)
+                && let Some(old) = posed_twin(&self.applied, found, entity)
+            {
+                self.respawns.push(Respawn { new: entity, old, frames_left: RESPAWN_FRAMES });
+            }
+            if state == Some(State::Posed) && next != Some(State::PathChanged)
+                || state == Some(State::PathChanged) && next == Some(State::Posed)
             {
                 had.push(before);
             }
-            gets.extend((state == Some(State::Posed)).then_some(now));
-            *layer = state.map(|state| Seen { target, state });
+            if next == Some(State::Posed) {
+                gets.push(after);
+            }
+            *slot = next.map(|state| AppliedEntry { target, state });
         }
-        if layers.iter().any(Option::is_some) {
-            self.seen.insert(entity, layers);
+        if applied.iter().any(Option::is_some) {
+            self.applied.insert(entity, applied);
         }
         (had != gets).then(|| [stacked(had), stacked(gets)])
     }
 }
 
-/// The one other entity of an entry, if that has been posed.
+/// The other entity of an entry that names exactly two, if that entity has been posed.
 fn posed_twin(
-    seen: &EntityHashMap<[Option<Seen>; 2]>,
+    applied: &EntityHashMap<[Option<AppliedEntry>; 2]>,
     found: &Match,
     entity: Entity,
 ) -> Option<Entity> {
-    let mut others = found.entities.iter().copied().filter(|&other| other != entity);
-    let twin = others.next().filter(|_| found.entities.len() == 2)?;
-    seen.get(&twin)?.iter().flatten().any(|seen| seen.state == State::Posed).then_some(twin)
+    if found.entities.len() != 2 {
+        return None;
+    }
+    let twin = found.entities.iter().copied().find(|&other| other != entity)?;
+    applied.get(&twin)?.iter().flatten().any(|entry| entry.state == State::Posed).then_some(twin)
 }
 
-fn change(world: &mut World, owner: Owner, old: &Values, new: &Values) {
+fn write_differences(world: &mut World, owner: Owner, old: &Values, new: &Values) {
     for field in differences(old, new) {
         game_values::set(world, owner, field, new.get(&field).copied());
     }

@@ -1,4 +1,4 @@
-//! Reads the text of a pose file, formats 1 to 4.
+//! Reads the text of a pose file, in any format, and upgrades what it says to the newest.
 
 mod structs;
 
@@ -10,24 +10,38 @@ use ron::extensions::Extensions;
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 
-use super::address::{Address, Group, Place};
+use super::address::{Address, Group, NamePath, Place};
 use super::encoding::decode;
-use super::field::{Field, Value, Values, turn_about_z};
+use super::error::PoseError;
+use super::field::{Field, Value, Values, turn_about_z, values_of};
 use super::ron_text::is_trivia;
 use super::spelling::TRANSFORM_KEYS;
 use super::table::PoseTable;
-use super::{AffinePose, EntityPose, NamePath, PoseError};
 use crate::math::stored::Finite;
-use crate::saved::{Kind, Property, SavedComponent};
+use crate::saved::{Kind, OLD_AUTOMATIC_SUN_Z, Property, SavedComponent, property};
 use structs::{FieldReader, Optional, Struct};
 
-const FORMAT: u32 = 4;
+/// The format that is written.
+pub(super) const FORMAT: u32 = 5;
+/// The key of the `Shadow2d` of formats 3 and 4, which is read as a `Caster2d`.
+pub(super) const FLAT_SHADOW: &str = "shadow";
 pub(crate) const MAX_BYTES: u64 = 64 * 1024 * 1024;
+
+/// How entries are read.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Meaning {
+    /// A field that is omitted is left to the game.
+    #[default]
+    Current,
+    /// An omitted part of the `Transform` is the identity's, and an omitted affine is removed.
+    Format1,
+    /// Only the fields that the text spells out, for editing that text.
+    Literal,
+}
 
 #[derive(Default)]
 struct FileReader {
-    /// Entries are read as format 1 means them.
-    is_whole: bool,
+    meaning: Meaning,
     format: Option<u32>,
     entries: Option<PoseTable>,
     resources: Values,
@@ -49,9 +63,7 @@ impl FieldReader for FileReader {
     fn read<'de, A: MapAccess<'de>>(&mut self, key: &str, map: &mut A) -> Result<(), A::Error> {
         match key {
             "format" => self.format = Some(map.next_value::<KnownFormat>()?.0),
-            "entities" => {
-                self.entries = Some(map.next_value_seed(Entries { is_whole: self.is_whole })?)
-            }
+            "entities" => self.entries = Some(map.next_value_seed(Entries(self.meaning))?),
             _ => self.resources.extend(read_component(key, map)?),
         }
         Ok(())
@@ -65,7 +77,7 @@ impl FieldReader for FileReader {
     }
 }
 
-/// It comes first in a file, so that a newer file is called newer and not broken.
+/// Checked as soon as it is read, so that a newer file is reported as newer and not as broken.
 #[derive(Deserialize)]
 #[serde(try_from = "u32")]
 struct KnownFormat(u32);
@@ -85,9 +97,7 @@ impl TryFrom<u32> for KnownFormat {
 }
 
 /// Read one at a time, so that a repeated entry is reported where it stands.
-struct Entries {
-    is_whole: bool,
-}
+struct Entries(Meaning);
 
 impl<'de> DeserializeSeed<'de> for Entries {
     type Value = PoseTable;
@@ -106,7 +116,7 @@ impl<'de> Visitor<'de> for Entries {
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut entries: A) -> Result<PoseTable, A::Error> {
         let mut table = PoseTable::default();
-        let reader = || Struct(EntryReader { is_whole: self.is_whole, ..default() });
+        let reader = || Struct(EntryReader { meaning: self.0, ..default() });
         let mut groups = HashSet::new();
         while let Some((mut address, values)) = entries.next_element_seed(reader())? {
             address.group = groups.get_or_insert(address.group).clone();
@@ -118,16 +128,38 @@ impl<'de> Visitor<'de> for Entries {
     }
 }
 
-/// What is omitted is left to the game. In format 1 it is the identity's, and an affine is removed.
 #[derive(Default)]
 struct EntryReader {
-    is_whole: bool,
+    meaning: Meaning,
     path: Option<Vec<String>>,
     unnamed: u32,
     image: Option<String>,
     at: Option<Finite<2>>,
     transform: Option<Values>,
+    /// The inner `None` removes the shadow.
+    flat_shadow: Option<Option<Shadow2d>>,
     values: Values,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Shadow2d {
+    feet: Option<Finite<2>>,
+}
+
+/// Makes a flat shadow a caster with no thickness. An entry that has a caster keeps that.
+fn upgrade_flat_shadow(values: &mut Values, shadow: Option<Shadow2d>) {
+    let has_caster = Field::Has(property!(caster.feet).component);
+    if values.get(&has_caster) == Some(&Value::Flag(true)) {
+        return;
+    }
+    values.insert(has_caster, Value::Flag(shadow.is_some()));
+    if let Some(Shadow2d { feet }) = shadow {
+        values.insert(Field::Property(property!(caster.thickness)), Value::Number(0.0));
+        if let Some(Finite(feet)) = feet {
+            values.insert(Field::Property(property!(caster.feet)), Value::Vec2(feet.into()));
+        }
+    }
 }
 
 impl FieldReader for EntryReader {
@@ -141,7 +173,7 @@ impl FieldReader for EntryReader {
         let own = ["path", "transform", "affine", "inherit", "all", "ui", "at", "unnamed", "image"];
         let all =
             own.into_iter().chain(SavedComponent::of_entities().map(|row| row.describe().key));
-        all.take(if self.is_whole { 3 } else { usize::MAX })
+        all.chain([FLAT_SHADOW]).take(if self.meaning == Meaning::Format1 { 3 } else { usize::MAX })
     }
 
     fn read<'de, A: MapAccess<'de>>(&mut self, key: &str, map: &mut A) -> Result<(), A::Error> {
@@ -160,6 +192,7 @@ impl FieldReader for EntryReader {
             // `affine: None` removes the component.
             "affine" => set(Field::Affine, Some(map.next_value::<Option<_>>()?.into())),
             "inherit" => set(Field::Inherit, map.next_value::<Option<_>>()?.map(Value::Inherit)),
+            FLAT_SHADOW => self.flat_shadow = Some(map.next_value()?),
             _ => self.values.extend(read_component(key, map)?),
         }
         Ok(())
@@ -171,9 +204,14 @@ impl FieldReader for EntryReader {
             return Err("`image` is for an entity with no name: give `unnamed` too".into());
         }
         let mut values = Values::new();
-        if self.is_whole {
+        if self.meaning == Meaning::Format1 {
             self.transform.as_ref().ok_or("the field `transform` is missing")?;
-            values = EntityPose::default().values();
+            values = values_of(&Transform::IDENTITY, None);
+        }
+        if let Some(shadow) = self.flat_shadow
+            && self.meaning != Meaning::Literal
+        {
+            upgrade_flat_shadow(&mut self.values, shadow);
         }
         // With a place, `ui` says what kind of place it is.
         let at = self.at.map(|at| {
@@ -185,7 +223,7 @@ impl FieldReader for EntryReader {
     }
 }
 
-/// Not Bevy's own stored form, which we could not keep from changing.
+/// Reads our own stored form of a `Transform`, since Bevy's may change between its releases.
 #[derive(Default)]
 struct TransformReader {
     values: Values,
@@ -252,7 +290,7 @@ impl TryFrom<f32> for FiniteNumber {
 #[serde(try_from = "Finite<4>")]
 struct UnitRotation(Quat);
 
-/// A quaternion of another length would scale. One that is near enough keeps its bits.
+/// Normalises, since a quaternion of another length would scale. One that is nearly unit keeps its bits.
 impl TryFrom<Finite<4>> for UnitRotation {
     type Error = &'static str;
 
@@ -350,9 +388,9 @@ fn read_with<R: FieldReader>(reader: R, text: &str) -> Result<R::Output, PoseErr
     Ok(options.from_str_seed(text, Struct(reader))?)
 }
 
-/// The format's number, and what the text spells out. For format 1, that is not all that it means.
+/// The format's number, and the fields that the text spells out, with no upgrade.
 pub(super) fn read_literally(text: &str) -> Result<(u32, PoseTable), PoseError> {
-    read_with(FileReader::default(), text)
+    read_with(FileReader { meaning: Meaning::Literal, ..default() }, text)
 }
 
 pub(super) fn read_address(entry: &str) -> Result<Address, PoseError> {
@@ -368,26 +406,13 @@ pub(crate) fn read(bytes: &[u8]) -> Result<PoseTable, PoseError> {
     if is_trivia(&text) {
         return Ok(default());
     }
-    match read_literally(&text)? {
-        (1, _) => Ok(read_with(FileReader { is_whole: true, ..default() }, &text)?.1),
-        (_, table) => Ok(table),
+    let (format, mut table) = read_with(FileReader::default(), &text)?;
+    if format == 1 {
+        table = read_with(FileReader { meaning: Meaning::Format1, ..default() }, &text)?.1;
     }
-}
-
-impl AffinePose {
-    /// Reads the contents of a pose file: UTF-8, or UTF-16 with a byte-order mark. An empty
-    /// file is a pose with no entries.
-    ///
-    /// ```
-    /// # use bevy::prelude::*;
-    /// # use bevy_affine2d::prelude::*;
-    /// let text = r#"(format: 3, entities: [(path: ["Sign"], affine: (y_axis: (0.5, 1.0)))])"#;
-    /// let pose = AffinePose::from_bytes(text.as_bytes())?;
-    /// let sign = pose.entities[&NamePath::from_iter(["Sign"])];
-    /// assert_eq!(sign.affine, Some(AffineTransform2d::from_shear_x(0.5)));
-    /// # Ok::<(), BevyError>(())
-    /// ```
-    pub fn from_bytes(bytes: &[u8]) -> Result<Self, PoseError> {
-        read(bytes).map(Self::from)
+    let sun_z = (None, Field::Property(property!(sun.z)));
+    if format < 5 && table.get(&sun_z) == Some(Value::Number(OLD_AUTOMATIC_SUN_Z)) {
+        table.set(&sun_z, Some(Value::Absent));
     }
+    Ok(table)
 }

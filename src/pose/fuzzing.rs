@@ -5,8 +5,7 @@ use core::hash::BuildHasher;
 use bevy::platform::hash::FixedHasher;
 use bevy::prelude::*;
 
-use super::NamePath;
-use super::address::{Address, Place};
+use super::address::{Address, NamePath, Place};
 use super::encoding::decode;
 use super::field::{Field, Value, turn_about_z};
 use super::format::read;

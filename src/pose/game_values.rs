@@ -10,7 +10,7 @@ use crate::replaced_value::ReplacedValue;
 #[derive(Resource, Default)]
 struct GameValues {
     fields: HashMap<(Owner, Field), ReplacedValue<Value>>,
-    /// The count at which despawned entities are next forgotten.
+    /// When `fields` grows past this length, the fields of despawned entities are dropped.
     next_sweep: usize,
 }
 
@@ -29,7 +29,7 @@ pub(crate) fn set(world: &mut World, owner: Owner, field: Field, value: Option<V
 
 /// What the field would be without any pose or edit.
 pub(crate) fn get(world: &World, owner: Owner, field: Field) -> Option<Value> {
-    Some(ReplacedValue::games_value(
+    Some(ReplacedValue::original_value(
         record(world, owner, field),
         access::read(world, owner, field)?,
     ))
@@ -49,7 +49,7 @@ impl GameValues {
         if let Some(value) = value {
             self.fields.insert((owner, field), ReplacedValue::new(earlier, now, value));
         }
-        let value = value.unwrap_or_else(|| ReplacedValue::games_value(earlier, now));
+        let value = value.unwrap_or_else(|| ReplacedValue::original_value(earlier, now));
         let Field::Has(component) = field else {
             return access::write(world, owner, field, value);
         };
@@ -58,7 +58,10 @@ impl GameValues {
         let before: Vec<_> =
             component.fields().map(|field| access::read(world, owner, field)).collect();
         access::write(world, owner, field, value);
-        for (property, before) in component.fields().zip(before).filter(|_| value != now) {
+        if value == now {
+            return;
+        }
+        for (property, before) in component.fields().zip(before) {
             if value == Value::Flag(true) {
                 self.set(world, owner, property, None);
             } else if let Some((before, after)) = before.zip(access::read(world, owner, property)) {

@@ -10,17 +10,19 @@ use bevy::platform::hash::FixedHasher;
 use bevy::prelude::*;
 use indexmap::IndexMap;
 
+use super::access::{HasPose, has_pose, is_node};
 use super::address::{Address, Group, Place};
 use super::field::{Field, Value, Values};
+use super::report::{self, PoseReport, Status};
+use super::spawns;
 use super::table::{PoseTable, is_for_all};
-use super::{HasPose, PoseReport, has_pose, is_node, report, spawns};
 use crate::disabled::query_with_disabled;
 
 #[derive(Default)]
 pub(crate) struct Matches {
     /// In the order of the table.
     entries: IndexMap<Address, Match, FixedHasher>,
-    /// Every group that has an entry, with the places of those that have one.
+    /// Every group that has an entry, with the `at` of each of its entries.
     groups: HashMap<Arc<Group>, BTreeSet<Place>>,
     /// Most entities are ruled out by their own name or image, with no walk to the root.
     last_names: HashSet<Name>,
@@ -32,19 +34,11 @@ pub(crate) struct Matches {
 pub(crate) struct Match {
     pub entities: EntityIndexSet,
     selector: Selector,
-    /// It has been meant for some entity, which may be gone.
+    /// The entry has been [`Status::Matched`] at some time, though its entity may be gone.
     was_matched: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Status {
-    Matched,
-    Unmatched,
-    /// It is meant for one entity, and names several.
-    Ambiguous,
-}
-
-/// What an entry's values say about its entities.
+/// Which entities of its address an entry accepts.
 #[derive(Clone, Copy, PartialEq)]
 struct Selector {
     is_for_all: bool,
@@ -53,7 +47,8 @@ struct Selector {
 }
 
 impl Selector {
-    /// A label may well have the name of the hero whom it describes, and a node has only an affine.
+    /// A UI label may share its name with a sprite. A node can take only an affine, so an entry that
+    /// sets more is not meant for it.
     fn of(entry: &Values) -> Self {
         let has_only_affine =
             entry.keys().all(|&field| field.is_selector() || field == Field::Affine);
@@ -85,9 +80,9 @@ impl Matches {
         matches.entries.reserve(table.0.len());
         for (address, values) in table.entries() {
             let Address { group, at } = address.clone();
-            match group.path.0.last().filter(|_| group.unnamed == 0) {
-                Some(name) => matches.last_names.insert(Name::new(name.clone())),
-                None => matches.images.insert(group.image.clone()),
+            match (group.path.0.last(), group.unnamed) {
+                (Some(name), 0) => matches.last_names.insert(Name::new(name.clone())),
+                _ => matches.images.insert(group.image.clone()),
             };
             matches.groups.entry(group).or_default().extend(at);
             let found =
@@ -103,7 +98,7 @@ impl Matches {
         matches
     }
 
-    /// Walks the world only if the table has other entries than the last one had.
+    /// Switches to another table. The world is searched again only if the addresses differ.
     pub fn follow(&mut self, table: &PoseTable, world: &mut World) {
         let known = self.entries.iter().map(|(address, found)| (address, found.selector));
         if !known.eq(table.entries().map(|(address, values)| (address, Selector::of(values)))) {
@@ -181,7 +176,7 @@ impl Matches {
         indices.map(|index| self.entries.get_index(index?))
     }
 
-    /// Those that some entry names, in no order.
+    /// The entities that some entry names, in no order.
     pub fn entities(&self) -> impl Iterator<Item = Entity> {
         self.of_entity.keys().copied()
     }
@@ -198,8 +193,8 @@ impl Matches {
         report
     }
 
-    /// The entries that have never been meant for any entity, in words, and whether any entry
-    /// names an entity at all.
+    /// A message that lists the entries that have never matched, if there are any. The flag is true
+    /// if at least one entry names an entity.
     pub fn describe_failures(&self) -> Option<(String, bool)> {
         let failed = |status| {
             let entries =
@@ -213,7 +208,8 @@ impl Matches {
     }
 }
 
-/// Goes from one x to the next, so that a long column of places costs no more than a short one.
+/// The nearest of `places` within the tolerance. It searches each x by itself, so that a long column
+/// of places costs no more than a short one.
 fn nearest(places: &BTreeSet<Place>, to: Place) -> Option<Place> {
     let [least, most] =
         [-1.0, 1.0].map(|side| Place::new(to.is_node, to.point() + side * to.tolerance()));

@@ -4,8 +4,16 @@ use core::fmt;
 
 use bevy::prelude::*;
 
-use super::NamePath;
-use super::matches::Status;
+use super::address::NamePath;
+
+/// Whether an entry has found what it is meant for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Status {
+    Matched,
+    Unmatched,
+    /// The entry is meant for one entity, and names several.
+    Ambiguous,
+}
 
 /// Which paths of a pose found their entity. The others change nothing. A path is listed once for
 /// each of its entries, so with `at` it may come several times.
@@ -40,7 +48,7 @@ impl PoseReport {
         self.unmatched.is_empty() && self.ambiguous.is_empty()
     }
 
-    /// Counts an entry in, or out again. The lists stay sorted.
+    /// Adds an entry to the report, or removes it. The lists stay sorted.
     pub(super) fn count(&mut self, path: &NamePath, status: Status, is_added: bool) {
         let list = match status {
             Status::Matched => {

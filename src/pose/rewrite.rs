@@ -2,35 +2,27 @@
 
 use std::collections::BTreeMap;
 
-use super::encoding::{decode, encode_like};
+use super::address::NamePath;
+use super::encoding::decode;
+use super::error::PoseError;
 use super::field::Values;
-use super::format::{MAX_BYTES, read, read_address, read_literally};
+use super::format::{FLAT_SHADOW, FORMAT, MAX_BYTES, read, read_address, read_literally};
 use super::ron_text::{Container, comments, is_trivia, on_lines};
-use super::spelling::{Spelled, Style, oldest_format, spell, spell_address};
+use super::spelling::{Spelled, Style, spell, spell_address};
 use super::table::{PoseTable, Target};
-use super::{AffinePose, NamePath, PoseError};
 use crate::saved::SavedComponent;
 
-/// That of a new file, unless it needs a later one.
-const USUAL_FORMAT: u32 = 3;
-
-impl AffinePose {
-    /// The contents of a pose file, which [`from_bytes`](Self::from_bytes) reads back exactly.
-    pub fn to_ron(&self) -> Result<String, PoseError> {
-        to_text(&self.into())
-    }
-}
-
+/// A new file, or an error if it could not be read again.
 pub(crate) fn to_text(table: &PoseTable) -> Result<String, PoseError> {
     write_afresh("", table)
 }
 
-/// The file `old`, changed to hold `new`.
+/// The file `old`, changed to hold `new`. The result is UTF-8, in the newest format.
 pub(crate) fn rewrite(old: &[u8], new: &PoseTable) -> Result<Vec<u8>, PoseError> {
     let text = decode(old)?;
-    let afresh = encode_like(old, &write_afresh(&text, new)?);
+    let afresh = write_afresh(&text, new)?.into_bytes();
     let meant = read(&afresh)?;
-    // RON has extensions under which our spelling means something else, so prove that nothing is lost.
+    // Some of RON's extensions change what our spelling means, so read the edited text back to check it.
     let is_right = |bytes: &Vec<u8>| {
         read(bytes).is_ok_and(|written| {
             written
@@ -40,7 +32,7 @@ pub(crate) fn rewrite(old: &[u8], new: &PoseTable) -> Result<Vec<u8>, PoseError>
                 .all(|target| written.entry(target) == meant.entry(target))
         })
     };
-    Ok(edit_file(&text, new).map(|text| encode_like(old, &text)).filter(is_right).unwrap_or(afresh))
+    Ok(edit_file(&text, new).map(String::into_bytes).filter(is_right).unwrap_or(afresh))
 }
 
 /// A new file, below the comments of the old one.
@@ -56,15 +48,18 @@ fn write_afresh(old: &str, new: &PoseTable) -> Result<String, PoseError> {
     if !text.is_empty() && !text.ends_with('\n') {
         text += line_end;
     }
-    let style =
-        Style { format: oldest_format(new).max(USUAL_FORMAT), keys: &[], old: &Values::new() };
-    let entries =
-        Vec::from_iter(new.0.iter().filter_map(|(target, entry)| new_entry(target, entry, style)));
-    let mut fields = vec![format!("format: {}", style.format)];
-    fields.extend(spell(new.entry(&None), style).iter().map(Spelled::named));
-    fields.push(format!("entities: [{}]", on_lines(&entries)));
-    text += &format!("({})\n", on_lines(&fields)).replace('\n', line_end);
+    text += &print(new).replace('\n', line_end);
     if text.len() as u64 > MAX_BYTES { Err(PoseError::TooLarge) } else { Ok(text) }
+}
+
+/// The text of a new file.
+pub(super) fn print(table: &PoseTable) -> String {
+    let style = Style { keys: &[], old: &Values::new() };
+    let entries = table.0.iter().filter_map(|(target, entry)| new_entry(target, entry, style));
+    let mut fields = vec![format!("format: {FORMAT}")];
+    fields.extend(spell(table.entry(&None), style).iter().map(Spelled::named));
+    fields.push(format!("entities: [{}]", on_lines(&Vec::from_iter(entries))));
+    format!("({})\n", on_lines(&fields))
 }
 
 fn new_entry(target: &Target, entry: &Values, style: Style) -> Option<String> {
@@ -73,7 +68,7 @@ fn new_entry(target: &Target, entry: &Values, style: Style) -> Option<String> {
     Some(format!("({})", on_lines(&fields)))
 }
 
-/// `None` if the text is not laid out as we know RON.
+/// `None` if [`Container`] cannot split the text.
 pub(super) fn edit_file(text: &str, new: &PoseTable) -> Option<String> {
     let (old_format, old) = read_literally(text).ok()?;
     let mut file = Container::parse(text)?;
@@ -84,13 +79,12 @@ pub(super) fn edit_file(text: &str, new: &PoseTable) -> Option<String> {
     for (_, target) in targets.iter().enumerate().filter(|&(index, _)| list.has_comment(index)) {
         new.0.entry(target.clone()).or_default();
     }
-    let format = oldest_format(&new).max(if old_format == 2 { 2 } else { USUAL_FORMAT });
-    let entities = edit_entries(list, &targets, [&old, &new], format)?;
+    let entities = edit_entries(list, &targets, [&old, &new])?;
     file.replace(file.position("entities")?, entities);
-    if format != old_format {
-        file.replace(file.position("format")?, format.to_string());
+    if old_format != FORMAT {
+        file.replace(file.position("format")?, FORMAT.to_string());
     }
-    let style = Style { format, keys: &[], old: old.entry(&None) };
+    let style = Style { keys: &[], old: old.entry(&None) };
     edit_struct(&file.finish(), &spell(style.old, style), &spell(new.entry(&None), style))
 }
 
@@ -102,7 +96,6 @@ fn edit_entries(
     mut list: Container,
     targets: &[Target],
     [old, new]: [&PoseTable; 2],
-    format: u32,
 ) -> Option<String> {
     let mut staying = BTreeMap::new();
     for (index, target) in targets.iter().enumerate() {
@@ -111,18 +104,19 @@ fn edit_entries(
             continue;
         };
         staying.insert(target, index);
-        let transform = Container::parse(list.value(index))?.inner("transform");
-        let keys = transform.map(|transform| transform.names_with_values()).unwrap_or_default();
-        let style = Style { format, keys: &keys, old: old.entry(target) };
-        let (old, new) =
-            (spell(style.old, Style { format: u32::MAX, ..style }), spell(values, style));
+        let entry = Container::parse(list.value(index))?;
+        let keys = entry.inner("transform").map(|it| it.names_with_values()).unwrap_or_default();
+        let style = Style { keys: &keys, old: old.entry(target) };
+        let (mut old, new) = (spell(style.old, style), spell(values, style));
+        // `new` has the caster that stands for a flat shadow, so the old key is removed.
+        old.extend(entry.position(FLAT_SHADOW).map(|_| Spelled::group(FLAT_SHADOW, Vec::new())));
         if old != new {
             list.replace(index, edit_struct(list.value(index), &old, &new)?);
         }
     }
     // A new entry goes after the one that it follows in the order of paths.
     let mut added: BTreeMap<Option<usize>, Vec<String>> = BTreeMap::new();
-    let style = Style { format, keys: &[], old: &Values::new() };
+    let style = Style { keys: &[], old: &Values::new() };
     for (target, entry) in new.0.iter().filter(|(target, _)| !staying.contains_key(target)) {
         let after = staying.range::<&Target, _>(..target).next_back().map(|(_, &index)| index);
         added.entry(after).or_default().extend(new_entry(target, entry, style));
@@ -162,7 +156,7 @@ fn edit_struct(text: &str, old: &[Spelled], new: &[Spelled]) -> Option<String> {
             last.retain(|&other| other != index);
         }
     }
-    // The sun goes above the long list of entities.
+    // A new resource goes after `format`, and so above the long list of entities.
     container.insert_after(container.position("format").or(last.pop()), &added);
     Some(container.finish())
 }

@@ -1,7 +1,8 @@
 //! Remembers where the game spawned each entity, and with which image.
 //!
-//! That tells apart entities with one path or none, and no edit and no walk changes it. It is
-//! recorded only while something may ask for it. Otherwise an entity's present state stands in.
+//! Those two tell apart entities that share a path, and they stay the same when an entity moves or
+//! is edited. They are recorded only while a pose or the inspector may need them. For an entity with
+//! no record, its present place and image are used.
 
 use bevy::asset::AssetPath;
 use bevy::ecs::world::DeferredWorld;
@@ -9,17 +10,17 @@ use bevy::platform::hash::FixedHasher;
 use bevy::prelude::*;
 use indexmap::IndexSet;
 
-use super::address::ancestry;
-use super::{HasPose, is_node};
+use super::access::{HasPose, is_node};
 use crate::compat::{MeshSprite, OnInsert};
 use crate::disabled::query_with_disabled;
+use crate::hierarchy::ancestors_in;
 use crate::math::AffineTransform2d;
 
 #[derive(Resource, Default)]
 pub(crate) struct Spawns {
     /// By entity index.
     records: Vec<Option<Record>>,
-    /// In this frame. An entity gets its record when its first frame ends.
+    /// The `Transform`s inserted in this frame. They become records when the frame ends.
     inserted: Vec<(Entity, Transform)>,
     images: IndexSet<AssetPath<'static>, FixedHasher>,
     observer: Option<Entity>,
@@ -39,7 +40,7 @@ type Placed = (Transform, Node);
 #[cfg(not(feature = "ui"))]
 type Placed = Transform;
 
-/// Those that exist already count as spawned where they are.
+/// Entities that exist already are recorded at their present places.
 pub(crate) fn start_recording(world: &mut World) {
     let observer = world.get_resource_or_init::<Spawns>().observer;
     // A game may have cleared its entities, ours included.
@@ -60,7 +61,8 @@ pub(super) fn stop_recording(world: &mut World) {
     }
 }
 
-/// As it is inserted, since by the end of the frame it may have walked for a time that varies.
+/// Takes the `Transform` as it is inserted. By the end of the frame the entity may have moved, by a
+/// distance that depends on the frame rate.
 fn note(world: &mut DeferredWorld, entity: Entity) {
     let transform = world.get(entity).copied().unwrap_or_default();
     if let Some(mut spawns) = world.get_resource_mut::<Spawns>() {
@@ -68,16 +70,15 @@ fn note(world: &mut DeferredWorld, entity: Entity) {
     }
 }
 
-pub(super) fn end_first_frames(world: &mut World) {
+pub(super) fn record_new_entities(world: &mut World) {
     world.try_resource_scope(|world, spawns: Mut<Spawns>| {
         let spawns = spawns.into_inner();
-        // Of several in an entity's first frame, the last counts.
+        // If a `Transform` is inserted several times in an entity's first frame, the last counts.
         while let Some((entity, transform)) = spawns.inserted.pop() {
-            let found = world.get_entity(entity).ok();
-            let Some(found) = found.filter(|_| spawns.record(entity).is_none()) else {
+            let (Ok(found), None) = (world.get_entity(entity), spawns.record(entity)) else {
                 continue;
             };
-            // What comes at the origin is mostly placed a moment later, by a scene or a system.
+            // An entity that is spawned at the origin is usually placed just after, by a scene or a system.
             let is_placed = transform.translation.xy() != Vec2::ZERO;
             let local = if is_placed { flat(&transform) } else { present_local(world, entity) };
             let index = entity.index_u32() as usize;
@@ -95,7 +96,7 @@ impl Spawns {
         self.records.get(entity.index_u32() as usize)?.filter(|record| record.entity == entity)
     }
 
-    /// Says whether it is the entity's first.
+    /// Returns true if this is the first image that is recorded for the entity.
     pub(super) fn note_image(&mut self, entity: Entity, path: Option<&AssetPath<'static>>) -> bool {
         let Some((path, record @ Record { image: None, .. })) = path.zip(self.record(entity))
         else {
@@ -109,14 +110,15 @@ impl Spawns {
     }
 }
 
-/// Its first `Transform`, taken through those of its ancestors. What is not finite counts as zero.
+/// The entity's position in the world, from the `Transform`s that it and its ancestors were spawned
+/// with. Zero if that is not finite.
 pub(super) fn place_of(world: &World, entity: Entity) -> Vec2 {
     let spawns = world.get_resource::<Spawns>();
     let local = |entity| {
         let record = spawns.and_then(|spawns| spawns.record(entity));
         record.map_or_else(|| present_local(world, entity), |record| record.local)
     };
-    let locals = ancestry(world, entity).unwrap_or_default().into_iter().map(local);
+    let locals = ancestors_in(world, entity).map(local);
     let place = if is_node(world, entity) {
         let mut indices = locals.map(|local| local.translation.x);
         Vec2::from([(); 2].map(|()| indices.next().unwrap_or(0.0)))
@@ -126,7 +128,7 @@ pub(super) fn place_of(world: &World, entity: Entity) -> Vec2 {
     if place.is_finite() { place } else { Vec2::ZERO }
 }
 
-/// The asset path of its first image that has one, spelled alike on every platform.
+/// The first asset path that the entity's image has had, with `/` on every platform.
 pub(super) fn image_of(world: &World, entity: Entity) -> Option<String> {
     let spawns = world.get_resource::<Spawns>();
     let first =

@@ -1,47 +1,28 @@
-//! How values are written in a pose file, and which format that takes.
+//! How values are written in a pose file.
 
 use super::address::Address;
 use super::field::{Field, Value, Values, degrees_about_z};
-use super::table::PoseTable;
 use crate::saved::SavedComponent;
 
 pub(super) struct TransformKey {
     pub name: &'static str,
     pub fields: &'static [Field],
-    since: u32,
 }
 
-/// Where several would do, the first is written.
+/// Where several keys could hold a field, the first is written.
 pub(super) const TRANSFORM_KEYS: &[TransformKey] = &[
-    TransformKey { name: "translation", fields: &Field::TRANSLATION, since: 1 },
-    TransformKey { name: "xy", fields: &Field::XY, since: 3 },
-    TransformKey { name: "x", fields: &[Field::Position(0)], since: 4 },
-    TransformKey { name: "y", fields: &[Field::Position(1)], since: 4 },
-    TransformKey { name: "z", fields: &[Field::Position(2)], since: 3 },
-    TransformKey { name: "degrees", fields: &[Field::Rotation], since: 4 },
-    TransformKey { name: "rotation", fields: &[Field::Rotation], since: 1 },
-    TransformKey { name: "scale", fields: &Field::SCALE, since: 1 },
-    TransformKey { name: "scale_x", fields: &[Field::Scale(0)], since: 4 },
-    TransformKey { name: "scale_y", fields: &[Field::Scale(1)], since: 4 },
-    TransformKey { name: "scale_z", fields: &[Field::Scale(2)], since: 4 },
+    TransformKey { name: "translation", fields: &Field::TRANSLATION },
+    TransformKey { name: "xy", fields: &Field::XY },
+    TransformKey { name: "x", fields: &[Field::Position(0)] },
+    TransformKey { name: "y", fields: &[Field::Position(1)] },
+    TransformKey { name: "z", fields: &[Field::Position(2)] },
+    TransformKey { name: "degrees", fields: &[Field::Rotation] },
+    TransformKey { name: "rotation", fields: &[Field::Rotation] },
+    TransformKey { name: "scale", fields: &Field::SCALE },
+    TransformKey { name: "scale_x", fields: &[Field::Scale(0)] },
+    TransformKey { name: "scale_y", fields: &[Field::Scale(1)] },
+    TransformKey { name: "scale_z", fields: &[Field::Scale(2)] },
 ];
-
-/// The oldest format that holds the table, from 2 on.
-pub(super) fn oldest_format(table: &PoseTable) -> u32 {
-    let of_field = |entry: &Values, field: Field| match field {
-        Field::Ui => 3,
-        Field::Has(component) => component.describe().since,
-        Field::Property(id) => id.describe().since.max(id.component.describe().since),
-        _ => {
-            let keys =
-                TRANSFORM_KEYS.iter().filter(|key| key.fields.contains(&field) && key.is_in(entry));
-            keys.map(|key| key.since).min().unwrap_or(2)
-        }
-    };
-    let formats =
-        table.0.values().flat_map(|entry| entry.keys().map(|&field| of_field(entry, field)));
-    formats.fold(if table.needs_spawns() { 4 } else { 2 }, u32::max)
-}
 
 impl TransformKey {
     fn is_in(&self, entry: &Values) -> bool {
@@ -59,7 +40,7 @@ pub(super) struct Spelled {
 }
 
 impl Spelled {
-    fn group(name: &'static str, fields: Vec<Self>) -> Self {
+    pub fn group(name: &'static str, fields: Vec<Self>) -> Self {
         Self { name, value: None, fields }
     }
 
@@ -98,11 +79,9 @@ impl Spelled {
     }
 }
 
-/// What decides between two ways to write a transform.
+/// How an entry is written so far. Its `transform` keeps these keys for as long as they fit.
 #[derive(Clone, Copy)]
 pub(super) struct Style<'a> {
-    pub format: u32,
-    /// The keys that the entry's text has, and what it says. They stay for as long as they fit.
     pub keys: &'a [&'a str],
     pub old: &'a Values,
 }
@@ -135,7 +114,7 @@ fn spell_transform(entry: &Values, style: Style) -> Vec<Spelled> {
     let others = TRANSFORM_KEYS.iter().filter(|key| key.name != "degrees" || has_degrees());
     let (mut left, mut spelled) = (entry.clone(), Vec::new());
     for key in TRANSFORM_KEYS.iter().filter(is_kept).chain(others) {
-        if key.since <= style.format && key.is_in(&left) {
+        if key.is_in(&left) {
             let values = Vec::from_iter(key.fields.iter().filter_map(|field| left.remove(field)));
             let value = match values[..] {
                 [Value::Number(x), Value::Number(y)] => Value::Vec2([x, y].into()),

@@ -4,7 +4,6 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::address::Address;
 use super::field::{Field, Value, Values};
-use super::{AffinePose, EntityPose};
 
 /// What an entry is for. `None` for the resources.
 pub(crate) type Target = Option<Address>;
@@ -22,7 +21,7 @@ pub(crate) fn differences(old: &Values, new: &Values) -> BTreeSet<Field> {
     old.keys().chain(new.keys()).filter(|field| old.get(field) != new.get(field)).copied().collect()
 }
 
-/// What an entity gets from these entries, each of which lies on top of those before it.
+/// Merges the entries for one entity. Where two set the same field, the later one wins.
 pub(crate) fn stacked<'a>(entries: impl IntoIterator<Item = &'a Values>) -> Values {
     let mut values = Values::new();
     for (&field, &value) in entries.into_iter().flatten().filter(|(field, _)| !field.is_selector())
@@ -71,36 +70,8 @@ impl PoseTable {
         self.0.iter().flat_map(|(target, entry)| entry.keys().map(|&field| (target.clone(), field)))
     }
 
-    /// Whether it matters to it where and with which image entities were spawned.
+    /// Whether any entry depends on where, or with which image, an entity was spawned.
     pub fn needs_spawns(&self) -> bool {
-        self.entries().any(|(address, _)| !address.is_path())
-    }
-}
-
-impl From<&AffinePose> for PoseTable {
-    fn from(pose: &AffinePose) -> Self {
-        let mut table = pose.others.clone();
-        let entries =
-            pose.entities.iter().map(|(path, pose)| (Some(path.clone().into()), pose.values()));
-        table.0.extend(entries);
-        table
-    }
-}
-
-impl From<PoseTable> for AffinePose {
-    fn from(mut others: PoseTable) -> Self {
-        let by_path =
-            others.0.extract_if(.., |target, _| target.as_ref().is_some_and(Address::is_path));
-        let entities = by_path
-            .filter_map(|(target, values)| {
-                Some((target?.group.path.clone(), EntityPose::from_values(&values)))
-            })
-            .collect();
-        Self {
-            entities,
-            others,
-            #[cfg(target_family = "wasm")]
-            source: Vec::new(),
-        }
+        self.entries().any(|(address, _)| address.at.is_some() || address.group.unnamed > 0)
     }
 }

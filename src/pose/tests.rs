@@ -87,7 +87,7 @@ impl Typist {
             "degrees: 1.23456789012345",
         ];
         let scales = ["scale: (2, 2, 1)", "scale: None", "scale_y: 2"];
-        let count = |counts: [usize; 4]| counts[format as usize - 1];
+        let count = |counts: [usize; 4]| counts[format.min(4) as usize - 1];
         let choices = [
             &position[..count([1, 1, 3, 5])],
             &turns[..count([2, 2, 2, 4])],
@@ -102,9 +102,11 @@ impl Typist {
             ),
             self.one_of(&["inherit: Origin", "all: true", "all: false"]).into(),
             self.optional("lamp", "Lamp2d", &[&["reach: 9"], &["r#height: 1_0"]]),
+            self.one_of(&["shadow: None", "shadow: (feet: (0, /* low */ -8))", "caster: ()"])
+                .into(),
             format!("at: ({}, 0.5)", self.random.i8(..)),
         ];
-        optional.truncate(count([2, 3, 4, 5]));
+        optional.truncate(count([2, 3, 5, 6]));
         let mut fields = vec![format!("path: [{path}]")];
         fields.extend((format == 1).then(|| optional.remove(0)));
         self.fields("Entry", fields, optional)
@@ -112,7 +114,7 @@ impl Typist {
 
     /// The text, and that of each entry.
     fn file(&mut self) -> (String, Vec<String>) {
-        let format = self.random.u32(1..=4);
+        let format = self.random.u32(1..=5);
         let mut paths = vec![
             r#""Bee""#,
             r#""主人公""#,
@@ -128,9 +130,10 @@ impl Typist {
             format!("format: {format}"),
             format!("entities: {}", self.list(["[", "]"], &entries)),
         ];
-        let sun = Vec::from_iter(
-            (format > 2).then(|| self.optional("sun", "Sun2d", &[&["z: 1"], &["cast: (1, 0)"]])),
-        );
+        let sun =
+            Vec::from_iter((format > 2).then(|| {
+                self.optional("sun", "Sun2d", &[&["z: 1", "z: -0.1"], &["cast: (1, 0)"]])
+            }));
         let attribute = self.one_of(&["", "", "#![enable(implicit_some)]\n"]);
         (
             format!(
@@ -170,8 +173,7 @@ fn any_file_that_loads_takes_any_edit_in_place() {
 
         let number =
             |text: &str| text.split("format: ").nth(1).unwrap()[..1].parse::<u32>().unwrap();
-        let is_respelled = number(&text) == 1 || number(&saved) < number(&text);
-        for entry in entries.iter().filter(|_| !is_respelled) {
+        for entry in entries.iter().filter(|it| number(&text) > 1 && !it.contains("shadow")) {
             let target = Some(format::read_address(entry).unwrap());
             let is_untouched = old.0.get(&target) == new.0.get(&target);
             assert!(
@@ -197,7 +199,7 @@ fn moved(text: &str, names: &[&str], to: Option<f32>) -> String {
 #[test]
 fn a_line_with_a_japanese_name_loses_its_field() {
     let file = |fields| {
-        format!("(format: 3, entities: [(\n    path: [\"主人公\"], {fields}affine: None,\n)])")
+        format!("(format: 5, entities: [(\n    path: [\"主人公\"], {fields}affine: None,\n)])")
     };
     assert_eq!(moved(&file("transform: (xy: (30.0, 0.0)), "), &["主人公"], None), file(""));
 }
@@ -212,7 +214,7 @@ fn an_entry_is_changed_and_another_put_before_it_on_one_line() {
     );
     assert_eq!(
         saved,
-        format!("(format: 3, entities: [{}, {}])", entry("Ant", 2.0), entry("Bee", 2.0))
+        format!("(format: 5, entities: [{}, {}])", entry("Ant", 2.0), entry("Bee", 2.0))
     );
 }
 
@@ -229,7 +231,7 @@ fn very_many_commented_lines_may_follow_an_entry_with_no_comma() {
 fn a_comment_above_an_entry_keeps_that_entry() {
     let file = |fields| {
         format!(
-            "(format: 3, entities: [\n  // He limps.\n  (path: [\"A\"]{fields}),\n  (path: [\"B\"]),\n])"
+            "(format: 5, entities: [\n  // He limps.\n  (path: [\"A\"]{fields}),\n  (path: [\"B\"]),\n])"
         )
     };
     assert_eq!(moved(&file(", transform: (xy: (1, 1))"), &["A"], None), file(""));
@@ -239,31 +241,18 @@ fn a_comment_above_an_entry_keeps_that_entry() {
 fn a_file_whose_extensions_change_our_spelling_is_written_afresh_with_its_comments() {
     let text =
         "// Mine\n#![enable(explicit_struct_names)]\nAffinePose(format: 3, entities: [/* none */])";
-    assert!(moved(text, &["A"], Some(1.0)).starts_with("// Mine\n/* none */\n(\n    format: 3,"));
+    assert!(moved(text, &["A"], Some(1.0)).starts_with("// Mine\n/* none */\n(\n    format: 5,"));
 }
 
 #[test]
-fn a_file_has_the_oldest_format_that_holds_it() {
-    let text = "(format: 2, entities: [(path: [\"A\"], transform: (scale: (2, 2, 1)))])";
-    let mut table = read(text.as_bytes()).unwrap();
-    let mut save = |text: &str, field, value| {
-        table.set(&(named("A"), field), value);
-        check_save(text.as_bytes(), &table)
-    };
-    let turn = |degrees| Some(Value::Rotation(field::turn_about_z(degrees)));
-    let two = save(text, Field::Rotation, turn(180.0));
-    assert!(two.contains("format: 2") && two.contains("rotation: (0.0, 0.0, 1.0, "), "{two}");
-    let four = save(&two, Field::Position(1), Some(Value::Number(7.0)));
-    assert_eq!(four, two.replace("format: 2", "format: 4").replace(")))])", "), y: 7.0))])"));
-    let four = save(&four, Field::Rotation, turn(-12.5));
-    assert!(four.contains("degrees: -12.5") && !four.contains("rotation"), "{four}");
-    let three = save(&four, Field::Position(0), Some(Value::Number(6.0)));
-    assert!(
-        three.contains("format: 3")
-            && three.contains("xy: (6.0, 7.0)")
-            && three.contains("rotation"),
-        "{three}"
-    );
+fn an_older_file_is_saved_in_the_newest_format_with_its_meaning() {
+    let old = r#"(format: 4, sun: (z: -0.1), entities: [
+        (path: ["A"], shadow: (feet: (1, 2))), // Flat
+    ])"#;
+    let new = r#"(format: 5, sun: (z: None), entities: [
+        (path: ["A"], caster: (feet: (1.0, 2.0), thickness: 0.0)), // Flat
+    ])"#;
+    assert_eq!(moved(old, &[], None), new);
 }
 
 #[test]

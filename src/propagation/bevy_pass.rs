@@ -137,7 +137,9 @@ impl Run<'_, '_> {
         if !state.is_under_affine && !was_under_affine {
             return is_computed || self.tree_flags != TreeFlags::Read;
         }
-        if let Some(plain) = self.plain.as_deref_mut().filter(|_| state.is_written) {
+        if let Some(plain) = self.plain.as_deref_mut()
+            && state.is_written
+        {
             let (global, changed) = (block.globals[row], block.global_flags.ticks[row]);
             let is_copy = changed == block.global_added[row] && nodes.is_new(changed);
             // Under an affine, what Bevy's pass has just written is not the game's doing.

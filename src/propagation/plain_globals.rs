@@ -8,20 +8,16 @@ use bevy::ecs::change_detection::Tick;
 use bevy::math::Affine3A;
 use bevy::prelude::*;
 
+use crate::entity_table::EntityTable;
 use crate::world_space::Chain;
 
 /// Exists only in a game with an engine.
 #[derive(Resource, Default)]
-pub(crate) struct PlainGlobals {
-    /// By entity index: a place in `entries`, which the next entity with that index takes over.
-    slots: Vec<u32>,
-    entries: Vec<Entry>,
-}
+pub(crate) struct PlainGlobals(EntityTable<Entry>);
 
 #[derive(Clone, Copy)]
 struct Entry {
     global: GlobalTransform,
-    entity: Entity,
     changed: Tick,
     /// A `GlobalTransform` that is newer than this was written by someone else.
     synced: Tick,
@@ -29,26 +25,26 @@ struct Entry {
 
 impl PlainGlobals {
     pub fn is_unused(&self) -> bool {
-        self.entries.is_empty()
+        self.0.is_empty()
     }
 
     /// `None` if the entity's own `GlobalTransform` is plain.
     pub fn get(&self, entity: Entity) -> Option<GlobalTransform> {
-        self.entry(entity).map(|entry| entry.global)
+        self.0.get(entity).map(|entry| entry.global)
     }
 
     pub(super) fn get_with_tick(&self, entity: Entity) -> Option<(GlobalTransform, Tick)> {
-        self.entry(entity).map(|entry| (entry.global, entry.changed))
+        self.0.get(entity).map(|entry| (entry.global, entry.changed))
     }
 
     pub fn contains(&self, entity: Entity) -> bool {
-        self.entry(entity).is_some()
+        self.0.get(entity).is_some()
     }
 
     /// Whether there is a value, and nobody has written the `GlobalTransform` since it was made.
     #[inline(always)]
     pub fn is_current(&self, entity: Entity, changed: Tick, now: Tick) -> bool {
-        self.entry(entity).is_some_and(|entry| !changed.is_newer_than(entry.synced, now))
+        self.0.get(entity).is_some_and(|entry| !changed.is_newer_than(entry.synced, now))
     }
 
     /// Takes in a `GlobalTransform` that we did not write: one from a spawn, a clone, a scene or a
@@ -62,18 +58,7 @@ impl PlainGlobals {
         now: Tick,
     ) {
         let global = chain.map_or(global, |chain| without_affines(global.affine(), chain).into());
-        let (index, entry) =
-            (entity.index_u32() as usize, Entry { global, entity, changed, synced: now });
-        if self.slots.len() <= index {
-            self.slots.resize(index + 1, u32::MAX);
-        }
-        match self.entries.get_mut(self.slots[index] as usize) {
-            Some(old) => *old = entry,
-            None => {
-                self.slots[index] = self.entries.len() as u32;
-                self.entries.push(entry);
-            }
-        }
+        self.0.insert(entity, Entry { global, changed, synced: now });
     }
 
     /// The pass is about to write the `GlobalTransform`. Bevy's would write `world`, if anything.
@@ -85,7 +70,7 @@ impl PlainGlobals {
         flags_equal: bool,
         now: Tick,
     ) {
-        if let Some(entry) = self.entry_mut(entity) {
+        if let Some(entry) = self.0.get_mut(entity) {
             entry.synced = now;
             if let Some(world) =
                 world.filter(|&world| flags_equal || world != entry.global.affine())
@@ -96,31 +81,17 @@ impl PlainGlobals {
     }
 
     pub fn remove(&mut self, entity: Entity) {
-        if let Some(entry) = self.entry_mut(entity) {
-            entry.entity = Entity::PLACEHOLDER;
-        }
+        self.0.remove(entity);
     }
 
     /// Exchanges the two values, and their ticks.
     #[inline(always)]
     pub fn swap(&mut self, entity: Entity, global: &mut Mut<GlobalTransform>) {
-        if let Some(entry) = self.entry_mut(entity) {
+        if let Some(entry) = self.0.get_mut(entity) {
             core::mem::swap(global.bypass_change_detection(), &mut entry.global);
             let changed = core::mem::replace(&mut entry.changed, global.last_changed());
             global.set_last_changed(changed);
         }
-    }
-
-    #[inline(always)]
-    fn entry(&self, entity: Entity) -> Option<&Entry> {
-        let slot = *self.slots.get(entity.index_u32() as usize)?;
-        self.entries.get(slot as usize).filter(|entry| entry.entity == entity)
-    }
-
-    #[inline(always)]
-    fn entry_mut(&mut self, entity: Entity) -> Option<&mut Entry> {
-        let slot = *self.slots.get(entity.index_u32() as usize)?;
-        self.entries.get_mut(slot as usize).filter(|entry| entry.entity == entity)
     }
 }
 

@@ -1,105 +1,116 @@
 //! Finds the pieces whose copies are out of date.
 
 use bevy::camera::visibility::RenderLayers;
-use bevy::ecs::archetype::ArchetypeId;
-use bevy::ecs::change_detection::Tick;
-use bevy::ecs::component::ComponentId;
+use bevy::ecs::entity::Entities;
+use bevy::ecs::system::SystemParam;
 use bevy::mesh::MeshTag;
-use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
 use bevy::sprite::{Anchor, Text2dShadow};
 use bevy::text::{TextBackgroundColor, TextBounds, TextLayoutInfo};
 
+use super::drawable::tinted;
 use super::groups::CopyGroup;
 use super::materials::GameMaterials;
+use crate::changed_rows::ChangedRows;
 use crate::compat::MeshSprite;
+use crate::entity_table::EntityTable;
+use crate::hierarchy::ancestors;
+use crate::pieces::CopyOf;
 
-#[derive(Default)]
-pub(super) struct ChangeDetector {
-    last_run: Tick,
-    this_run: Tick,
-    watched: HashMap<ArchetypeId, Watched>,
-    have_materials_changed: bool,
+/// What has happened to an entity in this frame. A later variant includes the earlier ones.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Change {
+    /// Only its `Sprite` or its `Anchor` has changed.
+    Sprite,
+    Appearance,
+    Children,
 }
 
-/// The components of one archetype that decide what a piece shows.
-struct Watched {
-    appearance: Vec<ComponentId>,
-    children: Option<ComponentId>,
-    is_text: bool,
-    has_color_material: bool,
+type TextChanges = Or<(
+    Changed<TextLayoutInfo>,
+    Changed<TextBounds>,
+    Changed<TextColor>,
+    Changed<TextBackgroundColor>,
+    Changed<Text2dShadow>,
+    Changed<UnderlineColor>,
+    Changed<StrikethroughColor>,
+)>;
+
+#[derive(FromWorld)]
+pub(super) struct ChangeScans {
+    sprites: ChangedRows<Sprite, Anchor, Without<CopyOf>>,
+    mesh_sprites: ChangedRows<MeshSprite, Anchor, Without<Sprite>>,
+    meshes: ChangedRows<Mesh2d, MeshTag, Without<CopyOf>>,
+    color_meshes: ChangedRows<MeshMaterial2d<ColorMaterial>>,
+    layers: ChangedRows<RenderLayers>,
+    children: ChangedRows<Children>,
+    texts: QueryState<Entity, TextChanges>,
+    with_color_material: QueryState<Entity, With<MeshMaterial2d<ColorMaterial>>>,
 }
 
-type Appearance = (
-    (Sprite, MeshSprite, Anchor, RenderLayers),
-    (Mesh2d, MeshTag, MeshMaterial2d<ColorMaterial>),
-    (
-        TextLayoutInfo,
-        TextBounds,
-        TextColor,
-        TextBackgroundColor,
-        Text2dShadow,
-        UnderlineColor,
-        StrikethroughColor,
-    ),
-);
-
-impl Watched {
-    fn new(world: &World, entity: EntityRef) -> Self {
-        let ids = Appearance::get_component_ids(world.components()).flatten();
-        let ids = ids.chain(world.resource::<GameMaterials>().ids());
-        Self {
-            appearance: ids.filter(|&id| entity.contains_id(id)).collect(),
-            children: world.component_id::<Children>().filter(|&id| entity.contains_id(id)),
-            is_text: entity.contains::<Text2d>() || entity.contains::<TextSpan>(),
-            has_color_material: entity.contains::<MeshMaterial2d<ColorMaterial>>(),
+impl ChangeScans {
+    /// Lists the changes of the whole world, since this system's last run.
+    pub fn scan(&mut self, world: &mut World, changes: &mut EntityTable<Change>) {
+        changes.clear();
+        self.sprites.for_each(world, |entity, _, _| changes.insert(entity, Change::Sprite));
+        let mut note = |entity| changes.insert(entity, Change::Appearance);
+        self.mesh_sprites.for_each(world, |entity, _, _| note(entity));
+        self.meshes.for_each(world, |entity, _, _| note(entity));
+        self.color_meshes.for_each(world, |entity, _, _| note(entity));
+        self.layers.for_each(world, |entity, _, _| note(entity));
+        world.resource_scope(|world, mut materials: Mut<GameMaterials>| {
+            materials.for_each_changed(world, &mut note);
+        });
+        if world.is_resource_changed::<Assets<ColorMaterial>>() {
+            self.with_color_material.iter(world).for_each(&mut note);
         }
+        // A span is drawn by the `Text2d` above it.
+        let above = |span| world.get::<TextSpan>(span).and(world.get(span)).map(ChildOf::parent);
+        self.texts.iter(world).flat_map(|text| ancestors(text, above)).for_each(note);
+        self.children.for_each(world, |entity, _, _| changes.insert(entity, Change::Children));
     }
 }
 
-impl ChangeDetector {
-    pub fn start_run(&mut self, world: &mut World) {
-        self.last_run = core::mem::replace(&mut self.this_run, world.change_tick());
-        self.have_materials_changed = world.is_resource_changed::<Assets<ColorMaterial>>();
-    }
+#[derive(SystemParam)]
+pub(super) struct Pieces<'w, 's> {
+    sprites: Query<'w, 's, (&'static Sprite, &'static Anchor), Without<CopyOf>>,
+    copies: Query<'w, 's, (&'static mut Sprite, &'static mut Anchor), With<CopyOf>>,
+    entities: &'w Entities,
+}
 
-    /// Says whether the list of pieces may be out of date too.
-    pub fn mark_stale(&mut self, world: &World, group: &mut CopyGroup) -> bool {
-        let source = group.settings.replica.source;
-        let mut is_regrouped = group.pieces.first().is_none_or(|first| first.entity != source);
-        let mut has_restyled_text = false;
-        for piece in group.pieces.iter_mut().filter(|piece| !piece.is_refreshed) {
-            let entity = world.get_entity(piece.entity).ok();
-            let archetype = entity.map(|entity| entity.location().archetype_id);
+impl Pieces<'_, '_> {
+    /// Marks the group's pieces whose copies must be made anew, and the group itself if its list of
+    /// pieces may have changed.
+    pub fn mark_stale(&mut self, group: &mut CopyGroup, changes: &EntityTable<Change>) {
+        let replica = group.settings.replica;
+        group.is_stale = group.pieces.first().is_none_or(|first| first.entity != replica.source);
+        for piece in &mut group.pieces {
+            let archetype = self.entities.get_spawned(piece.entity).ok().map(|it| it.archetype_id);
             let has_other_components =
                 core::mem::replace(&mut piece.archetype, archetype) != archetype;
-            // A game that clears its sprites takes ours too.
-            let has_lost_copy =
-                piece.copies.iter().any(|copy| !world.entities().contains_spawned(copy.entity));
-            piece.is_stale |= has_other_components || has_lost_copy;
-            is_regrouped |= has_other_components;
-            let Some((entity, archetype)) = entity.zip(archetype) else {
-                continue;
+            let change = changes.get(piece.entity).copied();
+            group.is_stale |= has_other_components || change == Some(Change::Children);
+            piece.is_stale |= has_other_components;
+            piece.is_stale |= match (change, &piece.copies[..]) {
+                // A game that despawns all its sprites despawns the copies too.
+                (None, copies) => {
+                    copies.iter().any(|it| !self.entities.contains_spawned(it.entity))
+                }
+                (Some(Change::Sprite), [copy]) if !piece.is_stale => {
+                    self.copy_sprite(piece.entity, copy.entity, replica.tint).is_none()
+                }
+                _ => true,
             };
-            let watched =
-                self.watched.entry(archetype).or_insert_with(|| Watched::new(world, entity));
-            let is_changed = |&id: &ComponentId| {
-                entity
-                    .get_change_ticks_by_id(id)
-                    .is_some_and(|ticks| ticks.is_changed(self.last_run, self.this_run))
-            };
-            piece.is_group = watched.appearance.is_empty() && !watched.is_text;
-            is_regrouped |= watched.children.iter().any(is_changed);
-            piece.is_stale |= watched.appearance.iter().any(is_changed)
-                || (self.have_materials_changed && watched.has_color_material);
-            has_restyled_text |= piece.is_stale && watched.is_text;
         }
-        // A span's colour is drawn by the text above it.
-        if has_restyled_text {
-            for piece in &mut group.pieces {
-                piece.is_stale |= world.get::<Text2d>(piece.entity).is_some();
-            }
-        }
-        is_regrouped
+    }
+
+    /// Keeps up with an animated sprite, much faster than making its copy anew. `None` if the copy
+    /// is no `Sprite`.
+    fn copy_sprite(&mut self, piece: Entity, copy: Entity, tint: Color) -> Option<()> {
+        let (sprite, &anchor) = self.sprites.get(piece).ok()?;
+        let (mut copied_sprite, mut copied_anchor) = self.copies.get_mut(copy).ok()?;
+        *copied_sprite = Sprite { color: tinted(sprite.color, tint), ..sprite.clone() };
+        copied_anchor.set_if_neq(anchor);
+        Some(())
     }
 }

@@ -7,7 +7,7 @@ use bevy::sprite::Anchor;
 use super::materials::{GameMaterial, GameMaterials};
 use crate::compat::renderer::{blend, has_sprite_material, is_quad_of_a_sprite};
 use crate::compat::sprites::sprite_of;
-use crate::pieces::finder::LeftOut;
+use crate::left_out::LeftOut;
 use crate::pieces::geometry::{KnownComponents, Shape, of_text};
 
 pub(super) enum Drawable {
@@ -57,7 +57,9 @@ pub(super) fn of(
             drawables
                 .push(Drawable::Glyph(Shape { color: tinted(shape.color, tint), ..shape }, layer));
         });
-    } else if let Some(Mesh2d(mesh)) = entity.get().filter(|_| !is_quad_of_a_sprite(entity)) {
+    } else if let Some(Mesh2d(mesh)) = entity.get()
+        && !is_quad_of_a_sprite(entity)
+    {
         let paint = match entity.get::<MeshMaterial2d<ColorMaterial>>() {
             Some(color) if world.resource::<Assets<ColorMaterial>>().contains(color) => {
                 Paint::Color(color.0.clone(), tint)

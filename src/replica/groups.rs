@@ -2,16 +2,17 @@
 
 use bevy::camera::visibility::{NoFrustumCulling, RenderLayers};
 use bevy::ecs::archetype::ArchetypeId;
-use bevy::ecs::entity::{EntityHashMap, EntityHashSet, EntityIndexMap};
+use bevy::ecs::entity::{EntityHashMap, EntityIndexMap};
 use bevy::prelude::*;
 
 use super::Replica2d;
 use super::drawable::{self, NotCopied};
 use super::entities::{self, CopyEntity, Shared};
 use super::materials::Materials;
+use crate::hierarchy::Descendants;
+use crate::left_out::LeftOut;
 use crate::pieces::CopyOf;
-use crate::pieces::finder::{LeftOut, Root, is_disabled};
-use crate::pieces::geometry::is_tile_layer;
+use crate::pieces::boundary::{Root, children_of, is_disabled};
 
 /// By replica, in the order in which they came, which is nearly that of their pieces in memory.
 #[derive(Resource, Default)]
@@ -29,6 +30,8 @@ pub(super) struct CopyGroup {
     pub settings: Settings,
     /// Everything at or below the source, drawn or not.
     pub pieces: Vec<TrackedPiece>,
+    /// The list of pieces may be out of date.
+    pub is_stale: bool,
     is_kept: bool,
 }
 
@@ -38,15 +41,16 @@ pub(super) struct TrackedPiece {
     /// It changes whenever a component comes or goes. `None` for a missing entity.
     pub archetype: Option<ArchetypeId>,
     pub is_stale: bool,
-    /// The short cut for sprites has seen to it in this frame.
-    pub is_refreshed: bool,
-    /// It has no component that could show anything.
-    pub is_group: bool,
 }
 
 impl CopyGroups {
     pub fn keep(&mut self, settings: Settings) {
-        let new = || CopyGroup { settings: settings.clone(), pieces: Vec::new(), is_kept: true };
+        let new = || CopyGroup {
+            settings: settings.clone(),
+            pieces: Vec::new(),
+            is_stale: true,
+            is_kept: true,
+        };
         let group = self.0.entry(settings.owner).or_insert_with(new);
         group.is_kept = true;
         if group.settings != settings {
@@ -55,7 +59,7 @@ impl CopyGroups {
         }
     }
 
-    /// Those that were not kept since the last call.
+    /// Despawns the copies of each replica that [`keep`](Self::keep) has not seen since the last call.
     pub fn drop_the_rest(&mut self, world: &mut World) {
         self.0.retain(|_, group| {
             if !group.is_kept {
@@ -82,27 +86,13 @@ impl CopyGroup {
     pub fn relist(&mut self, world: &mut World) {
         let mut known: EntityHashMap<TrackedPiece> =
             self.pieces.drain(..).map(|piece| (piece.entity, piece)).collect();
-        let (mut stack, mut seen) = (vec![self.settings.replica.source], EntityHashSet::new());
-        while let Some(entity) = stack.pop() {
-            if !seen.insert(entity) {
-                continue;
-            }
+        Descendants::default().for_each(self.settings.replica.source, |entity| {
             let found = world.get_entity(entity).ok();
             let archetype = found.map(|found| found.location().archetype_id);
-            let new = || TrackedPiece {
-                entity,
-                copies: Vec::new(),
-                archetype,
-                is_stale: true,
-                is_refreshed: false,
-                is_group: false,
-            };
+            let new = || TrackedPiece { entity, copies: Vec::new(), archetype, is_stale: true };
             self.pieces.push(known.remove(&entity).unwrap_or_else(new));
-            let children = found
-                .filter(|&found| self.settings.includes(found) && !is_tile_layer(found))
-                .and_then(|found| found.get::<Children>());
-            stack.extend(children.into_iter().flatten().rev());
-        }
+            children_of(found.filter(|&found| self.settings.includes(found))?)
+        });
         known.values().for_each(|piece| entities::despawn(world, &piece.copies));
     }
 
@@ -116,7 +106,7 @@ impl CopyGroup {
                 drawable::of(world, entity, settings.replica.tint, &mut drawables)
             });
             let shared = Shared {
-                marker: CopyOf { piece: piece.entity, owner: settings.owner, is_shadow: false },
+                marker: CopyOf::new(piece.entity, settings.owner),
                 layers: settings.layers.clone().or_else(|| entity?.get().cloned()),
                 is_never_culled: entity.is_some_and(|entity| entity.contains::<NoFrustumCulling>()),
             };

@@ -9,10 +9,13 @@ use bevy::sprite_render::{AlphaMode2d, Material2d};
 
 use super::drawable::tinted;
 use super::sprites::SpriteCopies;
+use crate::changed_rows::ChangedRows;
 
 /// The game's own materials that replicas can copy.
 #[derive(Resource, Default)]
-pub(super) struct GameMaterials(Vec<GameMaterial>);
+pub(super) struct GameMaterials(Vec<(GameMaterial, ScanForChanges)>);
+
+type ScanForChanges = Box<dyn FnMut(&World, &mut dyn FnMut(Entity)) + Send + Sync>;
 
 #[derive(Clone, Copy)]
 pub(super) struct GameMaterial {
@@ -30,15 +33,19 @@ impl GameMaterials {
             }
         };
         let id = world.register_component::<MeshMaterial2d<M>>();
-        world.get_resource_or_init::<Self>().0.push(GameMaterial { id, copy });
+        let mut rows = ChangedRows::<MeshMaterial2d<M>>::from_world(world);
+        let scan: ScanForChanges =
+            Box::new(move |world, visit| rows.for_each(world, |entity, _, _| visit(entity)));
+        world.get_resource_or_init::<Self>().0.push((GameMaterial { id, copy }, scan));
     }
 
-    pub fn ids(&self) -> impl Iterator<Item = ComponentId> {
-        self.0.iter().map(|material| material.id)
+    /// Visits each entity that has been given another of these materials.
+    pub fn for_each_changed(&mut self, world: &World, visit: &mut dyn FnMut(Entity)) {
+        self.0.iter_mut().for_each(|(_, scan)| scan(world, visit));
     }
 
     pub fn of(&self, entity: EntityRef) -> Option<GameMaterial> {
-        self.0.iter().copied().find(|material| entity.contains_id(material.id))
+        self.0.iter().map(|&(material, _)| material).find(|it| entity.contains_id(it.id))
     }
 }
 
@@ -66,8 +73,9 @@ impl Materials {
         tint: Color,
     ) -> Handle<ColorMaterial> {
         let mut assets = world.resource_mut::<Assets<ColorMaterial>>();
-        let Some(mut wanted) = assets.get(&source).filter(|_| tint != Color::WHITE).cloned() else {
-            return source;
+        let mut wanted = match assets.get(&source) {
+            Some(material) if tint != Color::WHITE => material.clone(),
+            _ => return source,
         };
         if tint.alpha() < 1.0 {
             if wanted.alpha_mode == AlphaMode2d::Opaque {

@@ -39,8 +39,8 @@ pub(super) fn place_copies(
                 else {
                     continue;
                 };
-                if let Some((mut own, bounds)) =
-                    own_bounds.zip(bounds.as_deref()).filter(|_| copy.has_its_pieces_bounds())
+                if let Some((mut own, bounds)) = own_bounds.zip(bounds.as_deref())
+                    && copy.has_its_pieces_bounds()
                 {
                     own.set_if_neq(*bounds);
                 }
@@ -58,8 +58,8 @@ pub(super) fn place_copies(
                     continue;
                 }
                 // Bevy sorts a blended mesh again only when its `Mesh2d` has changed.
-                if let Some(mut mesh) =
-                    mesh.filter(|_| place.translation().z != matrix.translation.z)
+                if let Some(mut mesh) = mesh
+                    && place.translation().z != matrix.translation.z
                 {
                     mesh.set_changed();
                 }

@@ -27,7 +27,6 @@ pub(crate) const TABLE: &[Description] = &[
         key: "caster",
         type_name: "Caster2d",
         is_resource: false,
-        since: 3,
         label: "Shadow",
         tooltip: "It casts a shadow, and shows in water",
         properties: &[
@@ -43,28 +42,18 @@ pub(crate) const TABLE: &[Description] = &[
                 .tooltip("Whether water reflects it"),
             Property::new("thickness", Factor, "Thickness")
                 .at_least(0.0)
+                .at_most(4.0)
                 .tooltip("Its depth over its width, which keeps a sideways shadow from thinning"),
             Property::new("wall", Length, "Wall")
-                .since(4)
                 .at_least(0.0)
                 .optional("none: a figure", 16.0)
                 .tooltip("The height of a house's or a crate's walls. 0 is flat, as a bridge"),
         ],
     },
     Description {
-        key: "shadow",
-        type_name: "Shadow2d",
-        is_resource: false,
-        since: 3,
-        label: "Flat shadow",
-        tooltip: "It casts a plain shadow from the given feet",
-        properties: &[Property::new("feet", Point, "Feet").tooltip("Where it touches the ground")],
-    },
-    Description {
         key: "no_cast",
         type_name: "NoCast2d",
         is_resource: false,
-        since: 3,
         label: "Leave out of shadows",
         tooltip: "It is no part of its parent's shadow, reflection or replicas",
         properties: &[],
@@ -73,7 +62,6 @@ pub(crate) const TABLE: &[Description] = &[
         key: "water",
         type_name: "Water2d",
         is_resource: false,
-        since: 3,
         label: "Water",
         tooltip: "It reflects all that casts a shadow",
         properties: &[
@@ -87,11 +75,9 @@ pub(crate) const TABLE: &[Description] = &[
             FADE,
             PIXEL_SIZE,
             Property::new("color_key", Color, "Colour key")
-                .since(4)
                 .optional("all is water", 0.0)
                 .tooltip("Only what is near this colour is water"),
             Property::new("key_tolerance", Factor, "Tolerance")
-                .since(4)
                 .at_least(0.0)
                 .tooltip("How near to the colour key. From black to white is 1"),
         ],
@@ -100,7 +86,6 @@ pub(crate) const TABLE: &[Description] = &[
         key: "lamp",
         type_name: "Lamp2d",
         is_resource: false,
-        since: 3,
         label: "Lamp",
         tooltip: "Shadows point away from it",
         properties: &[
@@ -119,7 +104,6 @@ pub(crate) const TABLE: &[Description] = &[
         key: "spring",
         type_name: "Spring2d",
         is_resource: false,
-        since: 4,
         label: "Spring",
         tooltip: "It squashes, stretches and leans as it moves",
         properties: &[
@@ -137,7 +121,6 @@ pub(crate) const TABLE: &[Description] = &[
         key: "sway",
         type_name: "Sway2d",
         is_resource: false,
-        since: 4,
         label: "Sway",
         tooltip: "It leans in the wind, and away from walkers",
         properties: &[
@@ -150,7 +133,6 @@ pub(crate) const TABLE: &[Description] = &[
         key: "pusher",
         type_name: "Pusher2d",
         is_resource: false,
-        since: 4,
         label: "Push plants",
         tooltip: "What sways bends away from it",
         properties: &[Property::new("reach", Length, "Reach")
@@ -162,7 +144,6 @@ pub(crate) const TABLE: &[Description] = &[
         key: "y_sort",
         type_name: "YSort2d",
         is_resource: false,
-        since: 4,
         label: "Sort by y",
         tooltip: "It is drawn in front of what stands higher on the screen",
         properties: &[
@@ -177,7 +158,6 @@ pub(crate) const TABLE: &[Description] = &[
         key: "sun",
         type_name: "Sun2d",
         is_resource: true,
-        since: 3,
         label: "Sun",
         tooltip: "The light that gives everything a shadow",
         properties: &[
@@ -186,14 +166,14 @@ pub(crate) const TABLE: &[Description] = &[
             ),
             Property::new("color", Color, "Colour").tooltip("The colour of shadows"),
             Property::new("z", Length, "Depth")
-                .tooltip("The z of all shadows. At -0.1, they lie just behind what casts them"),
+                .optional("just behind the casters", 0.0)
+                .tooltip("The z of all shadows"),
         ],
     },
     Description {
         key: "shadow_style",
         type_name: "ShadowStyle2d",
         is_resource: true,
-        since: 3,
         label: "Shadow style",
         tooltip: "How all shadows look",
         properties: &[
@@ -208,7 +188,6 @@ pub(crate) const TABLE: &[Description] = &[
         key: "wind",
         type_name: "Wind2d",
         is_resource: true,
-        since: 4,
         label: "Wind",
         tooltip: "It moves all that sways",
         properties: &[

@@ -3,11 +3,11 @@
 use bevy::prelude::*;
 
 use super::lights::{Light, Lights};
+use crate::casters::{Caster, CastersInView, PlacedShape};
 use crate::layers::frame::{LayerBuilder, Paint};
 use crate::layers::gpu_data::Shading;
 use crate::math::AffineTransform2d;
 use crate::pieces::geometry::Shape;
-use crate::pieces::in_view::{Caster, CastersInView, PlacedShape};
 
 pub(super) struct Casting<'a, F> {
     pub in_view: &'a CastersInView,
@@ -17,7 +17,7 @@ pub(super) struct Casting<'a, F> {
 }
 
 impl<F: Fn(&PlacedShape) -> bool> Casting<'_, F> {
-    /// Says whether any of it is on the layer.
+    /// Returns true if any of the caster's shadow is on the layer.
     #[inline(always)]
     pub fn draw(&self, builder: &mut LayerBuilder, caster: &Caster) -> bool {
         let (shapes, before) = (&self.in_view.shapes[caster.shapes.clone()], builder.count());
@@ -49,11 +49,10 @@ impl<F: Fn(&PlacedShape) -> bool> Casting<'_, F> {
         matrix: AffineTransform2d,
         strength: f32,
     ) {
-        let shading = Shading { paints_below_ground: caster.is_shadow_2d.into(), ..self.shading };
         let matrix = self.in_view.snap(caster, matrix, self.lights.style.pixel_size);
         let matrix = builder.onto_layer(matrix);
         for PlacedShape { shape, .. } in shapes.iter().filter(|placed| (self.is_shown)(placed)) {
-            builder.push(shape, matrix, shading, || Paint {
+            builder.push(shape, matrix, self.shading, || Paint {
                 color: vec4(strength, 0.0, 0.0, shape.color.alpha()),
                 heights: caster.heights(shape),
                 detail: Vec4::ZERO,

@@ -2,9 +2,9 @@
 
 use bevy::prelude::*;
 
-use crate::saved::setters;
+use crate::saved::saved_fields;
 
-/// The light that casts a shadow of every [`Caster2d`](crate::Caster2d) and [`Shadow2d`](crate::Shadow2d).
+/// The light that casts a shadow of every [`Caster2d`](crate::Caster2d) .
 ///
 /// ```
 /// # use bevy::prelude::*;
@@ -16,6 +16,12 @@ use crate::saved::setters;
 /// ```
 #[derive(Resource, Clone, Copy, Debug, PartialEq, Reflect)]
 #[reflect(Resource, Clone, Debug, Default, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(default, deny_unknown_fields),
+    reflect(Serialize, Deserialize)
+)]
 #[type_path = "bevy_affine2d"]
 pub struct Sun2d {
     /// Where the top of something one unit tall casts its shadow, from its feet: see
@@ -24,17 +30,23 @@ pub struct Sun2d {
     pub cast: Vec2,
     /// The colour of shadows, however many overlap.
     pub color: Color,
-    /// The depth of all shadows. While it has its default of −0.1 and a
-    /// [`Caster2d`](crate::Caster2d) is in view, they lie just behind the rearmost sprite or mesh
-    /// that casts.
-    pub z: f32,
+    /// The depth of all shadows. With `None`, the default, they lie just behind the rearmost sprite
+    /// or mesh that casts.
+    #[cfg_attr(feature = "serde", serde(with = "super::stored::sun_z"))]
+    pub z: Option<f32>,
 }
 
 impl Default for Sun2d {
     fn default() -> Self {
-        Self { cast: vec2(0.6, -0.3), color: Color::srgba(0.0, 0.0, 0.0, 0.4), z: -0.1 }
+        Self { cast: vec2(0.6, -0.3), color: Color::srgba(0.0, 0.0, 0.0, 0.4), z: None }
     }
 }
+
+saved_fields!(Sun2d as sun {
+    with_cast(cast: Vec2),
+    with_color(color: Color),
+    with_z(z: f32) as Some,
+});
 
 /// A light that stands on the ground at this entity. Shadows point away from it.
 ///
@@ -69,13 +81,11 @@ impl Default for Lamp2d {
     }
 }
 
-impl Lamp2d {
-    setters! {
-        with_reach(reach: f32),
-        with_height(height: f32),
-        with_strength(strength: f32),
-    }
-}
+saved_fields!(Lamp2d as lamp {
+    with_reach(reach: f32),
+    with_height(height: f32),
+    with_strength(strength: f32),
+});
 
 /// How all shadows look. By default they are sharp, with smooth edges.
 ///
@@ -97,10 +107,8 @@ pub struct ShadowStyle2d {
     pub pixel_size: Option<f32>,
 }
 
-impl ShadowStyle2d {
-    setters! {
-        with_softness(softness: f32),
-        with_fade(fade: f32) as Some,
-        with_pixel_size(pixel_size: f32) as Some,
-    }
-}
+saved_fields!(ShadowStyle2d as shadow_style {
+    with_softness(softness: f32),
+    with_fade(fade: f32) as Some,
+    with_pixel_size(pixel_size: f32) as Some,
+});

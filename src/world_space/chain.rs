@@ -5,6 +5,7 @@ use bevy::prelude::*;
 
 use super::{WorldSpaceError, WorldSpaceErrorKind};
 use crate::compose::{Inherit2d, Link};
+use crate::hierarchy::ancestors;
 use crate::math::AffineTransform2d;
 
 pub(crate) type ChainData<'a> = (
@@ -39,25 +40,22 @@ impl Chain {
                 lookup(entity).ok_or_else(|| WorldSpaceErrorKind::Missing.at(entity, None))?;
             let transform =
                 transform.ok_or_else(|| WorldSpaceErrorKind::NoTransform.at(entity, name))?;
-            Ok((Link::new(transform, affine, inherit), parent.map(ChildOf::parent), name))
+            Ok((Link::new(transform, affine, inherit), parent.map(ChildOf::parent)))
         };
-        let (link, mut next, _) = step(entity)?;
-        let mut ancestors = Vec::new();
-        // Brent's method: a cycle comes back to a landmark that moves ever more rarely.
-        let mut landmark = entity;
-        while let Some(ancestor) = next {
-            let (link, parent, name) = step(ancestor)?;
-            if ancestor == landmark {
-                return Err(WorldSpaceErrorKind::Cycle.at(ancestor, name));
+        let (link, parent) = step(entity)?;
+        let mut links = Vec::new();
+        if let Some(parent) = parent {
+            let mut walk = ancestors(parent, |child| lookup(child)?.3.map(ChildOf::parent));
+            for ancestor in &mut walk {
+                links.push((ancestor, step(ancestor)?.0));
             }
-            ancestors.push((ancestor, link));
-            if ancestors.len().is_power_of_two() {
-                landmark = ancestor;
+            if let Some(member) = walk.cycle {
+                let name = lookup(member).and_then(|(.., name)| name);
+                return Err(WorldSpaceErrorKind::Cycle.at(member, name));
             }
-            next = parent;
         }
-        ancestors.reverse();
-        Ok(Self { entity, link, ancestors })
+        links.reverse();
+        Ok(Self { entity, link, ancestors: links })
     }
 
     /// Root first, the entity last.

@@ -8,8 +8,8 @@ use core::ops::Range;
 
 use bevy::prelude::*;
 
+use crate::entity_table::EntityTable;
 use crate::pieces::depths::ROOM_FOR_SHADOWS;
-use crate::pieces::entity_table::EntityTable;
 
 /// The default camera's depth buffer tells this many apart, which opaque pieces need.
 const FEWEST_SLOTS: u32 = 4096;

@@ -17,37 +17,13 @@ fn a_caster_spawns_nothing_and_lets_go_of_its_image() {
     let mut app = game();
     app.frames(2);
     let before = app.world().entities().count_spawned();
-    for is_flat in [false, true] {
-        let image: Handle<Image> = app.asset(Image::default());
-        let (id, hero) = (image.id(), app.spawn((Sprite::from_image(image), Caster2d::default())));
-        if is_flat {
-            app.entity(hero).remove::<Caster2d>().insert(Shadow2d { feet: Vec2::NEG_Y });
-        }
-        app.frames(3);
-        assert_eq!(app.world().entities().count_spawned(), before + 1 + u32::from(is_flat));
-        app.entity(hero).despawn();
-        app.frames(3);
-        assert!(!app.world().resource::<Assets<Image>>().contains(id));
-    }
-}
-
-#[test]
-fn a_flat_shadow_from_the_middle_of_a_sprite_gets_advice_once() {
-    let mut app = game();
-    app.spawn((
-        Name::new("Advised fox, standing"),
-        Sprite::default(),
-        bevy::sprite::Anchor::BOTTOM_CENTER,
-        Shadow2d::default(),
-    ));
-    app.frames(2);
-    for _ in 0..2 {
-        app.spawn((Name::new("Advised fox"), Sprite::default(), Shadow2d::default()));
-        app.frames(2);
-    }
-    assert!(
-        matches!(&log::lines_with("Advised fox")[..], [line] if line.contains("Caster2d") && !line.contains("standing"))
-    );
+    let image: Handle<Image> = app.asset(Image::default());
+    let (id, hero) = (image.id(), app.spawn((Sprite::from_image(image), Caster2d::default())));
+    app.frames(3);
+    assert_eq!(app.world().entities().count_spawned(), before + 1);
+    app.entity(hero).despawn();
+    app.frames(3);
+    assert!(!app.world().resource::<Assets<Image>>().contains(id));
 }
 
 #[test]

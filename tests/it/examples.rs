@@ -21,9 +21,11 @@ fn mismatch(screen: &[f32], picture: &[f32]) -> f32 {
         *values[values.len() / 2]
     };
     let blank = [0, 1, 2].map(median).repeat(picture.len() / 3);
-    let distance =
-        |other: &[f32]| other.iter().zip(picture).map(|(a, b)| (a - b).abs()).sum::<f32>();
-    distance(screen) / distance(&blank)
+    distance(screen, picture) / distance(&blank, picture)
+}
+
+fn distance(a: &[f32], b: &[f32]) -> f32 {
+    a.iter().zip(b).map(|(a, b)| (a - b).abs()).sum()
 }
 
 #[test]
@@ -31,21 +33,26 @@ fn mismatch(screen: &[f32], picture: &[f32]) -> f32 {
 fn every_example_draws_its_picture_in_the_manual() {
     let root = compat::root();
     let built = std::env::current_exe().unwrap().parent().unwrap().with_file_name("examples");
-    let sources = std::fs::read_dir(root.join("examples")).unwrap();
-    let sources: Vec<_> =
-        sources.map(|entry| entry.unwrap().path()).filter(|path| path.is_file()).collect();
-    assert!(!sources.is_empty());
-
-    for name in sources.iter().map(|source| source.file_stem().unwrap().to_str().unwrap()) {
-        let file = if name == "tutorial" { "tutorial/finished" } else { name };
+    let folders = ["examples", "neighbours/examples"].map(|it| root.join(it).read_dir().unwrap());
+    let sources = folders.into_iter().flatten().map(|entry| entry.unwrap().path());
+    let pictures = Vec::from_iter(sources.filter(|path| path.is_file()).map(|source| {
+        let name = source.file_stem().unwrap().to_str().unwrap().to_owned();
+        let file = if name == "tutorial" { "tutorial/finished" } else { &name };
         let picture = image::open(root.join(format!("docs/images/{file}.png"))).unwrap();
-        let picture = coarse(&picture.to_rgb8());
+        (name, coarse(&picture.to_rgb8()))
+    }));
+    assert!(!pictures.is_empty());
+
+    for (name, picture) in &pictures {
         let mut desktop = Desktop::new();
         // Where it was for the picture, since some examples follow it.
         desktop.xdotool("mousemove 640 700");
         desktop.launch(Command::new(built.join(name)).env("BEVY_ASSET_ROOT", root));
         desktop.wait_to_see(&format!("{name} to look like its picture"), |screen| {
-            mismatch(&coarse(screen), &picture) < 0.8
+            let screen = coarse(screen);
+            let is_no_nearer =
+                |(_, other): &(_, Vec<f32>)| distance(&screen, other) >= distance(&screen, picture);
+            mismatch(&screen, picture) < 0.8 && pictures.iter().all(is_no_nearer)
         });
         desktop.xdotool("mousemove 600 300 click 1");
         std::thread::sleep(std::time::Duration::from_secs(2));

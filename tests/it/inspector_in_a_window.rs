@@ -233,7 +233,7 @@ fn the_game_chooses_the_keys_that_show_it_and_play() {
 }
 
 #[test]
-#[cfg(feature = "replica")]
+#[cfg(feature = "shadows")]
 #[ignore = "needs Xvfb, xdotool and a Vulkan driver: run scripts/test"]
 fn of_twenty_trees_three_are_moved_one_is_sheared_and_all_get_a_shadow() {
     let place =

@@ -2,19 +2,19 @@
 
 #[cfg(feature = "animation")]
 mod animation;
-#[cfg(all(bevy_0_20, feature = "replica", feature = "ui"))]
+#[cfg(all(bevy_0_20, feature = "shadows", feature = "ui"))]
 mod bevy_0_20;
 mod blending;
-#[cfg(all(feature = "replica", feature = "motion", feature = "y_sort"))]
+#[cfg(all(feature = "shadows", feature = "motion", feature = "y_sort"))]
 mod block_pixels;
-#[cfg(all(feature = "replica", feature = "motion", feature = "y_sort"))]
+#[cfg(all(feature = "shadows", feature = "motion", feature = "y_sort"))]
 mod casters;
 mod constructors;
 mod culling;
 mod drawing;
 mod examples;
 mod extreme_hierarchies;
-#[cfg(all(feature = "replica", feature = "motion", feature = "y_sort"))]
+#[cfg(all(feature = "shadows", feature = "motion", feature = "y_sort"))]
 mod feet_pixels;
 mod inheritance;
 #[cfg(feature = "inspector")]
@@ -24,41 +24,41 @@ mod inspector_in_a_window;
 mod laws;
 mod manual;
 mod mesh_baking;
-#[cfg(all(feature = "replica", feature = "motion", feature = "y_sort"))]
+#[cfg(all(feature = "shadows", feature = "motion", feature = "y_sort"))]
 mod motion;
 mod picking;
 #[cfg(feature = "inspector")]
 mod player;
 #[cfg(feature = "serde")]
 mod pose_files;
-#[cfg(all(feature = "serde", feature = "replica", feature = "ui"))]
+#[cfg(all(feature = "serde", feature = "shadows", feature = "ui"))]
 mod pose_places;
 mod propagation;
 mod random_edits;
 mod reference;
 mod reparenting;
-#[cfg(all(feature = "replica", feature = "motion", feature = "y_sort"))]
+#[cfg(all(feature = "shadows", feature = "motion", feature = "y_sort"))]
 mod replica_pixels;
-#[cfg(all(feature = "replica", feature = "motion", feature = "y_sort"))]
+#[cfg(all(feature = "shadows", feature = "motion", feature = "y_sort"))]
 mod replicas;
 mod reruns;
 #[cfg(feature = "serde")]
 mod scenes;
 mod scheduling;
-#[cfg(all(feature = "replica", feature = "motion", feature = "y_sort"))]
+#[cfg(all(feature = "shadows", feature = "motion", feature = "y_sort"))]
 mod shadow_cameras;
-#[cfg(all(feature = "replica", feature = "motion", feature = "y_sort"))]
+#[cfg(all(feature = "shadows", feature = "motion", feature = "y_sort"))]
 mod shadow_pixels;
 mod source_tree;
 mod support;
-#[cfg(feature = "text")]
+#[cfg(feature = "css_svg")]
 mod text;
 #[cfg(feature = "ui")]
 mod ui_nodes;
 #[cfg(feature = "ui")]
 mod ui_pixels;
-#[cfg(all(feature = "replica", feature = "motion", feature = "y_sort"))]
+#[cfg(all(feature = "shadows", feature = "motion", feature = "y_sort"))]
 mod water_pixels;
 mod world_space;
-#[cfg(all(feature = "replica", feature = "motion", feature = "y_sort"))]
+#[cfg(all(feature = "shadows", feature = "motion", feature = "y_sort"))]
 mod y_sort;

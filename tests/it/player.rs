@@ -68,9 +68,9 @@ fn print_report(
     let mut trees = Vec::from_iter(trees.iter());
     trees.sort_by_key(|tree| tree.id().index_u32());
     let describe = |tree: &EntityRef| {
-        #[cfg(feature = "replica")]
+        #[cfg(feature = "shadows")]
         let casts = tree.contains::<Caster2d>();
-        #[cfg(not(feature = "replica"))]
+        #[cfg(not(feature = "shadows"))]
         let casts = false;
         (tree.get::<Transform>().unwrap().translation.xy(), tree.get().copied(), casts)
     };

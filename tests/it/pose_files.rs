@@ -8,13 +8,20 @@ use bevy_affine2d::prelude::*;
 use crate::scenes::game_in;
 use crate::support::*;
 
+/// Each entry puts its entity at (1, 2), and gives it the affine.
 fn pose(entries: &[(&[&str], Affine)]) -> AffinePose {
-    let mut pose = AffinePose::default();
-    for (names, affine) in entries {
-        pose.entities
-            .insert(names.iter().copied().collect(), EntityPose::new(at(1.0, 2.0), Some(*affine)));
-    }
-    pose
+    let entry = |(names, affine): &(&[&str], Affine)| {
+        let (path, affine) = (ron::to_string(names).unwrap(), ron::to_string(affine).unwrap());
+        format!("(path: {path}, transform: (translation: (1, 2, 0)), affine: {affine})")
+    };
+    read(&format!(
+        "(format: 1, entities: [{}])",
+        Vec::from_iter(entries.iter().map(entry)).join(",")
+    ))
+}
+
+fn state_of(app: &App, entity: Entity) -> (Transform, Option<Affine>) {
+    (app.read(entity), app.world().get(entity).copied())
 }
 
 fn file_with(entry: &str) -> String {
@@ -35,6 +42,7 @@ fn any_names_round_trip_in_sorted_order() {
     let text = pose.to_ron().unwrap();
     assert!(text.find("Ear").unwrap() < text.find("狐").unwrap(), "{text}");
     assert_eq!(AffinePose::from_bytes(text.as_bytes()).unwrap(), pose);
+    assert_eq!(pose.to_string(), text);
 }
 
 #[test]
@@ -54,7 +62,7 @@ fn byte_order_marks_crlf_and_comments_are_read() {
 fn a_bad_file_gives_the_place_and_the_cause() {
     let good = r#"(path: ["A"], transform: ())"#;
     let rows = [
-        ("(\n  format: 5,\n  bones: [],\n)".to_owned(), "line 2", "newer"),
+        ("(\n  format: 6,\n  bones: [],\n)".to_owned(), "line 2", "newer"),
         (file_with(r#"(path: ["A"], transform: (), afine: ())"#), "line 4", "afine"),
         (file_with(r#"(path: ["A"], transform: (scale: (NaN, 1, 1)))"#), "line 4", "finite"),
         (file_with(&format!("{good},\n{good}")), "line 5", "twice"),
@@ -83,11 +91,10 @@ fn a_bad_file_gives_the_place_and_the_cause() {
 
 #[test]
 fn a_large_file_is_read_and_one_over_64_mb_is_refused() {
-    let mut large = AffinePose::default();
-    for index in 0..20_000 {
-        let path = NamePath(vec![format!("Tuft {index}")]);
-        large.entities.insert(path, EntityPose::new(at(index as f32, 0.5), Some(kx(0.5))));
-    }
+    let entry =
+        |x| format!("(path: [\"Tuft {x}\"], transform: (translation: ({x}, 0.5, 0)), affine: ()),");
+    let large =
+        read(&format!("(format: 1, entities: [{}])", String::from_iter((0..20_000).map(entry))));
     let file = tempfile::NamedTempFile::new().unwrap();
     large.save(&file).unwrap();
     assert!(AffinePose::load(&file).unwrap() == large);
@@ -102,7 +109,6 @@ fn saving_never_touches_the_old_contents() {
     let (path, link) = (folder.path().join("a.affine.ron"), folder.path().join("old"));
     let old = pose(&[(&["A"], kx(1.0))]);
     old.save(&path).unwrap();
-    assert!(matches!(pose(&[(&["A"], kx(f32::NAN))]).save(&path), Err(PoseError::NotFinite(_))));
     assert_eq!(AffinePose::load(&path).unwrap(), old);
 
     // A second name for the old file shows that it is replaced, not written into.
@@ -152,7 +158,7 @@ fn a_shipped_game_poses_late_arrivals_once_and_reloads_a_changed_file() {
 }
 
 pub fn read(text: &str) -> AffinePose {
-    AffinePose::from_bytes(text.as_bytes()).unwrap()
+    text.parse().unwrap()
 }
 
 #[test]
@@ -188,14 +194,13 @@ fn format_2_sets_only_what_it_names() {
     let all = ["Hero", "Sign", "Slime", "Slime"]
         .map(|name| app.spawn((Name::new(name), at(7.0, 8.0), kx(3.0))));
     assert_eq!(pose.apply(app.world_mut()).matched, 3);
-    let state = |transform, affine| Some(EntityPose::new(transform, affine));
     assert_eq!(
-        all.map(|entity| EntityPose::of(app.world(), entity)),
+        all.map(|entity| state_of(&app, entity)),
         [
-            state(at(7.0, 8.0).with_scale(vec3(2.0, 2.0, 1.0)), Some(kx(3.0))),
-            state(at(7.0, 8.0), None),
-            state(at(7.0, 8.0), Some(kx(0.5))),
-            state(at(7.0, 8.0), Some(kx(0.5))),
+            (at(7.0, 8.0).with_scale(vec3(2.0, 2.0, 1.0)), Some(kx(3.0))),
+            (at(7.0, 8.0), None),
+            (at(7.0, 8.0), Some(kx(0.5))),
+            (at(7.0, 8.0), Some(kx(0.5))),
         ]
     );
     assert_eq!(app.read::<Inherit2d>(all[0]), Inherit2d::Origin);
@@ -207,7 +212,10 @@ fn an_empty_file_has_no_entries_and_a_typed_rotation_is_normalised() {
         assert_eq!(read(text), AffinePose::default());
     }
     let typed = read(&file_with(r#"(path: ["A"], transform: (rotation: (0, 0, 0.5, 1)))"#));
-    let rotation = typed.entities.values().next().unwrap().transform.rotation;
+    let mut app = app();
+    let entity = app.spawn((Name::new("A"), at(0.0, 0.0)));
+    typed.apply(app.world_mut());
+    let rotation = app.read::<Transform>(entity).rotation;
     // The half angle's tangent is 1/2, which makes a 3-4-5 triangle.
     assert_point((rotation * Vec3::X).xy(), 0.6, 0.8);
 }
@@ -239,7 +247,6 @@ fn a_reload_applies_only_what_changed_and_a_respawn_may_overlap() {
 #[test]
 fn a_file_of_format_2_keeps_its_meaning() {
     let old = AffinePose::from_bytes(include_bytes!("../data/format2.affine.ron")).unwrap();
-    assert_eq!(old.entities[&NamePath::from_iter(["Hero"])].fields, PoseFields::TRANSLATION);
     for pose in [read(&old.to_ron().unwrap()), old] {
         let mut app = app();
         let busy = (Transform::from_xyz(7.0, 8.0, 9.0), kx(9.0));
@@ -249,14 +256,13 @@ fn a_file_of_format_2_keeps_its_meaning() {
         assert!(pose.apply(app.world_mut()).is_complete());
         let bent =
             turned(30.0).with_scale(vec3(-1.0, 2.0, 1.0)).with_translation(busy.0.translation);
-        let state = |transform, affine| Some(EntityPose::new(transform, affine));
         assert_eq!(
-            [hero, arm, sign, slime].map(|entity| EntityPose::of(app.world(), entity)),
+            [hero, arm, sign, slime].map(|entity| state_of(&app, entity)),
             [
-                state(Transform::from_xyz(1.0, 2.0, 3.0), Some(kx(9.0))),
-                state(bent, Some(kx(9.0))),
-                state(busy.0, None),
-                state(busy.0, Some(kx(0.5))),
+                (Transform::from_xyz(1.0, 2.0, 3.0), Some(kx(9.0))),
+                (bent, Some(kx(9.0))),
+                (busy.0, None),
+                (busy.0, Some(kx(0.5))),
             ]
         );
         assert_eq!(app.read::<Inherit2d>(arm), Inherit2d::Direction);
@@ -272,14 +278,53 @@ fn format_3_sets_a_position_without_its_z_and_a_z_alone() {
         pose.apply(app.world_mut());
         assert_eq!(app.read::<Transform>(entity).translation, expected);
     }
-    let whole = EntityPose::new(at(1.0, 2.0), None);
-    assert_eq!(whole.only(PoseFields::all() - PoseFields::TRANSLATION).transform, at(0.0, 0.0));
 }
 
 #[test]
 fn every_field_of_format_3_is_written_back() {
     let text = include_str!("../data/format3.affine.ron");
-    assert_eq!(read(text).to_ron().unwrap(), text);
+    let upgraded =
+        (text.replace("format: 3", "format: 5").replace("            shadow: None,\n", ""))
+            .replace("shadow: (feet: (1.0, 2.0))", "caster: (feet: (1.0, 2.0), thickness: 0.0)");
+    assert_eq!(read(text).to_ron().unwrap(), upgraded);
+}
+
+#[test]
+#[cfg(all(feature = "shadows", feature = "motion"))]
+fn flat_shadows_become_casters_and_the_old_automatic_depth_is_none() {
+    let old = read(include_str!("../data/flat_shadows.affine.ron"));
+    let card = |feet| Some(Caster2d::default().with_feet(feet).with_thickness(0.0));
+    for pose in [read(&old.to_string()), old] {
+        let mut app = app();
+        app.insert_resource(Sun2d::default().with_z(7.0));
+        let all =
+            ["Ghost", "Hero", "Sign", "Tree"].map(|it| app.spawn((Name::new(it), at(0.0, 0.0))));
+        app.entity(all[0]).insert(Caster2d::default());
+        assert!(pose.apply(app.world_mut()).is_complete());
+        assert_eq!(
+            all.map(|entity| app.world().get(entity).copied()),
+            [None, card(vec2(1.0, -8.0)), card(vec2(0.0, -2.0)), Some(Caster2d::block(9.0))]
+        );
+        assert_eq!(*app.world().resource::<Sun2d>(), Sun2d::default().with_cast(vec2(0.5, -0.25)));
+        assert_eq!(app.read::<Spring2d>(all[1]), Spring2d::default().with_bounce(0.5));
+        read("(format: 5, sun: (z: -0.1), entities: [])").apply(app.world_mut());
+        assert_eq!(app.world().resource::<Sun2d>().z, Some(-0.1));
+    }
+}
+
+#[test]
+fn a_reload_that_changes_nothing_is_not_reported_again() {
+    let entries: [(&[&str], _); 2] = [(&["Oak"], kx(1.0)), (&["Oke"], kx(1.0))];
+    let (mut app, handle) = following(&entries);
+    let step = std::time::Duration::from_secs(6);
+    app.insert_resource(bevy::time::TimeUpdateStrategy::ManualDuration(step));
+    app.spawn((Name::new("Oak"), at(0.0, 0.0)));
+    for _ in 0..2 {
+        app.frames(6);
+        assert_eq!(log::lines_with("[\"Oke\"] matches no entity").len(), 1);
+        let mut poses = app.world_mut().resource_mut::<Assets<AffinePose>>();
+        poses.insert(&handle, pose(&entries)).unwrap();
+    }
 }
 
 #[cfg(unix)]

@@ -34,13 +34,12 @@ fn is_sheared(app: &App, entity: Entity) -> bool {
 #[test]
 fn every_kind_of_entry_is_written_back_compared_and_applied() {
     let pose = read(FORMAT_4);
-    assert_eq!(pose.to_ron().unwrap(), FORMAT_4);
+    assert_eq!(pose.to_ron().unwrap(), FORMAT_4.replace("format: 4", "format: 5"));
     for (old, new) in
         [("y: 12.0", "y: 13.0"), ("(40.0, -8.5)", "(41.0, -8.5)"), ("x: 5.0", "x: 6.0")]
     {
         assert_ne!(read(&FORMAT_4.replace(old, new)), pose);
     }
-    assert_eq!(pose.entities[&NamePath::from_iter(["Hero"])].fields, PoseFields::ROTATION);
 
     let mut app = headless_game();
     let hero =

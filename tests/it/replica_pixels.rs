@@ -32,6 +32,10 @@ fn stride(frame: u32) -> f32 {
     (frame % 7 * 10) as f32
 }
 
+fn flat_card(feet: Vec2) -> Caster2d {
+    Caster2d::default().with_feet(feet).with_thickness(0.0)
+}
+
 /// A studio with a walker at y = 150, who is at `stride(frame)` in x.
 pub fn stage(cast: Vec2, color: Color) -> (Studio, Entity) {
     let walk = |frame: Res<FrameCount>, walkers: Query<&mut Transform, With<Walker>>| {
@@ -40,7 +44,7 @@ pub fn stage(cast: Vec2, color: Color) -> (Studio, Entity) {
     let mut studio = Studio::with(|app| {
         app.add_plugins(Material2dPlugin::<OwnMaterial>::default())
             .register_replica_material::<OwnMaterial>();
-        app.add_systems(Update, walk).insert_resource(Sun2d { cast, color, z: -1.0 });
+        app.add_systems(Update, walk).insert_resource(Sun2d { cast, color, z: Some(-1.0) });
     });
     let walker = studio.app.spawn((Walker, at(0.0, 150.0), Visibility::default()));
     (studio, walker)
@@ -218,7 +222,7 @@ fn a_replica_shows_each_kind_of_piece() {
 #[ignore = "needs a Vulkan driver: run scripts/test"]
 fn a_shadow_has_the_outline_of_each_kind_of_piece() {
     let (mut studio, walker) = stage(Vec2::NEG_Y, Color::srgb(0.0, 0.0, 1.0));
-    studio.app.entity(walker).insert(Shadow2d { feet: vec2(0.0, -150.0) });
+    studio.app.entity(walker).insert(flat_card(vec2(0.0, -150.0)));
     each_kind_of_piece(&mut studio, walker, |studio, name| {
         assert_mirrored(
             &studio.photograph(),
@@ -238,7 +242,7 @@ fn copies_follow_each_change_in_its_own_frame() {
         custom_size: Some(Vec2::splat(100.0)),
         ..default()
     };
-    studio.app.entity(walker).insert((block(&red), Shadow2d { feet: vec2(0.0, -50.0) }));
+    studio.app.entity(walker).insert((block(&red), flat_card(vec2(0.0, -50.0))));
     let replica = studio.app.spawn((Replica2d::of(walker), at(0.0, -400.0)));
     studio.app.frames(8);
 
@@ -281,7 +285,7 @@ fn overlapping_shadows_are_no_darker_and_lie_at_the_suns_z() {
     let (mut studio, walker) = stage(vec2(0.0, -1.0), Color::WHITE.with_alpha(0.5));
     let (black, other_picture) =
         (Sprite::from_color(Color::BLACK, Vec2::splat(100.0)), studio.strip(&[BLACK]));
-    let feet = Shadow2d { feet: vec2(0.0, -150.0) };
+    let feet = flat_card(vec2(0.0, -150.0));
     studio.app.entity(walker).insert((
         black.clone(),
         feet,
@@ -291,7 +295,7 @@ fn overlapping_shadows_are_no_darker_and_lie_at_the_suns_z() {
         Walker,
         Sprite { image: other_picture, ..black.clone() },
         at(0.0, 200.0),
-        Shadow2d { feet: vec2(0.0, -200.0) },
+        flat_card(vec2(0.0, -200.0)),
     ));
     let shade = |x: f32, y: f32| {
         let is_shaded = [(0.0, 150.0), (50.0, 150.0), (0.0, 200.0)]
@@ -316,7 +320,7 @@ fn overlapping_shadows_are_no_darker_and_lie_at_the_suns_z() {
         Transform::from_xyz(0.0, 0.0, 5.0),
     ));
     assert!(studio.photograph().pixels().all(|pixel| pixel.0 == BLACK));
-    studio.app.world_mut().resource_mut::<Sun2d>().z = 6.0;
+    studio.app.world_mut().resource_mut::<Sun2d>().z = Some(6.0);
     assert_next_frame(&mut studio, shade);
 }
 
@@ -368,7 +372,7 @@ fn a_walk_cycle_is_followed_frame_by_frame() {
         let sprite = Sprite { custom_size: Some(Vec2::splat(40.0)), ..frame };
         studio.app.spawn((sprite, at(index as f32 * 40.0 + 20.0, 20.0), ChildOf(walker)))
     });
-    studio.app.entity(walker).insert(Shadow2d::default());
+    studio.app.entity(walker).insert(flat_card(Vec2::ZERO));
     studio.app.spawn((Replica2d::of(walker), scale(1.0, -1.0)));
     studio.app.frames(8);
     for clear in 0..4 {

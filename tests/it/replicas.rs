@@ -1,4 +1,4 @@
-//! What a game sees of replicas and shadows, and what they cost.
+//! What a game sees of replicas, and what they cost.
 
 use bevy::ecs::entity::EntityHashMap;
 use bevy::ecs::entity_disabling::Disabled;
@@ -29,7 +29,7 @@ fn seen(app: &mut App) -> usize {
 }
 
 #[test]
-fn after_any_edits_each_replica_and_shadow_has_one_copy_of_each_piece_in_its_place() {
+fn after_any_edits_each_replica_has_one_copy_of_each_piece_in_its_place() {
     let (mut app, mut random) = (game(), Rng::with_seed(4));
     let (mut nodes, mut compared) = (Vec::new(), 0);
     for _ in 0..400 {
@@ -53,7 +53,7 @@ fn after_any_edits_each_replica_and_shadow_has_one_copy_of_each_piece_in_its_pla
                 6 if !would_loop => _ = app.entity(node).insert(ChildOf(other)),
                 7 => _ = app.entity(node).remove::<ChildOf>(),
                 8 => app.entity(node).despawn(),
-                9..11 => _ = app.entity(node).insert(Replica2d::of(other)),
+                9..11 | 15 => _ = app.entity(node).insert(Replica2d::of(other)),
                 11 => _ = app.entity(node).remove::<Replica2d>(),
                 12 => {
                     _ = app
@@ -66,8 +66,8 @@ fn after_any_edits_each_replica_and_shadow_has_one_copy_of_each_piece_in_its_pla
                     .choice(copies(&mut app))
                     .into_iter()
                     .for_each(|(copy, _)| app.entity(copy).despawn()),
-                15..17 => _ = app.entity(node).insert(Shadow2d { feet: vec2(1.0, -9.0) }),
-                17 => _ = app.entity(node).remove::<(Shadow2d, NoCast2d)>(),
+                16 => _ = app.entity(node).insert(Caster2d::default()),
+                17 => _ = app.entity(node).remove::<(Caster2d, NoCast2d)>(),
                 18 => _ = app.entity(node).insert(NoCast2d),
                 _ => {}
             }
@@ -76,31 +76,18 @@ fn after_any_edits_each_replica_and_shadow_has_one_copy_of_each_piece_in_its_pla
         let mut expected = Vec::new();
         for &owner in &nodes {
             let world = app.world();
-            let replica = world.get::<Replica2d>(owner).map(|replica| (replica.source, false));
-            for (root, is_shadow) in
-                replica.into_iter().chain(world.get::<Shadow2d>(owner).map(|_| (owner, true)))
-            {
-                let mut stack = vec![root];
-                while let Some(piece) = stack.pop() {
-                    expected.extend(world.get::<Sprite>(piece).map(|_| (owner, piece, is_shadow)));
-                    let belongs = |&&child: &&Entity| {
-                        world.get::<NoCast2d>(child).is_none()
-                            && !(is_shadow && world.get::<Shadow2d>(child).is_some())
-                    };
-                    stack
-                        .extend(world.get::<Children>(piece).into_iter().flatten().filter(belongs));
-                }
+            let mut stack = Vec::from_iter(world.get::<Replica2d>(owner).map(|it| it.source));
+            while let Some(piece) = stack.pop() {
+                expected.extend(world.get::<Sprite>(piece).map(|_| (owner, piece)));
+                let belongs = |&&child: &&Entity| world.get::<NoCast2d>(child).is_none();
+                stack.extend(world.get::<Children>(piece).into_iter().flatten().filter(belongs));
             }
         }
         let mut actual = Vec::new();
         for (copy, of) in copies(&mut app) {
             let (owner, piece) = (app.world_of(of.owner), app.world_of(of.piece));
-            let shadow = Affine::from_shadow(Sun2d::default().cast)
-                .about(owner.transform_point(vec2(1.0, -9.0)));
-            let expected =
-                if of.is_shadow { shadow * piece * scale(100.0, 100.0) } else { owner * piece };
-            assert!(app.world_of(copy).abs_diff_eq(expected, 1e-3), "{of:?}");
-            actual.push((of.owner, of.piece, of.is_shadow));
+            assert!(app.world_of(copy).abs_diff_eq(owner * piece, 1e-3), "{of:?}");
+            actual.push((of.owner, of.piece));
         }
         expected.sort();
         actual.sort();
@@ -113,7 +100,8 @@ fn after_any_edits_each_replica_and_shadow_has_one_copy_of_each_piece_in_its_pla
 #[test]
 fn copies_are_not_children_and_do_not_survive_a_scene_or_a_clone() {
     let mut app = game();
-    let hero = app.spawn((Name::new("Hero"), block(), Shadow2d::default()));
+    let hero = app.spawn((Name::new("Hero"), block()));
+    app.entity(hero).insert(Replica2d::of(hero));
     app.spawn((Name::new("Lake"), Replica2d::of(hero)));
     app.frames(2);
     let all = copies(&mut app);
@@ -154,21 +142,12 @@ fn a_copy_is_culled_by_its_own_place_and_shape() {
 }
 
 #[test]
-fn bad_suns_and_disabled_sources_hide_their_copies_until_they_are_good() {
+fn a_disabled_source_hides_its_copies_until_it_is_enabled() {
     let mut app = game();
-    let hero = app.spawn((block(), Shadow2d::default()));
-    let good = Sun2d::default();
-    for bad in [
-        Sun2d { cast: Vec2::NAN, ..good },
-        Sun2d { cast: Vec2::X, ..good },
-        Sun2d { z: f32::INFINITY, ..good },
-    ] {
-        for (sun, count) in [(bad, 0), (good, 1)] {
-            app.insert_resource(sun).frames(2);
-            assert_eq!(seen(&mut app), count, "{sun:?}");
-        }
-    }
+    let hero = app.spawn(block());
     app.spawn(Replica2d::of(hero));
+    app.spawn(Replica2d::of(hero));
+    app.frames(2);
     app.entity(hero).insert(Disabled);
     app.update();
     assert_eq!(seen(&mut app), 0);
@@ -180,14 +159,14 @@ fn bad_suns_and_disabled_sources_hide_their_copies_until_they_are_good() {
 #[test]
 fn what_cannot_be_copied_gets_one_warning() {
     let mut app = game();
-    let statue = app.spawn((Name::new("Marble statue"), Mesh3d::default(), Shadow2d::default()));
+    let statue = app.spawn((Name::new("Marble statue"), Mesh3d::default(), Caster2d::default()));
     app.spawn(Replica2d::of(statue));
     app.frames(5);
     assert_eq!(log::lines_with("Marble statue").len(), 1);
 }
 
 #[test]
-fn a_walk_cycle_shares_one_mesh_and_a_still_scene_is_not_flagged() {
+fn a_walk_cycle_makes_no_meshes_and_a_still_scene_is_not_flagged() {
     let mut app = game();
     let image: Handle<Image> = app.asset(Image::default());
     let layout: Handle<TextureAtlasLayout> =
@@ -195,7 +174,7 @@ fn a_walk_cycle_shares_one_mesh_and_a_still_scene_is_not_flagged() {
     let frame = |index| {
         Sprite::from_atlas_image(image.clone(), TextureAtlas { layout: layout.clone(), index })
     };
-    let walkers = [0, 3].map(|index| app.spawn((frame(index), Shadow2d::default())));
+    let walkers = [0, 3].map(|index| app.spawn((frame(index), Caster2d::default())));
     app.spawn(Replica2d::of(walkers[0]));
     app.frames(2);
     let flags = |app: &mut App, names: &[&str]| {
@@ -211,24 +190,15 @@ fn a_walk_cycle_shares_one_mesh_and_a_still_scene_is_not_flagged() {
         }
         flags
     };
-    // On Bevy 0.20 the replica's copy is a mesh too, which Bevy flags when its frame changes.
-    let of_shadows = |app: &mut App| Vec::from_iter(flags(app, &["Mesh2d"]).into_iter().take(2));
-    let before = of_shadows(&mut app);
-    let meshes = |app: &mut App| {
-        let shadows = copies(app).into_iter().filter(|(_, of)| of.is_shadow);
-        let meshes = Vec::from_iter(shadows.map(|(copy, _)| app.read::<Mesh2d>(copy).id()));
-        (meshes, app.world().resource::<Assets<Mesh>>().len())
-    };
-    let (shared, count) = meshes(&mut app);
-    assert_eq!(shared, [shared[0]; 2]);
+    let meshes = |app: &App| app.world().resource::<Assets<Mesh>>().len();
+    let count = meshes(&app);
     for step in 1..6 {
         for (walker, phase) in walkers.into_iter().zip([0, 2]) {
             app.entity(walker).insert(frame(step + phase));
         }
         app.update();
-        assert_eq!(meshes(&mut app), (shared.clone(), count));
+        assert_eq!(meshes(&app), count);
     }
-    assert_eq!((before.len(), of_shadows(&mut app)), (2, before.clone()));
     app.update();
     let still = flags(&mut app, &["bevy"]);
     app.frames(3);
@@ -238,7 +208,7 @@ fn a_walk_cycle_shares_one_mesh_and_a_still_scene_is_not_flagged() {
 #[test]
 fn a_disabled_piece_loses_its_copy_and_its_child_keeps_its_own() {
     let mut app = game();
-    let hero = app.spawn((block(), Shadow2d::default()));
+    let hero = app.spawn(block());
     let arm = app.spawn((block(), ChildOf(hero)));
     let hand = app.spawn((block(), ChildOf(arm)));
     app.spawn(Replica2d::of(hero));
@@ -247,7 +217,7 @@ fn a_disabled_piece_loses_its_copy_and_its_child_keeps_its_own() {
     app.update();
     let mut pieces = Vec::from_iter(copies(&mut app).into_iter().map(|(_, of)| of.piece));
     pieces.sort_by_key(|&piece| piece == hand);
-    assert_eq!(pieces, [hero, hero, hand, hand]);
+    assert_eq!(pieces, [hero, hand]);
 }
 
 #[test]

@@ -79,7 +79,7 @@ fn our_components_round_trip_through_a_scene_file() {
 
 /// Each version of Bevy reads the file and writes the same text, so each reads the other's.
 #[test]
-#[cfg(feature = "replica")]
+#[cfg(feature = "shadows")]
 fn a_scene_with_shadows_and_water_is_the_same_on_each_version_of_bevy() {
     let folder = compat::root().join("tests/data");
     let mut app = game_in(&folder, false);
@@ -89,10 +89,9 @@ fn a_scene_with_shadows_and_water_is_the_same_on_each_version_of_bevy() {
     assert_eq!(app.read::<Caster2d>(all), caster);
     assert_eq!(app.read::<Lamp2d>(all), Lamp2d::default().with_reach(90.0));
     assert_eq!(app.read::<Water2d>(all), Water2d::side_view().with_tint(blue).with_fade(40.0));
-    assert_eq!(app.read::<Shadow2d>(all), Shadow2d { feet: vec2(0.0, -3.0) });
     assert_eq!(app.read::<Replica2d>(all), Replica2d::of(all).with_tint(blue));
     let world = app.world();
-    assert_eq!(*world.resource::<Sun2d>(), Sun2d { cast: Vec2::ONE, color: blue, z: -4.0 });
+    assert_eq!(*world.resource::<Sun2d>(), Sun2d { cast: Vec2::ONE, color: blue, z: Some(-4.0) });
     assert_eq!(*world.resource::<ShadowStyle2d>(), ShadowStyle2d::default().with_pixel_size(2.0));
 
     let registry = world.resource::<AppTypeRegistry>().read();
@@ -106,13 +105,15 @@ fn a_scene_with_shadows_and_water_is_the_same_on_each_version_of_bevy() {
         .allow_component::<NoCast2d>()
         .allow_component::<Lamp2d>()
         .allow_component::<Water2d>()
-        .allow_component::<Shadow2d>()
         .allow_component::<Replica2d>()
         .extract_entity(all)
         .extract_resources()
         .build();
     let written = scene.serialize(&registry).unwrap();
     let kept = std::fs::read_to_string(folder.join("shadows.scn.ron")).unwrap();
+    let flat_shadow =
+        "        \"bevy_affine2d::Shadow2d\": (\n          feet: (0.0, -3.0),\n        ),\n";
+    let kept = kept.replace(flat_shadow, "").replace("z: -4.0", "z: Some(-4.0)");
     // The kept scene lacks these fields, and so has given them their defaults.
     let newer = ["wall: None,", "color_key: None,", "key_tolerance: 0.2,"];
     let older = Vec::from_iter(written.lines().filter(|line| !newer.contains(&line.trim())));
@@ -121,7 +122,41 @@ fn a_scene_with_shadows_and_water_is_the_same_on_each_version_of_bevy() {
 }
 
 #[test]
-#[cfg(feature = "replica")]
+#[cfg(all(feature = "shadows", feature = "motion", feature = "y_sort"))]
+fn a_scene_with_flat_shadows_opens_with_casters() {
+    let mut app = game_in(&compat::root().join("tests/data"), false);
+    app.insert_resource(Sun2d::default().with_z(7.0));
+    let hero = load_scene(&mut app, "flat_shadows.scn.ron", "Hero");
+    let tree = named(app.world_mut(), "Tree").unwrap();
+    assert_eq!(
+        (app.read(hero), app.read(hero), app.read(hero), app.read(tree), app.read(tree)),
+        (
+            Caster2d::default().with_feet(vec2(1.0, -8.0)).with_thickness(0.0),
+            Spring2d::default().with_bounce(0.5),
+            YSort2d::default().with_layer(2),
+            Caster2d::block(9.0),
+            Sway2d::tree()
+        )
+    );
+    assert_eq!(*app.world().resource::<Sun2d>(), Sun2d::default());
+    app.update();
+    assert_eq!(app.world_mut().query::<&CopyOf>().iter(app.world()).count(), 0);
+    let names = app.world().inspect_entity(hero).unwrap().map(|it| it.name().to_string());
+    assert!(!String::from_iter(names).contains("Shadow2d"));
+}
+
+#[test]
+#[cfg(feature = "shadows")]
+fn every_depth_of_the_sun_is_stored_exactly() {
+    for z in [None, Some(-0.1), Some(3.0)] {
+        let sun = Sun2d { z, ..default() };
+        assert_eq!(ron::from_str(&ron::to_string(&sun).unwrap()), Ok(sun));
+    }
+    assert_eq!(ron::from_str("(z: 2)"), Ok(Sun2d::default().with_z(2.0)));
+}
+
+#[test]
+#[cfg(feature = "shadows")]
 fn shadows_and_water_can_be_written_in_bsn() {
     let mut app = headless_game();
     let scene = bsn! {

@@ -122,7 +122,7 @@ fn is_ordered(schedule: &Schedule, [first, second]: [&str; 2]) -> bool {
 }
 
 #[test]
-#[cfg(all(feature = "replica", feature = "ui"))]
+#[cfg(all(feature = "shadows", feature = "ui"))]
 fn our_systems_are_ordered_against_those_whose_results_they_use() {
     let mut app = headless_game();
     app.start().world_mut().schedule_scope(PostUpdate, |world, schedule| {

@@ -311,7 +311,7 @@ fn a_bad_sun_draws_no_shadow_and_a_good_one_brings_it_back() {
     let good = *studio.app.world().resource::<Sun2d>();
     for bad in [
         Sun2d { cast: Vec2::NAN, ..good },
-        Sun2d { z: f32::INFINITY, ..good },
+        Sun2d { z: Some(f32::INFINITY), ..good },
         Sun2d { color: Color::srgb(0.0, f32::NAN, 1.0), ..good },
     ] {
         studio.app.insert_resource(bad);

@@ -180,10 +180,11 @@ fn a_pose_reaches_a_node_but_one_with_a_transform_is_for_its_namesake_in_the_wor
     let [label, menu] =
         ["Hero", "Menu"].map(|name| world.spawn((Name::new(name), Node::default())).id());
     let hero = world.spawn((Name::new("Hero"), Transform::default())).id();
-    let mut pose = AffinePose::default();
-    let entry = EntityPose::new(at(5.0, 0.0), Some(kx(0.5)));
-    pose.entities.insert(NamePath::from_iter(["Hero"]), entry);
-    pose.entities.insert(NamePath::from_iter(["Menu"]), entry.only(PoseFields::AFFINE));
+    let text = r#"(format: 5, entities: [
+        (path: ["Hero"], transform: (x: 5), affine: (y_axis: (0.5, 1))),
+        (path: ["Menu"], affine: (y_axis: (0.5, 1))),
+    ])"#;
+    let pose: AffinePose = text.parse().unwrap();
     assert!(pose.apply(&mut world).is_complete());
     assert_eq!((world.get(hero), world.get(menu)), (Some(&kx(0.5)), Some(&UiAffine(kx(0.5)))));
     assert!(world.get::<UiAffine>(label).is_none() && world.get::<Transform>(menu).is_none());

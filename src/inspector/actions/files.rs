@@ -14,7 +14,8 @@ use crate::inspector::model::addressing::Census;
 use crate::inspector::model::{
     Document, DocumentId, Documents, Model, Notice, UnsavedFields, describe, storing, wording,
 };
-use crate::pose::matches::{Matches, Status};
+use crate::pose::matches::Matches;
+use crate::pose::report::Status;
 use crate::pose::rewrite::rewrite;
 use crate::pose::table::{PoseTable, Target};
 use crate::pose::{AffinePose, PoseError, format};
@@ -130,7 +131,7 @@ pub fn receive(model: &mut Model, world: &mut World) {
 /// Drops the unsaved edits and applies the file, as one step of undo.
 fn apply(model: &mut Model, world: &mut World, Opened { name, pose }: Opened) -> Notice {
     let file = match pose {
-        Ok(file) => PoseTable::from(&file),
+        Ok(file) => file.table,
         Err(error) => return Notice::Failed(format!("Did not load {name}: {error}")),
     };
     let matches = Matches::new(&file, world);
@@ -181,7 +182,9 @@ pub fn toggle_lock(model: &mut Model, world: &mut World, entity: Entity) {
     );
     let document = documents.current_mut();
     document.locks.0.retain(|target, _| !present.contains(target));
-    document.locks.0.extend(own.filter(|_| present.is_empty()).map(|own| (Some(own), default())));
+    if present.is_empty() {
+        document.locks.0.extend(own.map(|own| (Some(own), default())));
+    }
     if let Err(error) = store::write_locks(&document.path, &document.locks) {
         model.notice = Some(Notice::Failed(format!("Locks will not outlive this run: {error}")));
     }

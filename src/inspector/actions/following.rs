@@ -8,8 +8,8 @@ use bevy::prelude::*;
 
 use super::files::{full_path, open_document};
 use crate::inspector::model::{AffineInspector, Model, appliers};
-use crate::pose::apply::{ApplyPoses, PoseEditor, PoseSystems};
 use crate::pose::arrivals::Arrivals;
+use crate::pose::plugin::{ApplyPoses, PoseEditor, PoseSystems};
 use crate::pose::spawns;
 
 /// It acts while the inspector is hidden too: edits outlive a respawn, and those of one level must

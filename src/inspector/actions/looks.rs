@@ -1,6 +1,6 @@
 //! Bumps a spring, and picks the colour of water. Without their features, these do nothing.
 
-#![cfg_attr(not(all(feature = "motion", feature = "replica")), allow(unused_variables))]
+#![cfg_attr(not(all(feature = "motion", feature = "shadows")), allow(unused_variables))]
 
 use bevy::prelude::*;
 
@@ -38,8 +38,8 @@ pub fn pick_key(model: &mut Model, world: &mut World, point: Vec2) {
 }
 
 fn color_at(world: &mut World, water: Entity, point: Vec2) -> Option<Color> {
-    #[cfg(feature = "replica")]
-    return crate::pieces::colors::color_at(world, water, point);
-    #[cfg(not(feature = "replica"))]
+    #[cfg(feature = "shadows")]
+    return crate::water::colors::color_at(world, water, point);
+    #[cfg(not(feature = "shadows"))]
     None
 }

@@ -1,6 +1,6 @@
 //! Actions on a world, with no egui.
 
-#[cfg(feature = "replica")]
+#[cfg(feature = "shadows")]
 mod places;
 mod recovering;
 mod saving;

@@ -20,13 +20,13 @@ pub fn override_cursor(
     mut commands: Commands,
 ) {
     let present = window.1.cloned().unwrap_or_default();
-    let games = ReplacedValue::games_value(replaced.0.take(), present.clone());
+    let original = ReplacedValue::original_value(replaced.0.take(), present.clone());
     let wanted =
         Some(session.cursor).filter(|&icon| inspector.visible && icon != egui::CursorIcon::Default);
     let ours = wanted.and_then(egui_to_winit_cursor_icon).map(CursorIcon::System);
-    let next = ours.clone().unwrap_or(games.clone());
+    let next = ours.clone().unwrap_or(original.clone());
     if next != present {
         commands.entity(window.0).try_insert(next);
     }
-    replaced.0 = ours.map(|ours| ReplacedValue::new(None, games, ours));
+    replaced.0 = ours.map(|ours| ReplacedValue::new(None, original, ours));
 }

@@ -11,11 +11,11 @@ use crate::pose::is_node;
 use crate::pose::matches::Matches;
 use crate::pose::table::{PoseTable, is_for_all};
 
-/// How many entities each of some groups has now: others first, and UI nodes second.
+/// How many entities each group has now: first those that are no UI nodes, and then the UI nodes.
 pub struct Census(HashMap<Arc<Group>, [usize; 2]>);
 
 impl Census {
-    /// For the groups of these entities. It reads every name in the world.
+    /// Counts the groups of these entities, which reads every name in the world.
     pub fn take(world: &mut World, entities: impl IntoIterator<Item = Entity>) -> Self {
         let groups = entities.into_iter().filter_map(|entity| Group::of(world, entity));
         let named = groups.filter(|group| group.unnamed == 0);
@@ -33,8 +33,8 @@ impl Census {
         self.0.get(group).is_some_and(|counts| !counts.contains(&0))
     }
 
-    /// The entry of `table` that is or would be for this entity alone. That is its path where the
-    /// path will do, since a path survives a change of the level, and older releases read it.
+    /// The address of the entry that is for this entity alone, whether or not `table` has it yet. It
+    /// has no `at` if the path is unique, since a path survives a change of the level.
     /// `None` under a cycle of parents.
     pub fn own_address(
         &self,
@@ -54,7 +54,7 @@ impl Census {
             .is_some_and(|counts| counts[usize::from(is_node(world, entity))] == 1);
         let is_free = match for_group {
             Some(_) => !is_for_all(table.entry(&Some(path.clone()))),
-            // Where others go by their places, this one is merely the last of them.
+            // If other entries of the group have an `at`, the group has had several entities.
             None => matches.get(&path).is_none() && !matches.has_places(&path.group),
         };
         Some(Address { at: (!(is_alone && is_free)).then(|| Place::of(world, entity)), ..path })

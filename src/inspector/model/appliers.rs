@@ -27,7 +27,7 @@ pub fn all(world: &mut World) -> Vec<(Entity, Option<AssetPath<'static>>)> {
     all
 }
 
-/// How far an applier has come. It differs whenever the inspector has something to catch up with.
+/// How far an applier has got with its file. Each reload gives a new value.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Stage {
     Looking,
@@ -36,8 +36,7 @@ pub enum Stage {
 }
 
 pub fn stage(world: &World, applier: Entity) -> Stage {
-    match world.get::<Progress>(applier).filter(|_| world.get::<ApplyAffinePose>(applier).is_some())
-    {
+    match world.get::<ApplyAffinePose>(applier).and(world.get::<Progress>(applier)) {
         None => Stage::Looking,
         Some(Progress { file: None, .. }) => Stage::Loading,
         Some(&Progress { version, .. }) => Stage::Loaded { version },
@@ -85,17 +84,17 @@ impl RecentVersions {
         self.0.push_front(table.into());
     }
 
-    /// The reload of one save may arrive after the next save.
+    /// Whether a reload is of an earlier save, and has arrived only after the next one.
     fn is_outdated(&self, file: &Path, reloaded: &PoseTable) -> bool {
         self.0.iter().any(|version| **version == *reloaded)
-            && AffinePose::load(file).is_ok_and(|pose| PoseTable::from(&pose) != *reloaded)
+            && AffinePose::load(file).is_ok_and(|pose| pose.table != *reloaded)
     }
 }
 
 /// Gives the document's appliers its contents at once, so that a reload finds nothing new. One that
 /// had no file takes over `follower`, so that the entities which that has posed are not posed again.
 pub fn give_contents(world: &mut World, document: &Document, follower: &mut Follower) {
-    let pose = || AffinePose::from(document.contents.clone());
+    let pose = || AffinePose::new(document.contents.clone());
     for &(applier, _) in &document.appliers {
         if let Some(ApplyPoseFile(path)) = world.get(applier)
             && world.get::<ApplyAffinePose>(applier).is_none()

@@ -1,15 +1,16 @@
 //! The rectangle that the cage goes around, in an entity's local plane.
 
-use bevy::camera::primitives::Aabb;
 use bevy::ecs::entity::EntityHashMap;
 use bevy::math::Affine3A;
 use bevy::prelude::*;
-use bevy::sprite::Anchor;
 
 use super::copies;
 use crate::compat::sprites::sprite_of;
 use crate::compose::Link;
+use crate::hierarchy::Descendants;
 use crate::math::AffineTransform2d;
+use crate::pieces::boundary::children_of;
+use crate::pieces::geometry::{EVERYWHERE, bounds_of, describe};
 use crate::world_space::Chain;
 
 /// A subtree larger than this is measured when it is selected, and not in every frame.
@@ -53,25 +54,19 @@ pub fn own_bounds(world: &World, entity: Entity) -> Option<Rect> {
     if let Some(node) = world.get::<ComputedNode>(entity) {
         return Some(Rect::from_center_size(Vec2::ZERO, node.size * node.inverse_scale_factor));
     }
-    if let Some(aabb) = world.get::<Aabb>(entity) {
-        return Some(Rect::from_corners(aabb.min().xy(), aabb.max().xy()));
-    }
+    let entity = world.get_entity(entity).ok()?;
     // Bevy gives no `Aabb` to what it never culls.
-    if let Some(sprite) = world.get_entity(entity).ok().and_then(sprite_of) {
-        let size = sprite_size(world, &sprite)?;
-        let anchor = world.get::<Anchor>(entity).copied().unwrap_or_default();
-        return Some(Rect::from_center_size(-anchor.as_vec() * size, size.abs()));
-    }
-    let positions = positions(mesh_of(world, entity)?)?;
-    Some(positions.iter().fold(Rect::EMPTY, |rect, &[x, y, _]| rect.union_point(Vec2::new(x, y))))
-}
-
-fn sprite_size(world: &World, sprite: &Sprite) -> Option<Vec2> {
-    sprite.custom_size.or(sprite.rect.map(|rect| rect.size())).or_else(|| {
-        match &sprite.texture_atlas {
-            Some(atlas) => Some(atlas.texture_rect(world.get_resource()?)?.size().as_vec2()),
-            None => Some(world.get_resource::<Assets<Image>>()?.get(&sprite.image)?.size_f32()),
+    bounds_of(entity).or_else(|| {
+        let mut bounds = Rect::EMPTY;
+        match mesh_of(world, entity.id()).and_then(positions) {
+            Some(points) if sprite_of(entity).is_none() => {
+                points.iter().for_each(|&[x, y, _]| bounds = bounds.union_point(vec2(x, y)));
+            }
+            _ => describe(world, entity, EVERYWHERE, |shape| {
+                bounds = bounds.union(shape.place.transform_rect(shape.bounds));
+            })?,
         }
+        bounds.min.is_finite().then_some(bounds)
     })
 }
 
@@ -88,8 +83,8 @@ pub fn positions(mesh: &Mesh) -> Option<&[[f32; 3]]> {
         .filter(|positions| !positions.is_empty())
 }
 
-/// With the number of entities visited. `None` if the entity has no world matrix, which also
-/// rules out a cycle below it.
+/// The bounds of the entity's descendants, and how many there are. `None` if the entity has no
+/// world matrix.
 fn descendants_bounds(world: &World, entity: Entity) -> Option<(Option<Rect>, usize)> {
     // Start from the true axes if they can be undone, since `Inherit2d` depends on them.
     let axes =
@@ -98,21 +93,17 @@ fn descendants_bounds(world: &World, entity: Entity) -> Option<(Option<Rect>, us
     let (start, undo) = undo.map_or_else(default, |undo| (axes, undo));
 
     let (mut bounds, mut visited) = (None::<Rect>, 0);
-    let mut stack = vec![(entity, start)];
-    while let Some((parent, parent_world)) = stack.pop() {
-        for &child in world.get::<Children>(parent).into_iter().flatten() {
+    Descendants::default().walk(entity, start, |child, mut matrix| {
+        if child != entity {
             visited += 1;
-            let Some(transform) = world.get(child) else {
-                continue;
-            };
-            let matrix =
-                Link::new(transform, world.get(child), world.get(child)).world(Some(&parent_world));
+            matrix = Link::new(world.get(child)?, world.get(child), world.get(child))
+                .world(Some(&matrix));
             if let Some(own) = own_bounds(world, child) {
                 let rect = (undo * AffineTransform2d::from_xy_of(matrix)).transform_rect(own);
                 bounds = Some(bounds.map_or(rect, |bounds| bounds.union(rect)));
             }
-            stack.push((child, matrix));
         }
-    }
+        Some((children_of(world.entity(child))?, matrix))
+    });
     Some((bounds, visited))
 }

@@ -69,7 +69,9 @@ pub fn parse(text: &str, y_down: bool, size: Option<Vec2>) -> Result<AffineTrans
         };
         css(&list, size).map(|affine| flip_if(y_down, affine)).map_err(problem)
     };
-    if let Some(individual) = individual.as_ref().filter(|_| transforms.is_empty()) {
+    if let Some(individual) = &individual
+        && transforms.is_empty()
+    {
         return joined(individual, "");
     }
     for range in transforms {

@@ -47,10 +47,10 @@ impl Clock {
     pub fn restore(&mut self, world: &mut World) {
         if let Some(time) = world.get_resource::<Time<Virtual>>() {
             let paused =
-                self.paused.map(|ours| ReplacedValue::games_value(Some(ours), time.is_paused()));
+                self.paused.map(|ours| ReplacedValue::original_value(Some(ours), time.is_paused()));
             let speed = self
                 .speed
-                .map(|ours| ReplacedValue::games_value(Some(ours), time.relative_speed_f64()));
+                .map(|ours| ReplacedValue::original_value(Some(ours), time.relative_speed_f64()));
             paused.into_iter().for_each(|paused| self.set_paused(world, paused));
             speed.into_iter().for_each(|speed| self.set_speed(world, speed));
         }

@@ -2,23 +2,23 @@
 
 use bevy::prelude::*;
 
-#[cfg(feature = "replica")]
+#[cfg(feature = "shadows")]
 use crate::{CopyOf, Replica2d};
 
-/// What a click on a drawn entity selects: for a copy its replica, and for a shadow nothing.
+/// What a click on a drawn entity selects: the entity itself, or for a copy its replica.
 pub fn selectable(world: &World, entity: Entity) -> Option<Entity> {
-    #[cfg(feature = "replica")]
+    #[cfg(feature = "shadows")]
     if let Some(copy) = world.get::<CopyOf>(entity) {
-        return (!copy.is_shadow).then_some(copy.owner);
+        return Some(copy.owner);
     }
     world.get_entity(entity).ok().map(|entity| entity.id())
 }
 
 /// What the entity is a replica of.
-#[cfg_attr(not(feature = "replica"), expect(unused_variables))]
+#[cfg_attr(not(feature = "shadows"), expect(unused_variables))]
 pub fn source(world: &World, entity: Entity) -> Option<Entity> {
-    #[cfg(feature = "replica")]
+    #[cfg(feature = "shadows")]
     return world.get::<Replica2d>(entity).map(|replica| replica.source);
-    #[cfg(not(feature = "replica"))]
+    #[cfg(not(feature = "shadows"))]
     None
 }

@@ -19,7 +19,7 @@ use crate::saved::SavedComponent;
 pub struct Unsaved {
     pub from: Option<Value>,
     pub to: Option<Value>,
-    /// The game wrote over it at once, so it is saved only if the user asks.
+    /// The game overwrote the edit at once, so it is saved only if the user asks.
     pub is_overwritten: bool,
 }
 
@@ -72,7 +72,7 @@ impl Document {
         self.unsaved.iter().map(|(key, edit)| (key, edit.to))
     }
 
-    /// Those that a save writes.
+    /// The edits that a save writes.
     pub fn saveable(&self) -> impl Iterator<Item = (&Key, &Unsaved)> {
         self.unsaved.iter().filter(|(_, edit)| !edit.is_overwritten)
     }
@@ -97,7 +97,8 @@ impl Document {
         }
     }
 
-    /// Undoing a field's first edit leaves it to the file, whatever that has come to say.
+    /// As [`edit`](Self::edit), but undoing a field's first edit gives it the file's present value,
+    /// even if someone else has changed that.
     pub fn revert(&mut self, key: &Key, to: Option<Value>) {
         if self.unsaved.get(key).is_some_and(|edit| edit.from == to) {
             self.unsaved.remove(key);

@@ -6,9 +6,9 @@ use bevy::prelude::*;
 
 use super::appliers;
 use super::document::Document;
-use crate::pose::apply::PoseEditor;
 use crate::pose::follower::Follower;
 use crate::pose::matches::Matches;
+use crate::pose::plugin::PoseEditor;
 use crate::pose::table::PoseTable;
 
 /// A document's place in the list, which only grows.
@@ -19,7 +19,7 @@ pub struct Documents {
     pub current_id: DocumentId,
     /// Whether the game applies the current file, as far as we can tell.
     pub is_applied: bool,
-    /// The recovery files are behind.
+    /// The recovery files must be written again.
     pub is_dirty: bool,
     /// Applies the current file's edits while nothing in the game applies that file.
     pub follower: Follower,
@@ -57,7 +57,7 @@ impl Documents {
         &mut self.all[self.current_id]
     }
 
-    /// The first other file that has edits waiting.
+    /// The first document, other than the current one, that has unsaved edits.
     pub fn left_behind(&self) -> Option<(DocumentId, &Document)> {
         let mut all = self.all.iter().enumerate();
         all.find(|&(id, document)| id != self.current_id && document.has_unsaved_edits())
@@ -84,7 +84,7 @@ impl Documents {
         self.relist(world);
     }
 
-    /// Gives the world what has changed. Call it after any change to a document.
+    /// Applies the documents' changes to the world. Call it after any change to a document.
     pub fn publish(&mut self, world: &mut World) {
         self.all.iter().for_each(|document| appliers::give_edits(world, document, true));
         self.follower.switch_to(world, self.own_edits());

@@ -11,7 +11,7 @@ use crate::pose::access::{self, Owner};
 use crate::pose::address::Address;
 use crate::pose::field::{Field, Values};
 use crate::pose::game_values;
-use crate::pose::matches::Status;
+use crate::pose::report::Status;
 use crate::pose::table::{Target, is_for_all};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -22,7 +22,7 @@ pub enum Problem {
 }
 
 pub struct Entry {
-    /// What it sets, and what an unsaved edit takes out of it.
+    /// The fields that the entry sets, and those that an unsaved edit removes from it.
     pub fields: BTreeSet<Field>,
     pub is_unsaved: bool,
     pub is_for_all: bool,
@@ -35,7 +35,7 @@ pub struct Entry {
 }
 
 impl Documents {
-    /// Those that need the user come first, and their number with them.
+    /// The entries in the order of the list, and how many at its start have a problem.
     pub fn listed(&self) -> (Vec<Option<&Address>>, usize) {
         let (document, listing) = (self.current(), self.listing());
         let held_back = document.unsaved.iter().filter(|(_, edit)| edit.is_overwritten);
@@ -104,7 +104,8 @@ impl Documents {
     }
 }
 
-/// The fields that the game has written since they were posed. It is no fault that it moves things.
+/// The fields that the game has written since they were posed. A `Transform` does not count, since
+/// games move their entities.
 fn overwritten(world: &World, values: &Values, owner: Option<&Owner>) -> Vec<Field> {
     let is_lost = |&field: &Field| {
         let record = owner.and_then(|&owner| {

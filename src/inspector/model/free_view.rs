@@ -23,10 +23,10 @@ pub struct FreeViews {
 }
 
 struct FreeView {
-    /// The game's, when the view was taken from it.
+    /// The game's matrix at the moment when the free view began.
     clip_from_world: Mat4,
     size: Vec2,
-    /// What the user has done since, in clip space. `None` if it only holds still for a drag.
+    /// What the user has done since, in clip space. `None` if the view is only held still during a drag.
     moved: Option<AffineTransform2d>,
 }
 
@@ -39,8 +39,8 @@ impl FreeViews {
         self.cameras.values().any(|view| view.moved.is_some())
     }
 
-    pub fn games_clip_from_view(&self, entity: Entity, camera: &Camera) -> Mat4 {
-        ReplacedValue::games_value(self.replaced.get(&entity).copied(), camera.clip_from_view())
+    pub fn original_clip_from_view(&self, entity: Entity, camera: &Camera) -> Mat4 {
+        ReplacedValue::original_value(self.replaced.get(&entity).copied(), camera.clip_from_view())
     }
 
     /// `None` while the view is the game's.
@@ -93,17 +93,17 @@ pub fn show_free_views(
 ) {
     let mut replaced = EntityHashMap::new();
     for (entity, mut camera, global, projection, mut frustum) in &mut cameras {
-        let games = views.games_clip_from_view(entity, &camera);
+        let original = views.original_clip_from_view(entity, &camera);
         let clip_from_view = match views.clip_from_world(entity, &camera) {
             Some(clip_from_world) => {
                 *frustum = Frustum(ViewFrustum::from_clip_from_world(&clip_from_world));
                 let ours = clip_from_world * global.to_matrix();
-                replaced.insert(entity, ReplacedValue::new(None, games, ours));
+                replaced.insert(entity, ReplacedValue::new(None, original, ours));
                 ours
             }
             None if views.replaced.contains_key(&entity) => {
                 *frustum = projection.compute_frustum(global);
-                games
+                original
             }
             None => continue,
         };

@@ -10,7 +10,7 @@ use super::step::{Edits, FieldState, Step, WorldChange};
 use super::storing;
 use crate::pose::access::Owner;
 use crate::pose::field::{Field, Value};
-use crate::pose::{EntityPose, is_node};
+use crate::pose::{access, is_node};
 
 #[derive(Default)]
 pub struct History {
@@ -24,11 +24,16 @@ pub struct History {
 
 impl History {
     pub fn snapshot(&self, world: &World, entity: Entity) -> Option<Snapshot> {
-        let EntityPose { transform, affine, .. } = EntityPose::of(world, entity)?;
+        let affine = match access::read(world, Some(entity), Field::Affine)? {
+            Value::Affine(matrix) => Some(matrix),
+            _ => None,
+        };
+        let is_node = is_node(world, entity);
+        let transform = if is_node { Transform::IDENTITY } else { *world.get(entity)? };
         let with_parts = self.edits.with_parts.get(&entity).copied().unwrap_or_default();
         let inherit = world.get(entity).copied().unwrap_or_default();
         let affine = affine.map(|matrix| with_parts.following(matrix));
-        Some(Snapshot { transform, affine, inherit, is_node: is_node(world, entity) })
+        Some(Snapshot { transform, affine, inherit, is_node })
     }
 
     pub fn can_undo(&self) -> bool {
@@ -58,7 +63,7 @@ impl History {
         for (&field, &value) in &edit.values {
             // A drag may come back to where it began.
             if edit.touched.contains(&field) || self.open.contains_key(&(edit.owner, field)) {
-                let with_parts = edit.with_parts.filter(|_| field == Field::Affine);
+                let with_parts = if field == Field::Affine { edit.with_parts } else { None };
                 self.open_change(world, edit.owner, field, FieldState { value, with_parts });
             }
         }
@@ -82,11 +87,12 @@ impl History {
         }
     }
 
-    /// Closes the open step. `None` if that changed nothing, and else whether a file can hold it all.
+    /// Closes the open step. Returns `None` if it changed nothing, and otherwise whether all its
+    /// values can be saved.
     pub fn commit(&mut self, world: &mut World) -> Option<bool> {
         let open = core::mem::take(&mut self.open);
         let differs = |change: &WorldChange| change.before.value != change.after.value;
-        // A drag has opened both axes, and stores both.
+        // A drag stores both x and y if either has changed.
         let is_new = |change: &WorldChange| {
             let axes = Field::XY.iter().filter_map(|&axis| open.get(&(change.owner, axis)));
             differs(change) || Field::XY.contains(&change.field) && axes.into_iter().any(differs)
@@ -155,7 +161,7 @@ impl History {
         replay(&mut self.undone, &mut self.done, &mut self.edits, world, Step::redo)
     }
 
-    /// Drops all but the first `count` steps, as if they had been the game's doing.
+    /// Drops all but the first `count` steps from the history and the document. The world keeps their values.
     pub fn forget_after(&mut self, world: &mut World, count: usize) {
         for mut step in self.done.split_off(count.min(self.done.len())).into_iter().rev() {
             step.exchange(&mut self.edits);
@@ -165,7 +171,7 @@ impl History {
     }
 }
 
-/// Goes on past the steps that have nothing left to show.
+/// Undoes or redoes one step. A step whose entities are all gone does not count.
 fn replay<'a>(
     from: &mut Vec<Step>,
     to: &'a mut Vec<Step>,
@@ -175,10 +181,10 @@ fn replay<'a>(
 ) -> Option<&'a Step> {
     loop {
         let mut step = from.pop()?;
-        let is_living = step.is_living(world);
+        let has_effect = step.has_effect(world);
         act(&mut step, edits, world);
         to.push(step);
-        if is_living {
+        if has_effect {
             return to.last();
         }
     }

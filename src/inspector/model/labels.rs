@@ -20,7 +20,7 @@ const LIBRARIES: &str = "a11y affine2d animation anti_alias app asset audio avia
 
 const LONGEST_TEXT: usize = 32;
 
-/// Remembers the telling component of each archetype.
+/// Caches, for each archetype, the name of the component that labels its entities.
 #[derive(Default)]
 pub struct Labels(Mutex<HashMap<ArchetypeId, Option<String>>>);
 
@@ -47,7 +47,7 @@ impl Labels {
     }
 }
 
-/// A marker before a component with data, and the rarest of those.
+/// The name of one of the game's components. A marker is preferred, and then the rarest.
 fn own_component(world: &World, archetype: &Archetype) -> Option<String> {
     let registry = world.get_resource::<AppTypeRegistry>().map(|registry| registry.read());
     let candidates = archetype.components().iter().filter_map(|&id| {
@@ -82,7 +82,7 @@ fn file_name(world: &World, entity: Entity) -> Option<String> {
 fn kind(entity: EntityRef) -> &'static str {
     let kinds = [
         (entity.contains::<Interaction>(), "Button"),
-        #[cfg(feature = "replica")]
+        #[cfg(feature = "shadows")]
         (entity.contains::<crate::Replica2d>(), "Replica"),
         (entity.contains::<Node>(), "Node"),
         (entity.contains::<Sprite>() || entity.contains::<MeshSprite>(), "Sprite"),

@@ -1,4 +1,4 @@
-//! Tells a nudge from a game that walks by the arrow keys too.
+//! Takes back a nudge if the game also moves the selection by the arrow keys.
 
 use bevy::ecs::entity::EntityHashMap;
 use bevy::prelude::*;
@@ -6,14 +6,14 @@ use bevy::prelude::*;
 use super::history::History;
 use super::selection::Selection;
 
-/// A game may answer a key some frames late, as through physics.
+/// A game may react to a key this many frames late, as through physics.
 const FRAMES: u32 = 12;
 
 #[derive(Default)]
 pub struct Nudges {
-    /// Where the selection was when the inspector last had a hand in the frame.
+    /// Where each selected entity was after the inspector's last actions.
     positions: EntityHashMap<Vec2>,
-    /// Counts down from when the game last moved it.
+    /// Counts down from the frame in which the game last moved the selection.
     moving: u32,
     /// The steps of history before and after the latest run of nudges, and a countdown.
     run: Option<(usize, usize, u32)>,
@@ -24,7 +24,7 @@ impl Nudges {
         self.moving > 0
     }
 
-    /// Says whether it took back some nudges.
+    /// Returns true if it has taken back any nudges.
     pub fn check(&mut self, world: &mut World, history: &mut History) -> bool {
         let has_moved = self.positions.iter().any(|(&entity, &before)| {
             position(world, entity).is_some_and(|now| now.is_finite() && now != before)

@@ -6,6 +6,7 @@ use bevy::prelude::*;
 use super::index::{Index, tree_parent};
 use super::labels::Labels;
 use super::rows::Rows;
+use crate::hierarchy::ancestors;
 use crate::pose::has_pose;
 
 #[derive(Default)]
@@ -14,7 +15,7 @@ pub struct Outline {
     pub filter: String,
     index: Option<Index>,
     open: EntityHashSet,
-    /// The selection whose row has been laid open.
+    /// The selected entity whose ancestors have been opened to show its row.
     revealed: Option<Entity>,
 }
 
@@ -23,16 +24,14 @@ impl Outline {
         let Self { filter, index, open, revealed } = self;
         let index = index.get_or_insert_with(|| Index::open(world, labels, filter));
         index.refresh(world, labels, filter);
-        if let Some(entity) = primary.filter(|_| primary != *revealed) {
+        if let Some(entity) = primary
+            && primary != *revealed
+        {
             if !filter.is_empty() && index.position(entity).is_none() {
                 filter.clear();
                 index.refresh(world, labels, filter);
             }
-            let mut ancestors = EntityHashSet::new();
-            let upward = core::iter::successors(tree_parent(world, entity), |&link| {
-                tree_parent(world, link)
-            });
-            open.extend(upward.take_while(|&ancestor| ancestors.insert(ancestor)));
+            open.extend(ancestors(entity, |child| tree_parent(world, child)).skip(1));
         }
         *revealed = primary;
         open.retain(|&entity| has_pose(world, entity));

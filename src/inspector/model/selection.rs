@@ -3,8 +3,8 @@
 use bevy::ecs::entity::EntityIndexSet;
 use bevy::prelude::*;
 
+use crate::hierarchy::ancestors_in;
 use crate::pose::has_pose;
-use crate::world_space::Chain;
 
 /// The last is the primary one.
 #[derive(Default)]
@@ -27,12 +27,10 @@ impl Selection {
         self.0.iter().copied()
     }
 
-    /// Those with no selected ancestor. Moving them moves the rest.
+    /// The selected entities that have no selected ancestor. Moving them moves the rest.
     pub fn topmost(&self, world: &World) -> impl Iterator<Item = Entity> {
         self.iter().filter(|&entity| {
-            Chain::in_world(world, entity).map_or(true, |chain| {
-                !chain.ancestors.iter().any(|&(above, _)| self.contains(above))
-            })
+            !ancestors_in(world, entity).skip(1).any(|above| self.contains(above))
         })
     }
 
@@ -50,7 +48,7 @@ impl Selection {
         }
     }
 
-    /// Takes the game's choice if it has made one, and drops what is gone.
+    /// Selects `wanted` if the game has changed `AffineInspector::selection`, and drops despawned entities.
     pub fn follow(&mut self, world: &World, wanted: Option<Entity>) {
         if wanted != self.primary() {
             self.set(wanted);

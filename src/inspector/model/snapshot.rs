@@ -8,9 +8,9 @@ use super::matrix_with_parts::MatrixWithParts;
 use crate::compose::Inherit2d;
 use crate::math::AffineTransform2d;
 use crate::pose::access::Owner;
-use crate::pose::field::{Field, Value, Values};
+use crate::pose::field::{Field, Value, Values, values_of};
+use crate::pose::game_values;
 use crate::pose::table::differences;
-use crate::pose::{EntityPose, PoseFields, game_values};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Snapshot {
@@ -48,7 +48,7 @@ impl Edit {
 }
 
 impl Snapshot {
-    /// Only the affine, as the game has given it.
+    /// A snapshot with nothing but the affine that the entity had before any edit or pose.
     pub fn of_game(world: &World, entity: Entity) -> Self {
         match game_values::get(world, Some(entity), Field::Affine) {
             Some(Value::Affine(matrix)) => Self::default().with_matrix(matrix),
@@ -89,13 +89,14 @@ impl Snapshot {
     }
 
     fn values(&self) -> Values {
-        let mut pose =
-            EntityPose::new(self.transform, self.affine.map(|with_parts| with_parts.matrix));
-        (pose.inherit, pose.fields) = (self.inherit, PoseFields::all());
-        pose.values()
+        let mut values =
+            values_of(&self.transform, self.affine.map(|with_parts| with_parts.matrix));
+        values.insert(Field::Inherit, Value::Inherit(self.inherit));
+        values
     }
 
-    /// Other parts for the same matrix, as after a move of the pivot, count as a change.
+    /// The edit that leads from this snapshot to `to`. A moved pivot counts as a change of the
+    /// affine, though the matrix is the same.
     pub fn edit_to(&self, to: Self, entity: Entity) -> Edit {
         let values = to.values();
         let mut touched = differences(&self.values(), &values);

@@ -8,9 +8,9 @@
 //! - Each `Record` has one field of a document. It holds the value that is not in force, so undo
 //!   and redo both exchange it with the present one.
 //!
-//! After an exchange the document is published, which brings along the entities that the step never
-//! wrote itself, such as the hero who has taken the place of the edited one. Then the step writes its
-//! own entities, unless someone else has changed that field of the file meanwhile.
+//! After an exchange the document is published. That updates the entities that the step never wrote
+//! itself, such as a hero who has respawned since the edit. Then the step writes its own entities,
+//! unless someone else has changed that field of the file meanwhile.
 
 use std::collections::HashMap;
 
@@ -52,21 +52,22 @@ pub struct Step {
     records: Vec<Record>,
 }
 
-/// All that steps act on, but for the world.
+/// The state outside the `World` that a step changes.
 #[derive(Default)]
 pub struct Edits {
     pub documents: Documents,
     /// What an entry said of a component before that was switched off.
     pub switched_off: HashMap<(Target, SavedComponent), Values>,
-    /// The parts as the user left them.
+    /// Each edited affine's parts, as the panel last showed them.
     pub with_parts: EntityHashMap<MatrixWithParts>,
 }
 
 impl Edits {
     pub fn read(&self, world: &World, owner: Owner, field: Field) -> Option<FieldState> {
-        let with_parts = owner
-            .filter(|_| field == Field::Affine)
-            .and_then(|entity| self.with_parts.get(&entity));
+        let with_parts = match (owner, field) {
+            (Some(entity), Field::Affine) => self.with_parts.get(&entity),
+            _ => None,
+        };
         Some(FieldState {
             value: access::read(world, owner, field)?,
             with_parts: with_parts.copied(),
@@ -74,7 +75,7 @@ impl Edits {
     }
 
     pub fn write(&mut self, world: &mut World, owner: Owner, field: Field, shown: FieldState) {
-        if let Some(entity) = owner.filter(|_| field == Field::Affine) {
+        if let (Some(entity), Field::Affine) = (owner, field) {
             self.with_parts.insert(entity, shown.with_parts.unwrap_or_default());
         }
         game_values::set(world, owner, field, Some(shown.value));
@@ -87,7 +88,7 @@ impl Step {
     }
 
     /// Whether it still has an entity or a file to act on.
-    pub fn is_living(&self, world: &World) -> bool {
+    pub fn has_effect(&self, world: &World) -> bool {
         self.changes.is_empty()
             || !self.records.is_empty()
             || self
@@ -165,7 +166,8 @@ impl Step {
         }
     }
 
-    /// Returns the fields that someone else has changed in the file, and that now go by the file.
+    /// Swaps each record with the document's value. Returns the fields that someone else has changed
+    /// in the file, which keep the file's value.
     pub fn exchange(&mut self, edits: &mut Edits) -> Vec<Field> {
         let mut outdated = Vec::new();
         self.records.reverse();

@@ -10,7 +10,7 @@ use super::step::{Edits, Step};
 use crate::pose::access::{self, Owner};
 use crate::pose::address::{Address, Place};
 use crate::pose::field::{Field, Value, Values};
-use crate::pose::matches::Status;
+use crate::pose::report::Status;
 use crate::pose::table::{Key, Target, is_for_all, stacked};
 use crate::pose::{game_values, is_node};
 
@@ -43,7 +43,7 @@ impl Listing {
             .map(|(target, _)| target)
     }
 
-    /// The same, if that entry is for all. An edit to the field is then for all too.
+    /// The entry that sets the owner's field, if it has `all`. An edit to the field then goes into it.
     pub fn shared_target(&self, owner: Owner, field: Field) -> Option<Target> {
         self.target_of(owner, field).filter(|target| is_for_all(self.table.entry(target)))
     }
@@ -61,7 +61,7 @@ impl Listing {
             .collect()
     }
 
-    /// What the owner's field is without one of its entries: by the other, or else by the game.
+    /// The value that the owner's field would have without this entry: its other entry's, or the game's.
     fn without(&self, world: &World, owner: Owner, (target, field): &Key) -> Option<Value> {
         let applies = |other: &Target| {
             let found = other.as_ref().and_then(|address| self.matches.get(address));
@@ -74,11 +74,12 @@ impl Listing {
     }
 }
 
-/// Keeps values that the world has already. Says whether a file can hold them all.
+/// Stores in the document some values that the world has already. Returns true if all of them can
+/// be saved.
 pub fn keep(step: &mut Step, edits: &mut Edits, world: &mut World, values: &[NewValue]) -> bool {
     let entities = HashSet::<Entity>::from_iter(values.iter().filter_map(|&(owner, ..)| owner));
     let (census, listing) = (Census::take(world, entities), edits.documents.listing());
-    // Edits that differ, as from one box round several, cannot all be meant for all.
+    // If entities that share an `all` entry get different values, each needs an entry of its own.
     let mut agreed: HashMap<Key, Option<Value>> = HashMap::new();
     for &(owner, field, value) in values {
         if let Some(target) = listing.shared_target(owner, field) {
@@ -96,16 +97,17 @@ pub fn keep(step: &mut Step, edits: &mut Edits, world: &mut World, values: &[New
             }
             (None, None) => None,
         };
-        // A game moves its entities, so it is no news if one is where the user has put it.
+        // Store a `Transform` edit even when it equals the game's value, since the game moves its entities.
         let is_needless = matches!(field, Field::Has(_) | Field::Affine)
             && !is_for_all(listing.table.entry(&target))
             && listing.without(world, owner, &(target.clone(), field)) == Some(value);
-        let is_contested = target
-            .as_ref()
-            .is_some_and(|address| address.at.is_none() && census.has_both_kinds(&address.group));
-        let kind = owner.filter(|_| {
-            is_contested && field == Field::Affine && !is_for_all(listing.table.entry(&target))
-        });
+        // If a sprite and a UI node share the path, the entry must say which of them it is for.
+        let needs_ui_field = field == Field::Affine
+            && !is_for_all(listing.table.entry(&target))
+            && target
+                .as_ref()
+                .is_some_and(|it| it.at.is_none() && census.has_both_kinds(&it.group));
+        let kind = if needs_ui_field { owner } else { None };
         value.is_storable().then_some(((target, field), value, is_needless, kind))
     };
     let places = Vec::from_iter(values.iter().filter_map(place));
@@ -121,7 +123,7 @@ pub fn keep(step: &mut Step, edits: &mut Edits, world: &mut World, values: &[New
         if let Field::Has(_) = field {
             switch(step, edits, (target, field), value, is_needless);
         } else {
-            store(step, edits, (target, field), Some(value).filter(|_| !is_needless));
+            store(step, edits, (target, field), (!is_needless).then_some(value));
         }
     }
     is_all
@@ -134,7 +136,7 @@ fn switch(step: &mut Step, edits: &mut Edits, key: Key, value: Value, is_needles
     };
     let mut properties = edits.documents.current().entry(&target);
     properties.retain(|field, _| component.fields().any(|own| own == *field));
-    store(step, edits, key, Some(value).filter(|_| !is_needless));
+    store(step, edits, key, (!is_needless).then_some(value));
     if value == Value::Flag(false) {
         edits.switched_off.insert((target, component), properties);
     } else if let Some(earlier) = edits.switched_off.remove(&(target.clone(), component)) {
@@ -166,8 +168,8 @@ fn store(step: &mut Step, edits: &mut Edits, (target, field): Key, value: Option
     }
 }
 
-/// Sets a field of an entry or takes it out, and gives the entry's entities the result. Publishing
-/// would not reach those that it has never posed, as in a game that does not apply the file.
+/// Sets or removes a field of an entry, and writes the result to the entry's entities. Publishing
+/// alone would miss the entities that no follower has posed, as in a game that does not apply the file.
 pub fn reset(
     step: &mut Step,
     edits: &mut Edits,
@@ -187,15 +189,15 @@ pub fn reset(
     store(step, edits, key, value);
 }
 
-/// The fields that [`share`] is offered for. A position comes only if it is all that there is.
+/// The fields that [`share`] is offered for. The position is one only if the entry has no other field.
 pub fn shareable(entry: &Values) -> Vec<Field> {
     let fields = entry.keys().copied().filter(|field| !field.is_selector());
     let (position, others): (Vec<_>, Vec<_>) = fields.partition(|field| Field::XY.contains(field));
     if others.is_empty() { position } else { others }
 }
 
-/// Moves some fields of an entry into the entry for all of its group. Fails if that is taken by
-/// entities of the other kind.
+/// Moves some fields of an entry into the `all` entry of its group. Fails if that entry is for UI
+/// nodes and this one is not, or the other way round.
 pub fn share(
     step: &mut Step,
     edits: &mut Edits,
@@ -218,15 +220,15 @@ pub fn share(
         .entries()
         .filter(|(other, _)| other.group == address.group && other.at.is_some());
     let places = Vec::from_iter(of_group.map(|(other, _)| Some(other.clone())));
-    // What the path's entry gave to one entity stays with that one.
+    // If the path's entry has posed a single entity, move its fields to an entry for that entity's place.
     let was_posed = |&entity: &Entity| {
         old.keys().any(|&field| game_values::record(world, Some(entity), field).is_some())
     };
-    let heir =
-        listing.owners_of(&all).into_iter().flatten().find(was_posed).filter(|_| !is_for_all(&old));
-    let heir = heir
-        .map(|entity| (entity, Address { at: Some(Place::of(world, entity)), ..address.clone() }));
-    if let Some((entity, place)) = heir {
+    let posed = listing.owners_of(&all).into_iter().flatten().find(was_posed);
+    if let Some(entity) = posed
+        && !is_for_all(&old)
+    {
+        let place = Address { at: Some(Place::of(world, entity)), ..address.clone() };
         for (&field, &value) in old.iter().filter(|(field, _)| !field.is_selector()) {
             // So that an undo leaves this entity its own edit.
             if let Some(now) = access::read(world, Some(entity), field) {

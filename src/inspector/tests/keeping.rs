@@ -104,7 +104,7 @@ fn save_keeps_earlier_edits_and_load_is_one_step() {
         editor.enter("Shear x", shear);
         editor.click("Save");
     }
-    assert_eq!(AffinePose::load(&path).unwrap().entities.len(), 2);
+    assert_eq!(AffinePose::load(&path).unwrap().table.0.len(), 2);
 
     let mut editor = Editor::new();
     editor.settings().pose_path = path;
@@ -155,7 +155,8 @@ fn what_was_typed_is_saved_without_enter() {
             editor.click("Save")
         }
         let saved = AffinePose::load(path).unwrap();
-        assert_eq!(saved.entities.values().next().unwrap().affine, Some(kx(0.25)));
+        let (_, entry) = saved.table.entries().next().unwrap();
+        assert_eq!(entry[&crate::pose::field::Field::Affine], Some(kx(0.25)).into());
     }
 }
 

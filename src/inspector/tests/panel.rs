@@ -171,7 +171,7 @@ fn a_drag_ends_when_the_window_loses_the_focus() {
 }
 
 #[test]
-fn a_reset_brings_back_the_games_value_and_stores_nothing() {
+fn a_reset_brings_back_the_original_value_and_stores_nothing() {
     let mut editor = Editor::new();
     let scaled = Transform::from_scale(Vec3::splat(0.6));
     let card = editor.card((Name::new("Ace"), scaled));
@@ -196,7 +196,7 @@ fn a_flip_keeps_the_shear_and_an_affine_comes_back_as_it_was() {
 }
 
 #[test]
-#[cfg(feature = "replica")]
+#[cfg(feature = "shadows")]
 fn a_look_is_copied_whole_and_a_component_that_only_some_have_is_mixed() {
     use egui_kittest::kittest::NodeT;
 

@@ -129,13 +129,13 @@ fn an_unnamed_entity_is_called_by_its_marker_or_its_text() {
 }
 
 #[test]
-#[cfg(feature = "replica")]
+#[cfg(feature = "shadows")]
 fn a_reflection_selects_its_replica_whose_mirror_line_is_dragged_and_the_sun_is_edited() {
-    use crate::prelude::{CopyOf, Replica2d, Shadow2d, Sun2d};
+    use crate::prelude::{Caster2d, CopyOf, Replica2d, Sun2d};
     let mut editor = Editor::new();
-    let tree = editor.spawn((square(), Transform::from_xyz(0.0, 100.0, 0.0), Shadow2d::default()));
+    let tree = editor.spawn((square(), Transform::from_xyz(0.0, 100.0, 0.0), Caster2d::default()));
     let lake = editor.spawn((Replica2d::of(tree), Affine::from_reflection(Dir2::X)));
-    let copy = CopyOf { piece: tree, owner: lake, is_shadow: false };
+    let copy = CopyOf::new(tree, lake);
     editor.world().spawn((square(), GlobalTransform::from_xyz(0.0, -100.0, 0.0), copy));
     editor.settle();
     assert_eq!(editor.tap(screen(20.0, -80.0)), Some(lake));

@@ -10,18 +10,20 @@ mod game_ui;
 mod gestures;
 mod gizmo;
 mod grab;
+mod handle;
 mod hit;
 mod light_handles;
 mod mirror;
 mod navigation;
 mod paint;
 mod placement;
+mod press;
 
 use bevy::prelude::*;
-use bevy_egui::egui::{self, Event};
+use bevy_egui::egui;
 use bevy_egui::helpers::egui_pos2_into_vec2 as to_vec2;
 
-pub use cage::GizmoHandle;
+pub use handle::GizmoHandle;
 pub use paint::ACCENT;
 
 use crate::inspector::actions::Action;
@@ -30,9 +32,9 @@ use crate::inspector::model::{AffineInspector, Model};
 use camera_view::CameraView;
 use displays::RenderTargetDisplays;
 use game_ui::GameUi;
-use gestures::{Click, Press};
 use gizmo::SelectionGizmo;
 use grab::Grab;
+use press::{Click, Press};
 
 #[derive(Default)]
 pub struct Canvas {
@@ -155,85 +157,6 @@ impl Canvas {
             Ok(SelectionGizmo::new(model, world, view, &mut self.bounds, held)?
                 .beside_panel(world, area))
         });
-    }
-
-    pub fn handle(
-        &mut self,
-        event: &Event,
-        context: &egui::Context,
-        model: &Model,
-        world: &World,
-        actions: &mut Vec<Action>,
-    ) {
-        match *event {
-            Event::PointerButton {
-                pos,
-                button: egui::PointerButton::Primary,
-                pressed,
-                modifiers,
-            } => {
-                if !pressed {
-                    self.move_to(to_vec2(pos), model, world, actions);
-                    actions.extend(self.follow_pointer(modifiers));
-                    actions.extend(self.release(context, model, world, modifiers));
-                } else if is_on_canvas(context, pos) && model.is_picking_key {
-                    let view = navigation::view_at(&self.views, to_vec2(pos), self.camera);
-                    let inverse = view.and_then(|view| view.screen_from_world(0.0)?.try_inverse());
-                    actions.extend(
-                        inverse.map(|it| Action::PickKey(it.transform_point(to_vec2(pos)))),
-                    );
-                } else if is_on_canvas(context, pos) {
-                    self.press_at(to_vec2(pos), model, world, modifiers);
-                }
-            }
-            Event::PointerButton { pos, button: egui::PointerButton::Middle, pressed, .. } => {
-                let view = navigation::view_at(&self.views, to_vec2(pos), self.camera);
-                let is_free = pressed && self.press.is_none() && is_on_canvas(context, pos);
-                self.pan = view.filter(|_| is_free).map(|view| (view.camera, to_vec2(pos)));
-            }
-            Event::MouseWheel { unit, delta, .. } if self.press.is_none() => {
-                let is_free = is_on_canvas(context, self.pointer.to_array().into())
-                    && !self.game_ui.covers(self.pointer);
-                let view =
-                    navigation::view_at(&self.views, self.pointer, self.camera).filter(|_| is_free);
-                actions.extend(
-                    view.map(|view| view.moved(Some(navigation::zoom(self.pointer, unit, delta)))),
-                );
-            }
-            Event::PointerMoved(pos) => self.move_to(to_vec2(pos), model, world, actions),
-            _ => {}
-        }
-    }
-
-    /// Follows the pointer after the frame's events. `is_current` says that none are left.
-    pub fn settle(
-        &mut self,
-        context: &egui::Context,
-        model: &Model,
-        world: &World,
-        is_current: bool,
-        actions: &mut Vec<Action>,
-    ) {
-        let (modifiers, is_down) =
-            context.input(|input| (input.modifiers, input.pointer.primary_down()));
-        actions.extend(self.follow_pointer(modifiers));
-        if is_current && !is_down {
-            actions.extend(self.release(context, model, world, modifiers));
-        }
-        if is_current && !context.input(|input| input.pointer.middle_down()) {
-            self.pan = None;
-        }
-        // A camera that follows what is dragged would carry it away from under the pointer.
-        let held =
-            self.camera.filter(|_| self.grab().is_some()).and_then(|camera| self.view_of(camera));
-        let hold = held.map(|view| view.moved(None));
-        if core::mem::replace(&mut self.holds_view, hold.is_some()) != self.holds_view {
-            actions.push(hold.unwrap_or(Action::EndViewHold));
-        }
-        let pointer = context
-            .pointer_hover_pos()
-            .filter(|&pos| self.press.is_none() && is_on_canvas(context, pos));
-        self.hovered = pointer.and_then(|pos| self.handle_at(to_vec2(pos)));
     }
 
     pub fn paint(&self, context: &egui::Context) {

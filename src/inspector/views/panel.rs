@@ -221,7 +221,9 @@ impl Panel {
             .interact(edge, ui.id().with("resize"), egui::Sense::drag())
             .on_hover_cursor(egui::CursorIcon::ResizeHorizontal);
         ui.painter().vline(edge.center().x, edge.y_range(), ui.style().interact(&grip).bg_stroke);
-        if let Some(pointer) = grip.interact_pointer_pos().filter(|_| grip.dragged()) {
+        if let Some(pointer) = grip.interact_pointer_pos()
+            && grip.dragged()
+        {
             let width = if self.is_on_the_left {
                 pointer.x - area.left()
             } else {

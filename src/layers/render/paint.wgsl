@@ -56,7 +56,7 @@ fn paint(in: Point, reader: Reader, tint: vec4<f32>, key: vec4<f32>) -> vec4<f32
     for (var tap = 0; tap < 4; tap++) {
         let place = place_of(in, reader, tap);
         let color = read(in, reader, place.xy, tint);
-        var counts = place.z >= lowest || in.paints_below_ground != 0u;
+        var counts = place.z >= lowest;
         if key.w >= 0.0 {
             counts = distance(oklab(color.rgb), key.xyz) <= key.w + 1e-3;
         }
@@ -74,7 +74,7 @@ fn most_opaque_row(in: Point, reader: Reader, tint: vec4<f32>) -> f32 {
     let right = vec3(reader.right.xy * size, reader.right.z);
     let down = vec3(reader.down.xy * size, reader.down.z);
     let span = max(abs(right.z), abs(down.z)) - cell;
-    if cell == 0.0 || span < 0.01 * cell || (in.height < 0.0 && in.paints_below_ground == 0u) {
+    if cell == 0.0 || span < 0.01 * cell || in.height < 0.0 {
         return 0.0;
     }
     // The normal of the plane of heights gives the way up the image.

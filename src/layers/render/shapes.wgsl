@@ -11,7 +11,6 @@ struct Instance {
     @location(7) tile_and_mip_levels: vec2<u32>,
     @location(8) alpha_cutoff: f32,
     @location(9) shading: vec4<f32>,
-    @location(10) paints_below_ground: u32,
 }
 
 struct Point {
@@ -28,7 +27,6 @@ struct Point {
     @location(7) @interpolate(flat, either) tile_and_mip_levels: vec2<u32>,
     @location(8) @interpolate(flat, either) alpha_cutoff: f32,
     @location(9) @interpolate(flat, either) shading: vec4<f32>,
-    @location(10) @interpolate(flat, either) paints_below_ground: u32,
 }
 
 struct Shading {
@@ -59,7 +57,6 @@ fn make_point(in: Instance, at: vec2<f32>, uv: vec2<f32>, color: vec4<f32>) -> P
         in.tile_and_mip_levels,
         in.alpha_cutoff,
         in.shading,
-        in.paints_below_ground,
     );
 }
 

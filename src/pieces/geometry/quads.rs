@@ -9,14 +9,15 @@ use crate::compat::MeshSprite;
 use crate::compat::quads::SpriteQuads;
 use crate::compat::renderer::sprite_alpha_mode;
 
-/// A sprite of either kind. Its assets are named apart, since a remembered frame holds no handles.
+/// A `Sprite` or a `MeshSprite`. The asset ids are separate fields, so that they can be those of a
+/// `FirstFrame`, which holds no handles.
 #[derive(Clone, Copy)]
 pub(crate) struct SpritePiece<'a> {
     pub sprite: &'a Sprite,
     pub anchor: Anchor,
     pub image: AssetId<Image>,
     pub layout: Option<AssetId<TextureAtlasLayout>>,
-    /// Only a sprite that is drawn as a mesh has its own.
+    /// `Some` only for a sprite that is drawn as a mesh.
     mesh_alpha_mode: Option<SpriteAlphaMode>,
 }
 
@@ -36,11 +37,15 @@ impl<'a> SpritePiece<'a> {
 /// `None` while its image or its atlas is loading.
 #[inline(always)]
 pub fn of_sprite(
-    Pictures { images, atlases }: Pictures,
+    pictures: Option<Pictures>,
     SpritePiece { sprite, anchor, image: id, layout, mesh_alpha_mode }: SpritePiece,
     clip: Rect,
     mut emit: impl FnMut(Shape),
 ) -> Option<()> {
+    // In an app with no assets, as in a game's tests, a sprite is its rectangle.
+    let Some(Pictures { images, atlases }) = pictures else {
+        return sprite.custom_size.map(|size| emit(Shape::blank(-anchor.as_vec() * size, size)));
+    };
     let image = images.get(id)?;
     let atlas = match layout {
         Some(layout) => Some(atlases.get(layout)?),

@@ -51,7 +51,7 @@ pub(super) fn cells_within(
     count: UVec2,
     center: impl Fn(UVec2) -> Vec2,
 ) -> impl Iterator<Item = UVec2> {
-    // Long, even steps hide the shifts and the rounding.
+    // Measure the lattice over many cells, and an even number, so that shifted rows and rounding cancel out.
     let steps = (count / 2 * 2).max(UVec2::splat(2));
     let first = center(UVec2::ZERO);
     let step = |axis: UVec2| (center(axis * steps) - first) / axis.dot(steps) as f32;

@@ -4,38 +4,26 @@ use bevy::prelude::*;
 
 use super::{Rig, Rigs};
 use crate::pieces::Caster2d;
-use crate::pieces::feet::measure;
 use crate::pieces::outlines::Outlines;
-use crate::pieces::sight::Sight;
+use crate::pieces::rest_shape::measure;
+use crate::pieces::visible_area::VisibleArea;
 
 impl Rig {
     #[inline(always)]
-    fn reaches(&self, sight: &Sight) -> bool {
-        sight.reaches(self.origin, self.radius + self.lift, self.span)
+    fn reaches(&self, area: &VisibleArea) -> bool {
+        area.reaches(self.origin, self.radius + self.lift, self.span)
     }
 }
 
 impl Rigs {
-    fn update_candidates(&mut self, sight: &Sight) {
-        let Self { roots, surroundings, changed, .. } = self;
-        let has_moved = surroundings.enclose(sight);
-        let is_candidate = |rig: &Rig| rig.is_nested || rig.reaches(surroundings);
-        if has_moved {
-            roots.choose_front(is_candidate);
-        } else {
-            changed.iter().for_each(|&root| roots.offer_to_front(root, is_candidate));
-        }
-    }
-
     pub(in crate::pieces) fn list_near(
         &mut self,
         world: &World,
-        sight: &Sight,
+        area: &VisibleArea,
         outlines: &mut Outlines,
     ) {
-        self.update_candidates(sight);
-        let Self { near, near_bounds, roots, memories, changed, stale: nested, .. } = self;
-        // A rig is near while it bears this frame's number.
+        let Self { near, near_bounds, roots, first_frames, changed, stale: nested, .. } = self;
+        // A rig is near if its `near_in_frame` is this frame's number.
         self.frame = self.frame.wrapping_add(1).max(1);
         let frame = self.frame;
         near.clear();
@@ -51,13 +39,12 @@ impl Rigs {
             if !rig.is_measured
                 && let Ok(root) = world.get_entity(root)
             {
-                (rig.stance, rig.is_measured) = measure(world, root, memories, outlines);
-                rig.described = None;
+                (rig.rest_shape, rig.is_measured) = measure(world, root, first_frames, outlines);
                 changed.push(root.id());
             }
         };
-        for (root, rig) in roots.front_mut() {
-            if rig.reaches(sight) {
+        for (root, rig) in roots.iter_mut() {
+            if rig.reaches(area) {
                 admit(root, rig);
             }
             nested.extend(rig.is_nested.then_some(root));
@@ -66,8 +53,8 @@ impl Rigs {
         for inner in nested.drain(..) {
             let is_near = |root| roots.get(root).is_some_and(|rig| rig.near_in_frame == frame);
             let is_carried = |above| is_near(above) && world.get::<Caster2d>(inner).is_none();
-            if is_near(inner) || Self::lineage(memories, inner).any(is_carried) {
-                for root in Self::lineage(memories, inner) {
+            if is_near(inner) || Self::lineage(first_frames, inner).any(is_carried) {
+                for root in Self::lineage(first_frames, inner) {
                     roots.get_mut(root).into_iter().for_each(|rig| admit(root, rig));
                 }
             }

@@ -10,19 +10,17 @@ use crate::saved::SavedComponent;
 
 /// A row whose feature is off has no type, and sets nothing.
 const TYPES: &[RustType] = &[
-    #[cfg(feature = "replica")]
+    #[cfg(feature = "shadows")]
     RustType::of::<crate::Caster2d>("caster"),
-    #[cfg(feature = "replica")]
-    RustType::of::<crate::Shadow2d>("shadow"),
-    #[cfg(feature = "replica")]
+    #[cfg(feature = "shadows")]
     RustType::of::<crate::NoCast2d>("no_cast"),
-    #[cfg(feature = "replica")]
+    #[cfg(feature = "shadows")]
     RustType::of::<crate::Water2d>("water"),
-    #[cfg(feature = "replica")]
+    #[cfg(feature = "shadows")]
     RustType::of::<crate::Lamp2d>("lamp"),
-    #[cfg(feature = "replica")]
+    #[cfg(feature = "shadows")]
     RustType::of::<crate::Sun2d>("sun"),
-    #[cfg(feature = "replica")]
+    #[cfg(feature = "shadows")]
     RustType::of::<crate::ShadowStyle2d>("shadow_style"),
     #[cfg(feature = "motion")]
     RustType::of::<crate::Spring2d>("spring"),
@@ -77,9 +75,8 @@ pub fn write(world: &mut World, owner: Owner, field: Field, value: Value) {
 /// A resource is a component of an entity of its own.
 fn entity_with<C: Editable>(world: &World, owner: Owner) -> Option<Entity> {
     match owner {
-        Some(entity) => {
-            world.get::<Transform>(entity).and(owner).filter(|_| !is_node(world, entity))
-        }
+        Some(entity) if is_node(world, entity) => None,
+        Some(entity) => world.get::<Transform>(entity).and(owner),
         None => world.resource_entities().get(world.component_id::<C>()?),
     }
 }
@@ -145,7 +142,7 @@ fn put<T: 'static>(property: &mut dyn PartialReflect, value: Option<T>) {
     }
 }
 
-#[cfg(all(test, feature = "replica", feature = "motion", feature = "y_sort"))]
+#[cfg(all(test, feature = "shadows", feature = "motion", feature = "y_sort"))]
 mod tests {
     use core::any::TypeId;
 

@@ -9,7 +9,7 @@ use bevy::prelude::*;
 
 use super::Opened;
 pub use super::recovery::{read as read_recovery, write as write_recovery};
-use crate::pose::disk::{read_file, replace_file};
+use crate::pose::disk::{Flush, read_file, replace_file};
 use crate::pose::table::PoseTable;
 use crate::pose::{AffinePose, PoseError, format, rewrite};
 
@@ -40,7 +40,7 @@ pub fn write(
     let Some(new) = new else {
         return Ok(format!("Nothing new to save to {name}."));
     };
-    replace_file(path, new)?;
+    replace_file(path, new, Flush::ToDisk)?;
     Ok(format!("Saved {name}."))
 }
 
@@ -72,5 +72,5 @@ pub fn write_locks(pose_file: &Path, locks: &PoseTable) -> Result<(), PoseError>
     if locks.0.is_empty() {
         return Ok(std::fs::remove_file(path)?);
     }
-    Ok(replace_file(&path, rewrite::to_text(locks)?.as_bytes())?)
+    Ok(replace_file(&path, rewrite::to_text(locks)?.as_bytes(), Flush::ToDisk)?)
 }

@@ -11,10 +11,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::inspector::model::{Unsaved, UnsavedFields};
 use crate::pose::address::{Address, Group, Place};
-use crate::pose::disk::read_file;
+use crate::pose::disk::{Flush, read_file, replace_file};
 use crate::pose::field::{Field, Value};
 use crate::pose::table::Key;
 use crate::pose::{NamePath, PoseError};
+use crate::saved::property;
 
 /// Format 1 has only paths, and has the position and the scale as one field each.
 const FORMAT: u32 = 2;
@@ -65,10 +66,10 @@ fn parse(path: &Path) -> Result<Vec<(Key, Unsaved)>, PoseError> {
     let file: File = ron::de::from_bytes(&read_file(path)?)?;
     let unknown = || io::Error::other("another release of bevy_affine2d wrote them").into();
     let edits: Option<Vec<_>> = file.edits.into_iter().map(Edit::read).collect();
-    edits
-        .filter(|_| (1..=FORMAT).contains(&file.format))
-        .map(|edits| edits.concat())
-        .ok_or_else(unknown)
+    match (file.format, edits) {
+        (1..=FORMAT, Some(edits)) => Ok(edits.concat()),
+        _ => Err(unknown()),
+    }
 }
 
 impl Edit {
@@ -80,6 +81,9 @@ impl Edit {
         let fields = match &*field {
             "position" => Field::XY.into(),
             "scale" => Field::SCALE.into(),
+            // An earlier release's flat shadow.
+            "shadow" => vec![Field::Has(property!(caster.feet).component)],
+            "shadow.feet" => vec![Field::Property(property!(caster.feet))],
             name => vec![Field::all().find(|known| known.to_string() == name)?],
         };
         let part = |value: Option<Value>, axis: usize| match fields.len() {
@@ -119,9 +123,6 @@ pub fn write(pose_file: &Path, old: &UnsavedFields, new: &UnsavedFields) -> io::
     }
     let file = File { format: FORMAT, edits: edits.into_iter().map(Edit::new).collect() };
     let text = ron::ser::to_string_pretty(&file, PrettyConfig::new().depth_limit(2));
-    // Not flushed to the disk: that would stall every edit, and a crash of the game does not need it.
-    let draft = path.with_added_extension(std::process::id().to_string());
-    path.parent().map_or(Ok(()), fs::create_dir_all)?;
-    fs::write(&draft, format!("{HEADING}\n{}\n", text.map_err(io::Error::other)?))?;
-    fs::rename(draft, path)
+    let text = format!("{HEADING}\n{}\n", text.map_err(io::Error::other)?);
+    replace_file(&path, text.as_bytes(), Flush::ToSystem)
 }

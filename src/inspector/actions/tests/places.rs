@@ -75,7 +75,7 @@ fn the_entry_of_the_only_bat_is_listed_when_more_come() {
     let bat = game.spawn("Bat", 0.0);
     game.lean(bat, 0.5);
     game.does(Action::Save);
-    assert!(game.text().contains("format: 3"));
+    assert!(game.text().contains("format: 5"));
     let others = [1.0, 2.0].map(|x| game.spawn("Bat", x));
     assert_eq!(game.list(), [("Bat".into(), Some(Problem::MatchesSeveral(3)))]);
     game.share(bat);

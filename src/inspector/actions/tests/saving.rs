@@ -4,7 +4,7 @@ use super::*;
 
 fn file_of(entries: &[&str]) -> String {
     let lines: String = entries.iter().map(|entry| format!("        {entry},\n")).collect();
-    format!("(\n    format: 3,\n    entities: [\n{lines}    ],\n)\n")
+    format!("(\n    format: 5,\n    entities: [\n{lines}    ],\n)\n")
 }
 
 fn leaning(name: &str, shear: f32) -> String {
@@ -110,7 +110,7 @@ AffinePose(
 #[test]
 fn all_text_that_was_not_edited_stays_and_an_undo_takes_back_only_ours() {
     let expected = COMMENTED
-        .replace("format: 2", "format: 3")
+        .replace("format: 2", "format: 5")
         .replace("y_axis: (1, 1)", "y_axis: (0.5, 1.0)")
         .replace("(0, 0, 0, 1) // upright, for now\n", "(0, 0, 0, 1), // upright, for now\n                xy: (7.0, 0.0),\n")
         .replace("        (path: [\"Well", "        (\n            path: [\"Sign\"],\n            transform: (xy: (8.0, 0.0)),\n        ),\n        (path: [\"Well");
@@ -136,7 +136,7 @@ fn all_text_that_was_not_edited_stays_and_an_undo_takes_back_only_ours() {
         (0..2).for_each(|_| game.does(Action::Undo));
         game.does(Action::Save);
         let left = COMMENTED
-            .replace("format: 2", "format: 3")
+            .replace("format: 2", "format: 5")
             .replace("y_axis: (1, 1)", "y_axis: (0.5, 1.0)")
             .replace("(0, 0, 0, 1) //", "(0, 0, 0, 1), //");
         assert_eq!(on_disk(&game), String::from_utf8_lossy(&encode(&left)));
@@ -162,7 +162,7 @@ fn a_file_of_any_layout_takes_an_entry_and_gives_it_up_again() {
         game.restart();
         let meaning = |text: &str| {
             let mut pose = AffinePose::from_bytes(text.as_bytes()).unwrap();
-            pose.entities.retain(|_, entry| !entry.fields.is_empty());
+            pose.table.0.retain(|_, entry| !entry.is_empty());
             pose
         };
         let hero = game.spawn("Hero", 0.0);

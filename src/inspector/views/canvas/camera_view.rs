@@ -30,7 +30,7 @@ pub struct CameraView {
     layers: RenderLayers,
     clip_from_world: Mat4,
     /// The same, without what the user has zoomed and panned.
-    pub games_clip_from_world: Mat4,
+    pub original_clip_from_world: Mat4,
 }
 
 impl CameraView {
@@ -86,9 +86,9 @@ impl CameraView {
         let pose = Chain::in_world(world, entity).ok().map(|chain| chain.world());
         let pose = pose.or(world.get(entity).map(GlobalTransform::affine))?;
         let free = world.get_resource::<FreeViews>();
-        let projection =
-            free.map_or(camera.clip_from_view(), |free| free.games_clip_from_view(entity, camera));
-        let games_clip_from_world = projection * pose.inverse();
+        let projection = free
+            .map_or(camera.clip_from_view(), |free| free.original_clip_from_view(entity, camera));
+        let original_clip_from_world = projection * pose.inverse();
         Some(Self {
             camera: entity,
             display: None,
@@ -98,8 +98,8 @@ impl CameraView {
             layers: world.get(entity).cloned().unwrap_or_default(),
             clip_from_world: free
                 .and_then(|free| free.clip_from_world(entity, camera))
-                .unwrap_or(games_clip_from_world),
-            games_clip_from_world,
+                .unwrap_or(original_clip_from_world),
+            original_clip_from_world,
         })
     }
 

@@ -25,7 +25,7 @@ pub fn at(model: &Model, world: &World, views: &[CameraView], point: Vec2) -> Ve
         hit::under(world, views, point).into_iter().filter(|&piece| !model.is_locked(world, piece))
     {
         let view = view_for(world, piece, views, Some(point), None);
-        let rig = view.map_or(piece, |view| rig_of(world, piece, view.games_clip_from_world));
+        let rig = view.map_or(piece, |view| rig_of(world, piece, view.original_clip_from_world));
         let is_entered = model.selection.primary().is_some_and(|selected| {
             selected != rig && is_at_or_below(world, selected, |above| above == rig)
         });

@@ -2,48 +2,39 @@
 
 use bevy::mesh::{PrimitiveTopology, VertexAttributeValues};
 use bevy::prelude::*;
-use bevy::sprite::Anchor;
 
-use crate::compat::quads::SpriteQuads;
 use crate::compat::sprites::sprite_of;
 use crate::inspector::model::bounds::{mesh_of, own_bounds, positions};
+use crate::pieces::geometry::{describe, is_tile_layer, texel_at};
 
 /// A texel must be more opaque than this to take a click.
 const ALPHA_CUTOFF: f32 = 0.1;
 
 /// What cannot be read counts as opaque.
 pub fn covers(world: &World, entity: Entity, point: Vec2) -> bool {
-    let alpha = || match sprite_of(world.entity(entity)) {
-        Some(sprite) => {
-            sprite.color.alpha() * sprite_alpha(world, entity, &sprite, point).unwrap_or(1.0)
-        }
-        None => mesh_alpha(world, entity, point).unwrap_or(1.0),
+    let is_mesh = || mesh_of(world, entity).is_some() && sprite_of(world.entity(entity)).is_none();
+    let alpha = || {
+        if is_mesh() { mesh_alpha(world, entity, point) } else { quad_alpha(world, entity, point) }
     };
-    own_bounds(world, entity).is_some_and(|bounds| bounds.contains(point) && alpha() > ALPHA_CUTOFF)
+    own_bounds(world, entity).is_some_and(|bounds| bounds.contains(point))
+        && alpha().is_none_or(|alpha| alpha > ALPHA_CUTOFF)
 }
 
-fn sprite_alpha(world: &World, entity: Entity, sprite: &Sprite, point: Vec2) -> Option<f32> {
-    let image = world.get_resource::<Assets<Image>>()?.get(&sprite.image)?;
-    let atlas = sprite
-        .texture_atlas
-        .as_ref()
-        .and_then(|atlas| world.get_resource::<Assets<TextureAtlasLayout>>()?.get(&atlas.layout));
-    let anchor = world.get::<Anchor>(entity).copied().unwrap_or_default();
-    let mut alpha = Some(0.0);
-    let (is_mesh, clip) =
-        (world.get::<Sprite>(entity).is_none(), Rect::from_center_size(point, Vec2::ONE));
-    let quads = SpriteQuads { sprite, anchor, image_size: image.size_f32(), atlas, is_mesh, clip };
-    quads.for_each_quad(|part, center, size| {
-        let inside = (point - center) / size;
-        if inside.abs().max_element() <= 0.5 {
-            alpha = alpha_at(image, part.center() + inside * vec2(1.0, -1.0) * part.size());
+/// For a sprite or a tile layer. A text takes a click anywhere in its box.
+fn quad_alpha(world: &World, entity: Entity, point: Vec2) -> Option<f32> {
+    let entity = world.entity(entity);
+    if entity.contains::<Text2d>() {
+        return None;
+    }
+    let (mut alpha, mut has_shapes) = (0.0, is_tile_layer(entity));
+    describe(world, entity, Rect::from_center_size(point, Vec2::ONE), |shape| {
+        has_shapes = true;
+        if shape.contains(point) {
+            let texel = if shape.has_picture { shape.color_at(world, point) } else { None };
+            alpha = f32::max(alpha, shape.color.alpha() * texel.map_or(1.0, |it| it.alpha()));
         }
-    });
-    alpha
-}
-
-fn alpha_at(image: &Image, texel: Vec2) -> Option<f32> {
-    Some(image.get_color_at(texel.x as u32, texel.y as u32).ok()?.alpha())
+    })?;
+    has_shapes.then_some(alpha)
 }
 
 fn mesh_alpha(world: &World, entity: Entity, point: Vec2) -> Option<f32> {
@@ -88,5 +79,5 @@ fn texture_alpha(
     };
     let weighted = |corner: usize| Some(Vec2::from(*uvs.get(triangle[corner])?) * weights[corner]);
     let uv = material.uv_transform.transform_point2(weighted(0)? + weighted(1)? + weighted(2)?);
-    alpha_at(image, uv.fract_gl() * image.size_f32())
+    Some(texel_at(image, (uv.fract_gl() * image.size_f32()).as_uvec2(), 0)?.alpha())
 }

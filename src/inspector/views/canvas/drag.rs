@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 use bevy_egui::egui;
 
-use super::cage::GizmoHandle;
+use super::handle::GizmoHandle;
 use crate::inspector::model::{MatrixWithParts, Snapshot};
 use crate::inspector::views::editor::format_number;
 use crate::math::AffineTransform2d;

@@ -1,11 +1,14 @@
-//! Turns the primary button's presses into clicks, drags and rubber bands.
+//! Turns the pointer's events into clicks, drags, rubber bands, pans and zooms.
 
 use bevy::prelude::*;
-use bevy_egui::egui::{self, Modifiers};
+use bevy_egui::egui::{self, Event, Modifiers};
+use bevy_egui::helpers::egui_pos2_into_vec2 as to_vec2;
 
 use super::gizmo::{self, SelectionGizmo};
 use super::grab::Grab;
-use super::{Canvas, GizmoHandle, choosing, hit};
+use super::handle::GizmoHandle;
+use super::press::{Click, Press};
+use super::{Canvas, choosing, hit, is_on_canvas, navigation};
 use crate::inspector::actions::Action;
 use crate::inspector::model::Model;
 use crate::math::AffineTransform2d;
@@ -15,32 +18,86 @@ const CLICK_SLACK: f32 = 3.0;
 /// A double click takes at most this long, or in a slow game this many passes.
 const DOUBLE_CLICK: (f64, u64) = (0.4, 4);
 
-/// With no grab and no target, a press that moves draws a rubber band.
-pub struct Press {
-    pub at: Vec2,
-    pub pointer: Vec2,
-    pub has_moved: bool,
-    pub grab: Option<Grab>,
-    is_on_group: bool,
-    /// It is not selected yet, and will be dragged if the press moves.
-    target: Option<Entity>,
-}
-
-#[derive(Clone, Copy)]
-pub struct Click {
-    pub at: Vec2,
-    time: f64,
-    pass: u64,
-}
-
 impl Canvas {
-    pub(super) fn press_at(
+    pub fn handle(
         &mut self,
-        at: Vec2,
+        event: &Event,
+        context: &egui::Context,
         model: &Model,
         world: &World,
-        modifiers: Modifiers,
+        actions: &mut Vec<Action>,
     ) {
+        match *event {
+            Event::PointerButton {
+                pos,
+                button: egui::PointerButton::Primary,
+                pressed,
+                modifiers,
+            } => {
+                if !pressed {
+                    self.move_to(to_vec2(pos), model, world, actions);
+                    actions.extend(self.follow_pointer(modifiers));
+                    actions.extend(self.release(context, model, world, modifiers));
+                } else if is_on_canvas(context, pos) && model.is_picking_key {
+                    let view = navigation::view_at(&self.views, to_vec2(pos), self.camera);
+                    let inverse = view.and_then(|view| view.screen_from_world(0.0)?.try_inverse());
+                    actions.extend(
+                        inverse.map(|it| Action::PickKey(it.transform_point(to_vec2(pos)))),
+                    );
+                } else if is_on_canvas(context, pos) {
+                    self.press_at(to_vec2(pos), model, world, modifiers);
+                }
+            }
+            Event::PointerButton { pos, button: egui::PointerButton::Middle, pressed, .. } => {
+                let view = navigation::view_at(&self.views, to_vec2(pos), self.camera);
+                let is_free = pressed && self.press.is_none() && is_on_canvas(context, pos);
+                self.pan = view.filter(|_| is_free).map(|view| (view.camera, to_vec2(pos)));
+            }
+            Event::MouseWheel { unit, delta, .. } if self.press.is_none() => {
+                let is_free = is_on_canvas(context, self.pointer.to_array().into())
+                    && !self.game_ui.covers(self.pointer);
+                if is_free
+                    && let Some(view) = navigation::view_at(&self.views, self.pointer, self.camera)
+                {
+                    actions.push(view.moved(Some(navigation::zoom(self.pointer, unit, delta))));
+                }
+            }
+            Event::PointerMoved(pos) => self.move_to(to_vec2(pos), model, world, actions),
+            _ => {}
+        }
+    }
+
+    /// Follows the pointer after the frame's events. `is_current` says that none are left.
+    pub fn settle(
+        &mut self,
+        context: &egui::Context,
+        model: &Model,
+        world: &World,
+        is_current: bool,
+        actions: &mut Vec<Action>,
+    ) {
+        let (modifiers, is_down) =
+            context.input(|input| (input.modifiers, input.pointer.primary_down()));
+        actions.extend(self.follow_pointer(modifiers));
+        if is_current && !is_down {
+            actions.extend(self.release(context, model, world, modifiers));
+        }
+        if is_current && !context.input(|input| input.pointer.middle_down()) {
+            self.pan = None;
+        }
+        // A camera that follows what is dragged would carry it away from under the pointer.
+        let held = self.grab().and(self.camera).and_then(|camera| self.view_of(camera));
+        let hold = held.map(|view| view.moved(None));
+        if core::mem::replace(&mut self.holds_view, hold.is_some()) != self.holds_view {
+            actions.push(hold.unwrap_or(Action::EndViewHold));
+        }
+        let pointer = context
+            .pointer_hover_pos()
+            .filter(|&pos| self.press.is_none() && is_on_canvas(context, pos));
+        self.hovered = pointer.and_then(|pos| self.handle_at(to_vec2(pos)));
+    }
+
+    fn press_at(&mut self, at: Vec2, model: &Model, world: &World, modifiers: Modifiers) {
         let handle = self.handle_at(at);
         if handle.is_none() && (self.views.is_empty() || self.game_ui.covers(at)) {
             return;
@@ -74,13 +131,7 @@ impl Canvas {
         self.press = Some(Press { at, pointer: at, has_moved: false, grab, is_on_group, target });
     }
 
-    pub(super) fn move_to(
-        &mut self,
-        pointer: Vec2,
-        model: &Model,
-        world: &World,
-        actions: &mut Vec<Action>,
-    ) {
+    fn move_to(&mut self, pointer: Vec2, model: &Model, world: &World, actions: &mut Vec<Action>) {
         self.pointer = pointer;
         if let Some((camera, from)) = self.pan {
             let shift = AffineTransform2d::from_translation(pointer - from);
@@ -108,7 +159,7 @@ impl Canvas {
     }
 
     /// A drag whose entity or camera has gone is cancelled.
-    pub(super) fn follow_pointer(&mut self, modifiers: Modifiers) -> Option<Action> {
+    fn follow_pointer(&mut self, modifiers: Modifiers) -> Option<Action> {
         let press = self.press.as_mut()?;
         match (&self.gizmo, &mut press.grab) {
             (Some(Ok(gizmo)), Some(grab)) if grab.fits(gizmo, press.is_on_group) => press
@@ -120,7 +171,7 @@ impl Canvas {
         }
     }
 
-    pub(super) fn release(
+    fn release(
         &mut self,
         context: &egui::Context,
         model: &Model,

@@ -144,13 +144,14 @@ impl SelectionGizmo {
     }
 
     /// Keeps the knobs clear of the panel, and adds those of shadows and lamps.
-    #[cfg_attr(not(feature = "replica"), expect(unused_variables))]
+    #[cfg_attr(not(feature = "shadows"), expect(unused_variables))]
     pub fn beside_panel(mut self, world: &World, canvas: Rect) -> Self {
         let visible = self.cage.viewport.intersect(canvas);
         self.cage.reachable = if visible.is_empty() { self.cage.viewport } else { visible };
-        #[cfg(feature = "replica")]
+        #[cfg(feature = "shadows")]
         if let ([placement], false) = (&self.members[..], self.is_group()) {
-            self.cage.lights = super::light_handles::of(world, placement, &self.cage);
+            self.cage.lights =
+                super::light_handles::of(world, placement, self.cage.exact, self.cage.reachable);
         }
         self
     }

@@ -3,9 +3,9 @@
 use bevy::ecs::entity::EntityHashMap;
 use bevy::prelude::*;
 
-use super::cage::GizmoHandle;
 use super::drag::{Drag, Keys, revived};
 use super::gizmo::SelectionGizmo;
+use super::handle::GizmoHandle;
 use super::light_handles::LightHandle;
 use crate::inspector::model::{Edit, Model, Snapshot};
 

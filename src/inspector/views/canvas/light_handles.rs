@@ -2,8 +2,8 @@
 
 use bevy::prelude::*;
 
-use super::cage::{Cage, GizmoHandle};
 use super::drag::{per_point, rounded};
+use super::handle::GizmoHandle;
 use super::placement::Placement;
 use crate::inspector::model::Edit;
 use crate::inspector::views::editor::format_number;
@@ -54,20 +54,22 @@ impl LightHandle {
     }
 }
 
-#[cfg(feature = "replica")]
-pub fn of(world: &World, placement: &Placement, cage: &Cage) -> Vec<LightHandle> {
-    use crate::inspector::model::footing::Footing;
+/// `bounds` takes the square from −1 to 1 to the entity's bounds on the screen. A knob can be grabbed
+/// within `reachable`.
+#[cfg(feature = "shadows")]
+pub fn of(
+    world: &World,
+    placement: &Placement,
+    bounds: AffineTransform2d,
+    reachable: Rect,
+) -> Vec<LightHandle> {
+    use crate::inspector::model::caster_feet::CasterFeet;
     use crate::{Caster2d, Lamp2d, Sun2d};
 
     let (entity, screen) = (placement.entity, placement.screen_from_world);
-    let footing = Footing::of(world, entity);
+    let caster_feet = CasterFeet::of(world, entity);
     let feet = || {
-        let Footing { plane, feet, .. } = footing?;
-        let property = if world.get::<Caster2d>(entity).is_some() {
-            property!(caster.feet)
-        } else {
-            property!(shadow.feet)
-        };
+        let CasterFeet { plane, feet, .. } = caster_feet?;
         let anchor = (screen * plane).transform_point(feet);
         let (knob, value_from_screen) =
             (anchor + FEET_KNOB_OFFSET, (screen * plane).try_inverse()?);
@@ -77,19 +79,17 @@ pub fn of(world: &World, placement: &Placement, cage: &Cage) -> Vec<LightHandle>
             anchor,
             circle: None,
             owner: Some(entity),
-            field: Field::Property(property),
+            field: Field::Property(property!(caster.feet)),
             start: feet,
             value_from_screen,
         })
     };
     let tip = || {
-        let (Footing { plane, feet, height }, cast) =
-            (footing?, world.get_resource::<Sun2d>()?.cast);
+        let (CasterFeet { plane, feet, height }, cast) =
+            (caster_feet?, world.get_resource::<Sun2d>()?.cast);
         let ground = plane.transform_point(feet) - Vec2::Y * height;
-        let top = (screen.try_inverse()? * cage.exact)
-            .transform_rect(Rect::new(-1.0, -1.0, 1.0, 1.0))
-            .max
-            .y;
+        let top =
+            (screen.try_inverse()? * bounds).transform_rect(Rect::new(-1.0, -1.0, 1.0, 1.0)).max.y;
         let screen_from_cast = screen
             * AffineTransform2d::from_scale(Vec2::splat(top - ground.y)).with_translation(ground);
         let value_from_screen = screen_from_cast.try_inverse().filter(|_| cast != Vec2::ZERO)?;
@@ -113,7 +113,7 @@ pub fn of(world: &World, placement: &Placement, cage: &Cage) -> Vec<LightHandle>
         let mut directions =
             (0..16).map(|step| Vec2::from_angle(step as f32 * core::f32::consts::FRAC_PI_8));
         let direction = directions
-            .find(|&direction| cage.reachable.contains(circle.transform_point(direction)))
+            .find(|&direction| reachable.contains(circle.transform_point(direction)))
             .unwrap_or(Vec2::X);
         let (knob, value_from_screen) = (circle.transform_point(direction), screen.try_inverse()?);
         Some(LightHandle {
@@ -128,7 +128,8 @@ pub fn of(world: &World, placement: &Placement, cage: &Cage) -> Vec<LightHandle>
         })
     };
     let wall = || {
-        let (Footing { plane, feet, .. }, wall) = (footing?, world.get::<Caster2d>(entity)?.wall?);
+        let (CasterFeet { plane, feet, .. }, wall) =
+            (caster_feet?, world.get::<Caster2d>(entity)?.wall?);
         // A wall rises along the world's y, whatever the shear.
         let zoom = AffineTransform2d::from_scale(Vec2::splat(plane.y_axis.length()));
         let screen_from_wall = screen * zoom.with_translation(plane.transform_point(feet));

@@ -5,8 +5,9 @@ use core::f32::consts::PI;
 use bevy::prelude::{Rect, Vec2};
 use bevy_egui::egui::{self, Color32, CursorIcon, Painter, Pos2, Shape, Stroke};
 
-use super::cage::{CORNERS, Cage, EDGES, GizmoHandle};
+use super::cage::{CORNERS, Cage, EDGES};
 use super::gizmo::SelectionGizmo;
+use super::handle::GizmoHandle;
 use crate::inspector::views::editor::{X_COLOR, Y_COLOR};
 
 pub const ACCENT: Color32 = Color32::from_rgb(80, 190, 255);

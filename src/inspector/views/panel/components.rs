@@ -11,9 +11,6 @@ use crate::pose::access::{self, Owner};
 use crate::pose::field::{Field, Value};
 use crate::saved::SavedComponent;
 
-/// `Caster2d` does all that it does, so it is shown only where the game has added it.
-const NOT_OFFERED: SavedComponent = SavedComponent::with_key("shadow");
-
 #[derive(Default)]
 pub struct Sections {
     /// Those that the selection has had. One that is switched off stays, to be switched on again.
@@ -39,8 +36,7 @@ impl Sections {
         model.selection.primary()?;
         let is_missing = |&component: &SavedComponent| {
             let mut selected = model.selection.iter().take(MOST_COMPARED);
-            component != NOT_OFFERED
-                && selected.any(|entity| has(world, Some(entity), component) == Some(false))
+            selected.any(|entity| has(world, Some(entity), component) == Some(false))
         };
         let offered = Vec::from_iter(SavedComponent::of_entities().filter(is_missing));
         let list = |ui: &mut Ui| {

@@ -159,10 +159,10 @@ impl Change {
     }
 }
 
-#[cfg_attr(not(feature = "replica"), expect(unused_variables))]
+#[cfg_attr(not(feature = "shadows"), expect(unused_variables))]
 fn found_feet(world: &World, owner: Owner) -> Option<Vec2> {
-    #[cfg(feature = "replica")]
-    return Some(crate::inspector::model::footing::Footing::of(world, owner?)?.feet);
-    #[cfg(not(feature = "replica"))]
+    #[cfg(feature = "shadows")]
+    return Some(crate::inspector::model::caster_feet::CasterFeet::of(world, owner?)?.feet);
+    #[cfg(not(feature = "shadows"))]
     None
 }

@@ -4,8 +4,8 @@ use core::f32::consts::SQRT_2;
 
 use bevy::prelude::*;
 
-use super::upright::fade;
 use crate::math::AffineTransform2d;
+use crate::pieces::upright::fade;
 
 /// From this slope on, a base line is levelled: heights cannot be measured from it.
 const STEEPEST: f32 = 16.0;
@@ -15,7 +15,7 @@ const TWIN_SINE: f32 = 0.16;
 /// The line on which a caster stands, in the world.
 #[derive(Clone, Copy)]
 pub(crate) struct Ground {
-    /// The point of it below the feet.
+    /// The point of the line that lies below the feet.
     pub origin: Vec2,
     pub slope: f32,
     /// How far the caster's own y axis goes along the world's x, for each unit of height.
@@ -44,7 +44,7 @@ impl Ground {
             if kept > 0.0 { ratio * kept } else { 0.0 }
         };
         let slope = upright.x_axis.y / upright.x_axis.x;
-        // A shadow is made of a way along the line and a height above it, and neither may be long.
+        // A shadow depends on each point's distance along the line and its height above it. Limit both.
         let along = |axis: Vec2| axis.x.abs() * ops::hypot(1.0, slope);
         let slope = usable(slope, &|axis| along(axis).max((axis.y - slope * axis.x).abs()));
         let rise = |axis: Vec2| axis.y - slope * axis.x;
@@ -82,7 +82,7 @@ impl Ground {
         // The shadow of the caster's own y axis stays where it is, whatever the width.
         let spine = cast + flat * self.lean;
         let with_width = |width: Vec2| self.project(width, spine - width * self.lean);
-        let Some(along) = spine.try_normalize().filter(|_| cast != Vec2::ZERO) else {
+        let (Some(along), true) = (spine.try_normalize(), cast != Vec2::ZERO) else {
             return [None; 2];
         };
         let across = along.perp() * along.perp().dot(flat).signum();

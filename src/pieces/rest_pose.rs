@@ -4,13 +4,13 @@ use bevy::ecs::query::QueryData;
 use bevy::prelude::*;
 
 use super::Caster2d;
-use super::feet::Stance;
+use super::rest_shape::RestShape;
 use super::upright::upright;
 use crate::math::AffineTransform2d;
 use crate::world_space::GlobalTransformExt;
 
 #[derive(QueryData)]
-pub(crate) struct Rest {
+pub(crate) struct RestPose {
     pub name: Option<&'static Name>,
     global: &'static GlobalTransform,
     transform: &'static Transform,
@@ -18,17 +18,17 @@ pub(crate) struct Rest {
     caster: Option<&'static Caster2d>,
 }
 
-impl RestItem<'_, '_> {
+impl RestPoseItem<'_, '_> {
     #[inline(always)]
     pub fn plane(&self) -> AffineTransform2d {
         self.global.to_affine_2d()
     }
 
-    /// In its own coordinates. One that draws nothing stands on its origin.
+    /// The feet in the rig's own coordinates. A rig that draws nothing stands on its origin.
     #[inline(always)]
-    pub fn feet(&self, stance: Option<&Stance>) -> Vec2 {
+    pub fn feet(&self, rest_shape: Option<&RestShape>) -> Vec2 {
         let given = self.caster.and_then(|caster| caster.feet).filter(|feet| feet.is_finite());
-        given.or(stance.map(|stance| stance.feet)).unwrap_or_default()
+        given.or(rest_shape.map(|rest_shape| rest_shape.feet)).unwrap_or_default()
     }
 
     #[inline(always)]

@@ -1,7 +1,7 @@
-//! What is remembered of each entity in a rig, so that animation leaves the feet where they are.
+//! How each entity of a rig looked at first, so that animation does not move the rig's feet.
 //!
-//! Animation is an entity that moves or turns, or a sprite that shows another frame. So the first
-//! place and the first frame are kept. All else is taken as it is now.
+//! Animation here means that an entity moves or turns, or that a sprite shows another frame. So the
+//! first position, rotation and frame are kept. Every other change is followed.
 
 use bevy::asset::UntypedAssetId;
 use bevy::prelude::*;
@@ -11,19 +11,19 @@ use super::geometry::{Pictures, SpritePiece};
 use crate::compose::Link;
 use crate::math::AffineTransform2d;
 
-pub(super) struct Memory {
+pub(super) struct FirstFrame {
     pub parent: Option<Entity>,
-    /// Its first place and turn, with its present scale and shear.
+    /// The entity's first position and rotation, with its present scale and shear.
     pub rest: Link,
-    /// It has been no further than this from its parent's origin.
+    /// The entity has never been further than this from its parent's origin.
     pub distance: f32,
-    first: Option<Look>,
-    last: Option<Look>,
+    first: Option<SpriteLook>,
+    last: Option<SpriteLook>,
 }
 
-/// All of a sprite that decides its outline, but for its mode.
+/// The fields of a sprite that decide its outline.
 #[derive(Clone, Copy, PartialEq)]
-struct Look {
+struct SpriteLook {
     frame: Frame,
     /// Its size and its anchor.
     fit: (Option<Vec2>, Anchor),
@@ -39,7 +39,7 @@ struct Frame {
     rect: Option<Rect>,
 }
 
-impl Look {
+impl SpriteLook {
     #[inline(always)]
     fn of(SpritePiece { sprite, anchor, image, layout, .. }: SpritePiece) -> Self {
         let index = sprite.texture_atlas.as_ref().map_or(0, |atlas| atlas.index);
@@ -57,14 +57,14 @@ impl Look {
     }
 }
 
-impl Memory {
+impl FirstFrame {
     pub fn new(parent: Option<Entity>, link: Link) -> Self {
         Self { parent, rest: link, distance: distance_of(&link), first: None, last: None }
     }
 
-    /// Takes in its present place, and says whether that is only animation within its old bounds.
+    /// Returns true if the change is only animation, within the entity's old `distance`.
     #[inline(always)]
-    pub fn see_place(&mut self, now: Link) -> bool {
+    pub fn update_link(&mut self, now: Link) -> bool {
         let (rest, distance) = (&mut self.rest, distance_of(&now));
         let mut is_same = rest.transform.scale == now.transform.scale;
         rest.transform.scale = now.transform.scale;
@@ -85,12 +85,12 @@ impl Memory {
         is_same
     }
 
-    /// Whether the sprite has only gone to another cell of its atlas, or changed its colour.
+    /// Returns true if only the sprite's atlas index or its colour has changed.
     #[inline(always)]
-    pub fn see_next_cell(&mut self, piece: SpritePiece) -> bool {
-        let (now, first_fit) = (Look::of(piece), self.first.map(|first| first.fit));
+    pub fn update_atlas_index(&mut self, piece: SpritePiece) -> bool {
+        let (now, first_fit) = (SpriteLook::of(piece), self.first.map(|first| first.fit));
         let is_same = self.last.is_some_and(|last| {
-            now == Look { frame: Frame { index: now.frame.index, ..last.frame }, ..last }
+            now == SpriteLook { frame: Frame { index: now.frame.index, ..last.frame }, ..last }
         });
         let is_same = is_same && now.is_one_quad && first_fit.is_none_or(|fit| fit == now.fit);
         if is_same {
@@ -99,8 +99,8 @@ impl Memory {
         is_same
     }
 
-    pub fn see_sprite(&mut self, pictures: Pictures, piece: Option<SpritePiece>) {
-        let now = piece.map(Look::of);
+    pub fn update_sprite(&mut self, pictures: Pictures, piece: Option<SpritePiece>) {
+        let now = piece.map(SpriteLook::of);
         let last = core::mem::replace(&mut self.last, now);
         let fresh =
             now.filter(|now| now.frame.image != AssetId::default() && now.is_loaded(pictures));
@@ -109,9 +109,9 @@ impl Memory {
                 if now.frame != last.frame || now.fit == last.fit {
                     Some(first)
                 } else if last.fit == first.fit {
-                    Some(Look { fit: now.fit, ..first })
+                    Some(SpriteLook { fit: now.fit, ..first })
                 } else {
-                    // Each frame has a fit of its own, and the first one's is out of date.
+                    // Each frame has its own size and anchor, so those of the first frame are no longer known.
                     fresh
                 }
             }
@@ -125,7 +125,7 @@ impl Memory {
         now: SpritePiece,
         describe: impl FnOnce(SpritePiece) -> T,
     ) -> T {
-        let Some(Look { frame, fit: (custom_size, anchor), .. }) = self.first else {
+        let Some(SpriteLook { frame, fit: (custom_size, anchor), .. }) = self.first else {
             return describe(now);
         };
         let texture_atlas = frame.layout.map(|_| TextureAtlas { index: frame.index, ..default() });
@@ -149,7 +149,7 @@ fn distance_of(link: &Link) -> f32 {
     link.transform.translation.xy().length() + shift * link.transform.scale.xy().abs().max_element()
 }
 
-/// What no turn and no move changes.
+/// The numbers of a matrix that stay the same under rotation and translation.
 #[inline(always)]
 fn shape_of(AffineTransform2d { x_axis: x, y_axis: y, .. }: AffineTransform2d) -> Vec4 {
     vec4(x.length_squared(), y.length_squared(), x.dot(y), x.perp_dot(y))

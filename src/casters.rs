@@ -1,32 +1,36 @@
-//! This frame's casters and waters, with their shapes in the world.
+//! This frame's casters and waters, with their shapes in the world. Shadows and water are planned
+//! from these.
+
+pub(crate) mod finder;
+mod ground;
+pub(crate) mod reader;
 
 use core::ops::Range;
 
 use bevy::camera::visibility::RenderLayers;
 use bevy::prelude::*;
 
-use super::finder::{LeftOut, Piece};
-use super::geometry::{
+use crate::compat::renderer::has_sprite_material;
+use crate::left_out::LeftOut;
+use crate::math::AffineTransform2d;
+use crate::pieces::geometry::{
     EVERYWHERE, KnownComponents, Pictures, Shape, SpritePiece, describe, is_tile_layer, of_sprite,
 };
-use super::ground::Ground;
-use super::view::View;
-use super::{Caster2d, Water2d};
-use crate::compat::renderer::has_sprite_material;
-use crate::math::AffineTransform2d;
+use crate::pieces::view::View;
+use crate::pieces::{Caster2d, Water2d};
 use crate::world_space::GlobalTransformExt;
+use finder::Piece;
+use ground::Ground;
 
 #[derive(Default)]
 pub(crate) struct CastersInView {
     pub casters: Vec<Caster>,
-    /// Few games have any, and the others then need no search for them.
-    pub has_flats: bool,
-    /// Those that a camera may see.
+    /// The waters that a camera may see.
     pub waters: Vec<Water>,
     pub shapes: Vec<PlacedShape>,
     /// Pieces that are not shown as Bevy draws them, and why.
     pub left_out: Vec<(Entity, &'static str)>,
-    /// The distinct ones, so that a shape needs only an index.
+    /// Each distinct `RenderLayers` once, so that a shape needs only an index.
     layers: Vec<RenderLayers>,
 }
 
@@ -41,13 +45,10 @@ pub(crate) struct PlacedShape {
 }
 
 pub(crate) struct Caster {
-    pub entity: Entity,
     pub shapes: Range<usize>,
     pub ground: Ground,
     /// Its `wall` is in the world's units.
     pub settings: Caster2d,
-    /// It has only a `Shadow2d`, for which what is below the feet casts too.
-    pub is_shadow_2d: bool,
 }
 
 pub(crate) struct Water {
@@ -86,7 +87,6 @@ impl Caster {
 impl CastersInView {
     pub fn clear(&mut self) {
         self.casters.clear();
-        self.has_flats = false;
         self.waters.clear();
         self.shapes.clear();
         self.left_out.clear();
@@ -121,11 +121,7 @@ impl CastersInView {
         matrix.with_translation(matrix.translation + shift)
     }
 
-    pub fn layers_of(&self, shape: &PlacedShape) -> &RenderLayers {
-        &self.layers[shape.layers]
-    }
-
-    /// Says which shapes the view's camera draws.
+    /// Returns a test for whether the view's camera draws a shape.
     pub fn shown_by(&self, view: &View) -> impl Fn(&PlacedShape) -> bool + use<> {
         let shared =
             Vec::from_iter(self.layers.iter().map(|layers| layers.intersects(&view.layers)));
@@ -140,32 +136,10 @@ impl CastersInView {
         })
     }
 
-    /// Its shapes are those from `start` on. Returns its index, unless it has none.
+    /// Adds a piece's shapes. Tiles outside the rectangle that `clip` returns may be left out.
+    /// `clip` is called only for a piece that can have tiles.
     #[inline(always)]
-    pub(super) fn finish_caster(&mut self, caster: &Caster, start: usize) -> Option<u32> {
-        (start < self.shapes.len()).then(|| {
-            self.has_flats |= caster.is_flat();
-            self.casters.push(Caster { shapes: start..self.shapes.len(), ..*caster });
-            self.casters.len() as u32 - 1
-        })
-    }
-
-    /// Adds a caster of an earlier frame.
-    #[inline(always)]
-    pub(super) fn copy_caster(&mut self, earlier: &Self, caster: &Caster) -> Option<u32> {
-        let start = self.shapes.len();
-        for placed in &earlier.shapes[caster.shapes.clone()] {
-            let layers =
-                if placed.layers == 0 { 0 } else { self.index_of(earlier.layers_of(placed)) };
-            self.shapes.push(PlacedShape { layers, ..*placed });
-        }
-        self.finish_caster(caster, start)
-    }
-
-    /// Tiles that lie outside a rectangle of the world may be left out. `clip` is asked for that
-    /// only if the piece can have tiles.
-    #[inline(always)]
-    pub(super) fn add(
+    fn add(
         &mut self,
         world: &World,
         pictures: Pictures,
@@ -186,9 +160,11 @@ impl CastersInView {
             });
         };
         let clip = || Some(matrix.try_inverse()?.transform_rect(clip()));
-        if let Some((sprite, &anchor)) = piece.sprite.filter(|_| piece.is_plain) {
+        if piece.is_plain
+            && let Some((sprite, &anchor)) = piece.sprite
+        {
             let clip = if sprite.image_mode.uses_slices() { clip()? } else { EVERYWHERE };
-            return of_sprite(pictures, SpritePiece::plain(sprite, anchor), clip, emit);
+            return of_sprite(Some(pictures), SpritePiece::plain(sprite, anchor), clip, emit);
         }
         let entity = world.get_entity(piece.entity).ok()?;
         note_left_out(&mut self.left_out, world, entity);
@@ -197,11 +173,7 @@ impl CastersInView {
 }
 
 /// Adds the piece if it is not shown as it is drawn.
-pub(super) fn note_left_out(
-    list: &mut Vec<(Entity, &'static str)>,
-    world: &World,
-    piece: EntityRef,
-) {
+fn note_left_out(list: &mut Vec<(Entity, &'static str)>, world: &World, piece: EntityRef) {
     let is_tiles = world.resource::<KnownComponents>().is_tile_layer(piece);
     let reasons = [
         piece.contains::<Mesh3d>().then_some(LeftOut::NOT_2D),

@@ -2,24 +2,24 @@
 
 use bevy::prelude::*;
 
+use crate::casters::Caster;
 use crate::math::AffineTransform2d;
 use crate::pieces::geometry::EVERYWHERE;
-use crate::pieces::in_view::Caster;
-use crate::pieces::sight::Sight;
-use crate::pieces::{Caster2d, Shadow2d, Water2d};
+use crate::pieces::visible_area::VisibleArea;
+use crate::pieces::{Caster2d, Water2d};
 use crate::replica::Replica2d;
 use crate::shadows::lights::{LONGEST_CAST, Lights};
 use crate::shadows::{Lamp2d, ShadowStyle2d, Sun2d};
 use crate::world_space::GlobalTransformExt;
 
-pub(super) fn widen_sight(
-    mut sight: ResMut<Sight>,
+pub(super) fn widen(
+    mut area: ResMut<VisibleArea>,
     (sun, style): (Option<Res<Sun2d>>, Option<Res<ShadowStyle2d>>),
     (lamps, waters): (Query<(), With<Lamp2d>>, Query<&Water2d>),
-    casters: Query<(), Or<(With<Caster2d>, With<Shadow2d>)>>,
+    casters: Query<(), With<Caster2d>>,
     replicas: Query<&GlobalTransform, With<Replica2d>>,
 ) {
-    for region in &mut sight.regions {
+    for region in &mut area.regions {
         let seen = *region;
         let inverses = replicas.iter().filter_map(|global| global.to_affine_2d().try_inverse());
         *region = inverses.fold(seen, |all, inverse| all.union(inverse.transform_rect(seen)));
@@ -30,13 +30,13 @@ pub(super) fn widen_sight(
     // A reflection is a cast of 1.
     let longest = if lamps.is_empty() { 1.0 } else { LONGEST_CAST };
     let longest = sun.map_or(longest, |sun| sun.cast.length().max(longest));
-    sight.spread = 1.0 + longest;
+    area.spread = 1.0 + longest;
     let (mut margin, mut has_side_view) = (style.map_or(0.0, |style| style.margin()), false);
     for water in waters {
         margin = margin.max(water.ripple + water.pixel_size.unwrap_or(0.0));
         has_side_view |= water.is_side_view;
     }
-    for region in &mut sight.regions {
+    for region in &mut area.regions {
         *region = region.inflate(margin.max(0.0));
         // Its surface is not known yet, and may be at any height.
         if has_side_view {
@@ -47,11 +47,11 @@ pub(super) fn widen_sight(
 
 /// The part of the world from which a caster's tiles can reach a camera.
 pub(super) fn clip_of(world: &World, caster: &Caster, lights: &Lights) -> Rect {
-    let sight = world.resource::<Sight>();
-    let seen = sight.regions.iter().fold(Rect::EMPTY, |all, &region| all.union(region));
+    let area = world.resource::<VisibleArea>();
+    let seen = area.regions.iter().fold(Rect::EMPTY, |all, &region| all.union(region));
     let Caster2d { height, wall, thickness, .. } = caster.settings;
     if let Some(wall) = wall {
-        return seen.inflate((height.abs() + wall) * sight.spread);
+        return seen.inflate((height.abs() + wall) * area.spread);
     }
     let mut clip = seen;
     let mut add = |matrix: AffineTransform2d| {

@@ -1,19 +1,17 @@
-//! Values that we keep beside the game's entities, where no clone and no scene takes them along.
+//! Per-entity state that is kept outside the ECS, so that clones and scenes do not copy it.
 
 use bevy::prelude::*;
 
-/// A map that is found by an entity's index, and is packed for iterating.
+/// A map from entities that needs no hashing, and keeps its values packed for iterating.
 pub(crate) struct EntityTable<T> {
     /// By entity index: a place in `rows`.
     slots: Vec<u32>,
     rows: Vec<(Entity, T)>,
-    /// The rows before this one are the [front](Self::front_mut).
-    front: usize,
 }
 
 impl<T> Default for EntityTable<T> {
     fn default() -> Self {
-        Self { slots: Vec::new(), rows: Vec::new(), front: 0 }
+        Self { slots: Vec::new(), rows: Vec::new() }
     }
 }
 
@@ -49,7 +47,11 @@ impl<T> EntityTable<T> {
         &mut self.rows[row].1
     }
 
-    /// An earlier entity with the same index gives up its row.
+    pub fn insert(&mut self, entity: Entity, value: T) {
+        self.push(entity, value);
+    }
+
+    /// Replaces the row of any entity with the same index, such as one that has been despawned.
     fn push(&mut self, entity: Entity, value: T) -> usize {
         let index = entity.index_u32() as usize;
         if self.slots.len() <= index {
@@ -100,72 +102,29 @@ impl<T> EntityTable<T> {
     pub fn iter_mut(&mut self) -> impl Iterator<Item = (Entity, &mut T)> {
         self.rows.iter_mut().map(|(entity, value)| (*entity, value))
     }
-
-    /// The few rows that are needed in every frame, which lie together so that they stay in the
-    /// cache. A row stays among them until they are chosen anew. Others may join them by chance.
-    pub fn front_mut(&mut self) -> impl Iterator<Item = (Entity, &mut T)> {
-        let count = self.front;
-        self.iter_mut().take(count)
-    }
-
-    /// Those that stay in the front keep their order.
-    pub fn choose_front(&mut self, is_wanted: impl Fn(&T) -> bool) {
-        self.front = 0;
-        (0..self.rows.len()).for_each(|row| self.offer_row(row, &is_wanted));
-    }
-
-    pub fn offer_to_front(&mut self, entity: Entity, is_wanted: impl Fn(&T) -> bool) {
-        if let Some(row) = self.find(entity) {
-            self.offer_row(row, is_wanted);
-        }
-    }
-
-    #[inline(always)]
-    fn offer_row(&mut self, row: usize, is_wanted: impl Fn(&T) -> bool) {
-        if row >= self.front && is_wanted(&self.rows[row].1) {
-            self.rows.swap(row, self.front);
-            for moved in [row, self.front] {
-                self.slots[self.rows[moved].0.index_u32() as usize] = moved as u32;
-            }
-            self.front += 1;
-        }
-    }
 }
 
 #[cfg(test)]
 mod tests {
-    use std::collections::{BTreeMap, BTreeSet};
+    use std::collections::BTreeMap;
 
     use super::*;
 
     #[test]
-    fn it_holds_what_a_map_holds_and_no_chosen_row_leaves_the_front() {
+    fn it_holds_what_a_map_holds() {
         let mut random = fastrand::Rng::with_seed(1);
         let (mut table, mut map) = (EntityTable::default(), BTreeMap::new());
-        let mut chosen = BTreeSet::new();
         for step in 0..5000 {
             let entity = Entity::from_raw_u32(random.u32(..40)).unwrap();
             match random.u8(..20) {
-                0 => {
-                    table.choose_front(|value| value % 3 == 0);
-                    chosen = map.iter().filter(|it| it.1 % 3 == 0).map(|it| *it.0).collect();
-                    assert_eq!(table.front_mut().count(), chosen.len());
-                }
-                1..5 => {
-                    table.offer_to_front(entity, |_| true);
-                    chosen.extend(map.contains_key(&entity).then_some(entity));
-                }
-                5..11 => {
-                    assert_eq!(table.remove(entity), map.remove(&entity));
-                    chosen.remove(&entity);
-                }
+                0..6 => assert_eq!(table.remove(entity), map.remove(&entity)),
                 _ => assert_eq!(
                     table.get_or_insert_with(entity, || step),
                     map.entry(entity).or_insert(step)
                 ),
             }
             assert!(map.iter().all(|(&entity, value)| table.get(entity) == Some(value)));
-            assert!(chosen.is_subset(&table.front_mut().map(|(entity, _)| entity).collect()));
+            assert_eq!(table.iter().count(), map.len());
         }
     }
 }

@@ -1,10 +1,10 @@
-//! Finds the lamps or the pushers that reach a point, without asking each of them.
+//! Finds the lamps or the pushers that reach a point, without testing each of them.
 
 use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
 
 /// Each circle is listed in a grid whose cells are about its size, so it lies in at most nine.
-pub(crate) struct Reaches<T> {
+pub(crate) struct CircleGrid<T> {
     circles: Vec<(Vec2, f32, T)>,
     /// Each grid's cells are two to this power wide.
     grids: Vec<i32>,
@@ -14,13 +14,13 @@ pub(crate) struct Reaches<T> {
     entries: Vec<(u32, Option<u32>)>,
 }
 
-impl<T> Default for Reaches<T> {
+impl<T> Default for CircleGrid<T> {
     fn default() -> Self {
         Self { circles: default(), grids: default(), cells: default(), entries: default() }
     }
 }
 
-impl<T> Reaches<T> {
+impl<T> CircleGrid<T> {
     pub fn clear(&mut self) {
         self.circles.clear();
         self.grids.clear();
@@ -37,7 +37,7 @@ impl<T> Reaches<T> {
             self.grids.push(grid);
         }
         let (min, max) = (cell(center - reach, grid), cell(center + reach, grid));
-        // Far from the origin, rounding could make them many.
+        // Far from the origin, rounding could spread a circle over many more cells.
         let max = max.min(min.saturating_add(IVec3::splat(2)));
         for cell in (min.x..=max.x).flat_map(|x| (min.y..=max.y).map(move |y| ivec3(x, y, grid))) {
             let before = self.cells.insert(cell, self.entries.len() as u32);
@@ -46,7 +46,8 @@ impl<T> Reaches<T> {
         self.circles.push((center, reach, value));
     }
 
-    /// With the way from each centre to the point, and 1 − (distance / reach)².
+    /// Visits each circle that holds the point, with the vector from its centre to the point, and
+    /// with 1 − (distance / reach)².
     #[inline(always)]
     pub fn for_each_at(&self, point: Vec2, mut visit: impl FnMut(&T, Vec2, f32)) {
         for &grid in &self.grids {
@@ -80,7 +81,7 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(1);
         let mut point = || vec2(random.f32(), random.f32()) * 2000.0 - 1000.0;
         let circles = Vec::from_iter((0..300).map(|index| (point(), 1.03f32.powi(index))));
-        let mut reaches = Reaches::default();
+        let mut reaches = CircleGrid::default();
         for (index, &(center, reach)) in circles.iter().enumerate() {
             reaches.add(center, reach, index);
         }

@@ -1,16 +1,15 @@
-//! Pose files as Bevy assets.
+//! Applies a pose file that may not exist yet.
 
 use core::time::Duration;
 
-use bevy::asset::io::{AssetReaderError, Reader};
-use bevy::asset::{AssetLoader, AssetPath, AssetServerMode, AsyncReadExt, LoadContext};
+use bevy::asset::io::AssetReaderError;
+use bevy::asset::{AssetPath, AssetServerMode};
 use bevy::prelude::*;
 use bevy::tasks::futures::check_ready;
 use bevy::tasks::{IoTaskPool, Task};
 
-use super::apply::Progress;
-use super::format::MAX_BYTES;
-use super::{AffinePose, ApplyAffinePose, PoseError, PoseReport};
+use super::apply::{ApplyAffinePose, Progress, record_spawns};
+use super::report::PoseReport;
 
 /// How often to look for a missing file, in a game that watches its assets.
 const LOOK_AGAIN: Duration = Duration::from_secs(1);
@@ -30,7 +29,7 @@ const LOOK_AGAIN: Duration = Duration::from_secs(1);
 /// ```
 #[derive(Component, Clone, Debug)]
 #[require(Search)]
-#[component(on_insert = super::apply::record_spawns)]
+#[component(on_insert = record_spawns)]
 pub struct ApplyPoseFile(pub(crate) AssetPath<'static>);
 
 impl ApplyPoseFile {
@@ -50,7 +49,7 @@ pub(super) struct Search {
 }
 
 impl Search {
-    pub fn is_under_way(&self) -> bool {
+    pub fn is_first_look(&self) -> bool {
         self.exists.is_some() && !self.is_repeated
     }
 }
@@ -88,7 +87,7 @@ pub(super) fn load_files_that_exist(
     }
 }
 
-/// Any other fault is left for the asset server to report.
+/// False only if the file is not found. The asset server reports any other fault.
 async fn exists(server: AssetServer, path: AssetPath<'static>) -> bool {
     let Ok(source) = server.get_source(path.source()) else {
         return true;
@@ -99,36 +98,4 @@ async fn exists(server: AssetServer, path: AssetPath<'static>) -> bool {
         AssetServerMode::Unprocessed => source.reader(),
     };
     !matches!(reader.read(path.path()).await, Err(AssetReaderError::NotFound(_)))
-}
-
-pub(crate) fn register(app: &mut App) {
-    app.init_asset::<AffinePose>().register_asset_loader(PoseLoader);
-}
-
-#[derive(TypePath)]
-#[type_path = "bevy_affine2d"]
-struct PoseLoader;
-
-impl AssetLoader for PoseLoader {
-    type Asset = AffinePose;
-    type Settings = ();
-    type Error = PoseError;
-
-    async fn load(
-        &self,
-        reader: &mut dyn Reader,
-        _settings: &(),
-        _context: &mut LoadContext<'_>,
-    ) -> Result<AffinePose, PoseError> {
-        let mut bytes = Vec::new();
-        reader.take(MAX_BYTES + 1).read_to_end(&mut bytes).await?;
-        let pose = AffinePose::from_bytes(&bytes)?;
-        #[cfg(target_family = "wasm")]
-        let pose = AffinePose { source: bytes, ..pose };
-        Ok(pose)
-    }
-
-    fn extensions(&self) -> &[&str] {
-        &["affine.ron"]
-    }
 }
