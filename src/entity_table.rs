@@ -51,6 +51,13 @@ impl<T> EntityTable<T> {
         self.push(entity, value);
     }
 
+    /// Removes the row of this entity, or of an earlier one with its index.
+    pub fn remove_by_index(&mut self, entity: Entity) -> Option<T> {
+        let row = *self.slots.get(entity.index_u32() as usize)? as usize;
+        let (found, _) = self.rows.get(row)?;
+        (found.index() == entity.index()).then(|| self.remove_row(row))
+    }
+
     /// Replaces the row of any entity with the same index, such as one that has been despawned.
     fn push(&mut self, entity: Entity, value: T) -> usize {
         let index = entity.index_u32() as usize;

@@ -19,6 +19,15 @@ pub(crate) fn ancestors_in(
     ancestors(entity, |child| world.get(child).map(ChildOf::parent))
 }
 
+/// [`ancestors`] by a query.
+#[inline(always)]
+pub(crate) fn ancestors_by<'a>(
+    entity: Entity,
+    parents: &'a Query<&ChildOf>,
+) -> impl Iterator<Item = Entity> + 'a {
+    ancestors(entity, |child| parents.get(child).ok().map(ChildOf::parent))
+}
+
 /// In a cycle it yields every entity, and some of them more than once, before it ends.
 pub(crate) struct Ancestors<F> {
     next: Option<Entity>,

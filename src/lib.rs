@@ -89,7 +89,7 @@
 //! | `physics_tools` | yes | With an engine's feature: its debug outlines and picking follow what is drawn. |
 //! | `bevy_ecs_tilemap` | no | That crate's layers can be water and casters. Implies `shadows`. |
 //! | `animation` | no | `AffineProperty` and `AffineLerpProperty`, for Bevy's `AnimationPlayer`. |
-//! | `avian2d`, `rapier2d` | no | Keeps affines out of that engine's simulation, and `ColliderFollowsAffine`. |
+//! | `avian2d`, `rapier2d` | no | `ColliderFollowsAffine`, for that engine. Its simulation is right without the feature. |
 //!
 //! With none, the crate pulls in no renderer and no egui. A feature does nothing in an app that
 //! lacks its host plugin.
@@ -124,7 +124,6 @@ pub mod animation;
 #[cfg(feature = "css_svg")]
 pub mod css_svg;
 mod other_crates;
-#[cfg(any(feature = "avian2d", feature = "rapier2d"))]
 pub mod physics;
 #[cfg(feature = "ui")]
 pub mod ui;

@@ -8,7 +8,9 @@ mod arm;
 mod bends;
 mod oscillator;
 mod plants;
+mod positions;
 mod settings;
+mod speedometer;
 mod springs;
 mod velocity;
 
@@ -33,8 +35,8 @@ impl Plugin for MotionPlugin {
         rigs::track::<Sway2d>(app, FURTHEST_SWAY);
         rigs::track::<Pusher2d>(app, FURTHEST_PUSH);
         let round_fixed_loop = (
-            velocity::note::<false>.after(BeforeFixedMainLoop).before(FixedMainLoop),
-            velocity::note::<true>.after(FixedMainLoop).before(AfterFixedMainLoop),
+            velocity::note_positions::<false>.after(BeforeFixedMainLoop).before(FixedMainLoop),
+            velocity::note_positions::<true>.after(FixedMainLoop).before(AfterFixedMainLoop),
         );
         let steps = (velocity::measure, springs::swing, plants::sway, bends::apply);
         let steps = steps.chain().run_if(is_needed).in_set(RigSystems::Move);
@@ -47,7 +49,7 @@ impl Plugin for MotionPlugin {
     }
 }
 
-/// One more run forgets the last of them.
+/// Stays true for one more frame after the last spring or plant has gone, so that its state is dropped.
 fn is_needed(
     bent: Query<(), Or<(With<Spring2d>, With<Sway2d>)>>,
     time: Option<Res<Time<Virtual>>>,

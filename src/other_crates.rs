@@ -1,25 +1,23 @@
-//! One warning for each crate in the game that cannot show an affine.
+//! Other crates that cannot take an affine. We hide the shear from some, and warn once of the others.
 //!
-//! The type registry tells which crates there are, with no dependency on them. Avian may register
-//! no type, and is also known by its schedule.
+//! The type registry tells which crates there are, with no dependency on them.
+
+mod hidden_shear;
 
 use core::any::TypeId;
 
 use bevy::ecs::archetype::Archetypes;
 use bevy::ecs::change_detection::Tick;
 use bevy::ecs::component::Components;
-use bevy::ecs::schedule::{FlattenedDependencies, ScheduleGraph};
 use bevy::ecs::system::{SystemChangeTick, SystemParam};
 use bevy::prelude::*;
+use bevy::reflect::TypeRegistration;
 
-use crate::compat::registered_components;
 use crate::compose::{HasAffine, Inherit2d, Link};
 use crate::math::AffineTransform2d;
 use crate::messages::entity_label;
 use crate::propagation::UnderAffine;
-use crate::schedule::{
-    ScheduleEdit, after_all_plugins, edit_every_schedule, members_of_each, probe_access,
-};
+use crate::schedule::after_all_plugins;
 use crate::world_space::GlobalTransformExt;
 
 struct Neighbour {
@@ -42,32 +40,13 @@ enum Loss {
     Always,
 }
 
+const SVG_MATERIAL: &str =
+    "bevy_sprite_render::mesh2d::material::MeshMaterial2d<bevy_svg::svg::Svg>";
+
 const AFFINE_ON_A_CHILD: &str =
     "Put the affine on a child that is only drawn, and not on a body or above one.";
 
-const AVIAN: Neighbour = Neighbour {
-    name: "avian2d",
-    marker: "avian2d::physics_transform::transform::Position",
-    loses: Loss::Always,
-    remedy: "Turn on bevy_affine2d's feature `avian2d`, and see that `cargo tree -d` lists no second avian2d.",
-};
-
-/// The markers of the copies of the engines that our features adapt.
-const ADAPTED: &[TypeId] = &[
-    #[cfg(feature = "avian2d")]
-    TypeId::of::<avian2d::prelude::Position>(),
-    #[cfg(feature = "rapier2d")]
-    TypeId::of::<bevy_rapier2d::prelude::RapierContextEntityLink>(),
-];
-
 const NEIGHBOURS: &[Neighbour] = &[
-    AVIAN,
-    Neighbour {
-        name: "bevy_rapier2d",
-        marker: "bevy_rapier2d::plugin::context::RapierContextEntityLink",
-        loses: Loss::Always,
-        remedy: "Turn on bevy_affine2d's feature `rapier2d`, and see that `cargo tree -d` lists no second bevy_rapier2d.",
-    },
     Neighbour {
         name: "avian3d",
         marker: "avian3d::physics_transform::transform::Position",
@@ -105,16 +84,10 @@ const NEIGHBOURS: &[Neighbour] = &[
         remedy: "It takes a shear for a turn. Put the occluder on a child with Inherit2d::Position, or put the inverse affine on the camera.",
     },
     Neighbour {
-        name: "bevy_enoki",
-        marker: "bevy_enoki::update::ParticleSpawnerState",
-        loses: Loss::Shear,
-        remedy: "It panics in a debug build. Give the spawner Inherit2d::Direction, or put the inverse affine on the camera.",
-    },
-    Neighbour {
         name: "bevy_svg",
-        marker: "bevy_sprite_render::mesh2d::material::MeshMaterial2d<bevy_svg::svg::Svg>",
+        marker: SVG_MATERIAL,
         loses: Loss::WhenItWrites,
-        remedy: "Leave the picture's own Transform still and its Origin at TopLeft, and move a parent.",
+        remedy: "Leave the picture's Origin at TopLeft, and shift it by its Transform.",
     },
 ];
 
@@ -122,8 +95,21 @@ pub(crate) struct OtherCratesPlugin;
 
 impl Plugin for OtherCratesPlugin {
     fn build(&self, app: &mut App) {
-        after_all_plugins(app, |app| watch_neighbours(app.world_mut()));
+        after_all_plugins(app, |app| {
+            watch_neighbours(app.world_mut());
+            hidden_shear::install(app.world_mut());
+        });
     }
+}
+
+/// A type of another crate, by the name of that crate and its own.
+pub(crate) fn registered_type(world: &World, origin: &str, name: &str) -> Option<TypeRegistration> {
+    let registry = world.get_resource::<AppTypeRegistry>()?.read();
+    let is_it = |entry: &&TypeRegistration| {
+        let path = entry.type_info().type_path_table();
+        (path.crate_name(), path.ident()) == (Some(origin), Some(name))
+    };
+    registry.iter().find(is_it).cloned()
 }
 
 /// Each crate's marker, and whether it has had its warning.
@@ -134,15 +120,13 @@ fn watch_neighbours(world: &mut World) {
     let registry = world.get_resource_or_init::<AppTypeRegistry>().clone();
     let registry = registry.read();
     // Two copies of a crate have the same paths.
-    let present =
-        registry.iter().filter(|entry| !ADAPTED.contains(&entry.type_id())).filter_map(|entry| {
-            let neighbour = NEIGHBOURS
-                .iter()
-                .find(|neighbour| neighbour.marker == entry.type_info().type_path())?;
-            Some((entry.type_id(), neighbour, false))
-        });
+    let present = registry.iter().filter_map(|entry| {
+        let neighbour = NEIGHBOURS
+            .iter()
+            .find(|neighbour| neighbour.marker == entry.type_info().type_path())?;
+        Some((entry.type_id(), neighbour, false))
+    });
     world.insert_resource(Present(present.collect()));
-    edit_every_schedule::<FindAvian>(world);
     let is_needed = |present: Res<Present>| present.0.iter().any(|&(.., is_warned)| !is_warned);
     // By then the last frame is whole, with all that other crates did to it.
     world
@@ -159,35 +143,6 @@ fn warn_once(mut watch: Watch, mut present: ResMut<Present>) {
         }
     }
     *watch.run_before_last = watch.tick.last_run();
-}
-
-/// Avian has one system in its set `TransformToPosition`, and that writes what marks its entities.
-#[derive(Default)]
-struct FindAvian;
-
-impl ScheduleEdit for FindAvian {
-    fn edit(&mut self, world: &mut World, graph: &mut ScheduleGraph, _: &FlattenedDependencies) {
-        let is_avians = |set: &dyn SystemSet| {
-            set.system_type().is_none() && format!("{set:?}") == "TransformToPosition"
-        };
-        for key in members_of_each(graph, is_avians).into_iter().flatten() {
-            let access = probe_access(world, graph, key).unwrap_or_default();
-            let written = registered_components(world).filter(|&(id, _)| access.has_write(id));
-            let written = Vec::from_iter(written.filter_map(|(_, info)| info.type_id()));
-            let reads_globals =
-                world.component_id::<GlobalTransform>().is_some_and(|id| access.has_read(id));
-            let mut present = world.resource_mut::<Present>();
-            let is_known = |marker| {
-                ADAPTED.contains(marker) || present.0.iter().any(|known| known.0 == *marker)
-            };
-            if let [marker, _] = written[..]
-                && reads_globals
-                && !written.iter().any(is_known)
-            {
-                present.0.push((marker, &AVIAN, false));
-            }
-        }
-    }
 }
 
 #[derive(SystemParam)]

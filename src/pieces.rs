@@ -38,6 +38,7 @@ pub(crate) use copy_of::Stray;
 pub use water::Water2d;
 
 use crate::schedule::{AffineSystems, AroundPostUpdate, after_all_plugins, when_resource_exists};
+use crate::world_space::BeforeReparenting;
 use drawn::Drawn;
 use geometry::KnownComponents;
 use rigs::Rigs;
@@ -98,7 +99,9 @@ impl Plugin for PiecesPlugin {
             .add_systems(PostUpdate, update.ambiguous_with_all())
             .add_systems(PreUpdate, put_back.ambiguous_with_all())
             // This also runs when there are no rigs, so that an unloaded level leaves no outlines behind.
-            .add_systems(AroundPostUpdate, outlines::forget_changed.ambiguous_with_all());
+            .add_systems(AroundPostUpdate, outlines::forget_changed.ambiguous_with_all())
+            .add_systems(AroundPostUpdate, drawn::show_again.ambiguous_with_all())
+            .insert_resource(BeforeReparenting(drawn::put_back_early));
         when_resource_exists::<Assets<ColorMaterial>>(app, depths::install);
         after_all_plugins(app, |app| {
             app.insert_resource(KnownComponents::find(app.world()).unwrap_or_default());

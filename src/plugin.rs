@@ -57,7 +57,6 @@ impl Plugin for CommonPlugins {
             CullingPlugin,
             OtherCratesPlugin,
             crate::world_space::ReparentingPlugin,
-            #[cfg(any(feature = "avian2d", feature = "rapier2d"))]
             crate::physics::PhysicsPlugin,
             #[cfg(feature = "serde")]
             crate::pose::plugin::PosePlugin,

@@ -1,5 +1,6 @@
 //! How our plugins fit into the game's app: when they set up, and how they edit its schedules.
 
+mod around;
 mod edits;
 mod late;
 mod sets;
@@ -8,9 +9,10 @@ use bevy::app::MainScheduleOrder;
 use bevy::ecs::schedule::{ScheduleLabel, SingleThreadedExecutor};
 use bevy::prelude::*;
 
+pub(crate) use around::around;
 pub(crate) use edits::{
-    ScheduleEdit, SystemNode, edit_every_schedule, members_of, members_of_each, node,
-    order_last_in_set, probe_access, replace_system, skip_system,
+    ScheduleEdit, SystemNode, edit_every_schedule, edit_schedule, members_of, members_of_each,
+    node, order_last_in_set, probe_access, replace_system, skip_system,
 };
 pub(crate) use late::{after_all_plugins, when_resource_exists};
 pub use sets::AffineSystems;

@@ -13,4 +13,4 @@ pub use commands::AffineCommandsExt;
 pub use edits::AffineWorldExt;
 pub use error::{WorldSpaceError, WorldSpaceErrorKind};
 pub use helper::{AffineHelper, GlobalTransformExt};
-pub(crate) use reparenting::ReparentingPlugin;
+pub(crate) use reparenting::{BeforeReparenting, ReparentingPlugin};

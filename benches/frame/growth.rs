@@ -1,6 +1,7 @@
-//! How the cost of shadows and water grows with what is out of view, or out of reach.
+//! How the cost of shadows, water and springs grows with their size, and with what is out of view.
 
 use bevy::prelude::*;
+use bevy::sprite::Anchor;
 use bevy::sprite_render::{TileData, TilemapChunk, TilemapChunkTileData};
 use bevy_affine2d::prelude::*;
 
@@ -21,6 +22,7 @@ pub fn report() {
         ("A tiled sea: 2,000 wide, and 100,000", sea, [2000, 100_000]),
         ("2,000 lamps, of which 60% reach 300, and then 30", lamps, [300, 30]),
         ("Casters whose images all change: 800, and 8,000", changing_images, [800, 8000]),
+        ("A rope of springs: 50, and 500", rope, [50, 500]),
     ];
     for &(name, scene, [a, b]) in scenes {
         let mut games =
@@ -35,6 +37,21 @@ pub fn report() {
 
 fn casters() -> App {
     level(400, 1, 16, |entity| _ = entity.insert(Caster2d::default()))
+}
+
+/// Its top swings, and all of it is in view.
+fn rope(links: u32, has_springs: bool) -> App {
+    let mut app = level(0, 1, 16, |_| {});
+    let top = app.world_mut().spawn((Transform::default(), Visibility::default())).id();
+    (0..links).fold(top, |above, _| {
+        let link = (Sprite::sized(Vec2::splat(0.5)), Anchor::TOP_CENTER, ChildOf(above));
+        let link = app.world_mut().spawn((link, Transform::from_xyz(0.0, -0.5, 0.0)));
+        insert_if(link, has_springs, Spring2d::default().with_inertia(0.002))
+    });
+    app.add_systems(Update, move |time: Res<Time>, mut all: Query<&mut Transform>| {
+        all.get_mut(top).unwrap().translation.x = ops::sin(5.0 * time.elapsed_secs());
+    });
+    app
 }
 
 fn with_water(mut app: App, is_water: bool, water: impl Bundle) -> App {

@@ -25,7 +25,7 @@ fn main() {
 }
 
 #[derive(Component, Default)]
-#[require(Spring2d)]
+#[require(Spring2d::side_view())]
 struct Hero {
     velocity: Vec2,
 }

@@ -32,9 +32,6 @@ impl Ground {
         height: f32,
     ) -> Self {
         let origin = upright.transform_point(feet) - Vec2::Y * height;
-        if upright.x_axis.y == 0.0 && upright.y_axis.x == 0.0 {
-            return Self { origin, slope: 0.0, lean: 0.0 };
-        }
         let usable = |ratio: f32, measure: &dyn Fn(Vec2) -> f32| {
             if ratio == 0.0 {
                 return 0.0;

@@ -12,8 +12,9 @@ pub(crate) mod sprites;
 pub(crate) mod ui;
 
 use bevy::ecs::component::{ComponentId, ComponentInfo};
+use bevy::ecs::lifecycle::Discard;
+use bevy::ecs::query::FilteredAccess;
 pub(crate) use bevy::ecs::query::FilteredAccessSet as SystemAccess;
-use bevy::ecs::query::{Access, FilteredAccess};
 use bevy::ecs::schedule::SystemWithAccess;
 pub(crate) use bevy::math::curve;
 pub(crate) use bevy::math::primitives::ViewFrustum;
@@ -25,6 +26,7 @@ pub(crate) type MeshSprite = SpriteMesh;
 
 pub(crate) type OnInsert<'w, 't, B> = On<'w, 't, Insert, B>;
 pub(crate) type OnRemove<'w, 't, B> = On<'w, 't, Remove, B>;
+pub(crate) type OnDiscard<'w, 't, B> = On<'w, 't, Discard, B>;
 pub(crate) type OnAdd<'w, 't, B> = On<'w, 't, Add, B>;
 
 /// Adds access without checking it against what the system has already.
@@ -33,8 +35,11 @@ pub(crate) fn widen(access: &mut SystemAccess, more: FilteredAccess) {
 }
 
 /// Initialises a system again. `None` for an exclusive one, which would lose its `Local`s.
-pub(crate) fn initialize_again(system: &mut SystemWithAccess, world: &mut World) -> Option<Access> {
-    (!system.is_exclusive()).then(|| system.initialize(world).combined_access().clone())
+pub(crate) fn initialize_again(
+    system: &mut SystemWithAccess,
+    world: &mut World,
+) -> Option<SystemAccess> {
+    (!system.is_exclusive()).then(|| system.initialize(world))
 }
 
 pub(crate) fn registered_components(

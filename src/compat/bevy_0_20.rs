@@ -13,7 +13,8 @@ pub(crate) mod ui;
 
 pub(crate) use bevy::curve;
 use bevy::ecs::component::{ComponentId, ComponentInfo};
-use bevy::ecs::query::{Access, FilteredAccess};
+use bevy::ecs::lifecycle::Discard;
+use bevy::ecs::query::{FilteredAccess, FilteredAccessSet};
 use bevy::ecs::schedule::SystemWithAccess;
 pub(crate) use bevy::ecs::system::SystemAccess;
 use bevy::prelude::*;
@@ -31,6 +32,7 @@ pub(crate) type MeshSprite = Sprite;
 
 pub(crate) type OnInsert<'w, 't, B> = On<'w, 't, Insert<B>>;
 pub(crate) type OnRemove<'w, 't, B> = On<'w, 't, Remove<B>>;
+pub(crate) type OnDiscard<'w, 't, B> = On<'w, 't, Discard<B>>;
 pub(crate) type OnAdd<'w, 't, B> = On<'w, 't, Add<B>>;
 
 /// Adds access without checking it against what the system has already.
@@ -39,9 +41,12 @@ pub(crate) fn widen(access: &mut SystemAccess, more: FilteredAccess) {
 }
 
 /// Initialises a system again. `None` for an exclusive one.
-pub(crate) fn initialize_again(system: &mut SystemWithAccess, world: &mut World) -> Option<Access> {
+pub(crate) fn initialize_again(
+    system: &mut SystemWithAccess,
+    world: &mut World,
+) -> Option<FilteredAccessSet> {
     match system.initialize(world) {
-        SystemAccess::Shared(access) => Some(access.combined_access().clone()),
+        SystemAccess::Shared(access) => Some(access),
         SystemAccess::None | SystemAccess::Exclusive => None,
     }
 }

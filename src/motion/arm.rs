@@ -17,7 +17,7 @@ pub(super) struct Arm {
     pub along: Vec2,
     /// The rig's other axis, of any length.
     other: Vec2,
-    /// Zero if it draws nothing.
+    /// The rig's length along the arm. Zero if it draws nothing.
     pub size: f32,
     /// The pivot in the rig's own coordinates, unless that is the feet.
     pub own_pivot: Option<Vec2>,
@@ -32,11 +32,11 @@ impl Arm {
         pivot: Option<Vec2>,
     ) -> Option<Self> {
         let bounds = rest_shape.map_or(Rect::default(), |rest_shape| rest_shape.bounds);
-        // From a point to the middle, as parts of the bounds.
+        // The vector from a point to the middle of the bounds, over their size.
         let inward = |point: Vec2| (bounds.center() - point) / bounds.size();
-        // Tiled anchors its objects at their bottom left corner.
+        // Tiled anchors its objects at their bottom left corner, or near it if the tileset has an offset.
         let stands =
-            |way: Vec2| way.abs().max_element() <= 0.25 || way.abs_diff_eq(Vec2::splat(0.5), 1e-3);
+            |way: Vec2| way.abs_diff_eq(Vec2::ZERO, 0.25) || way.abs_diff_eq(Vec2::splat(0.5), 0.3);
         let own_pivot = pivot.or((!stands(inward(Vec2::ZERO))).then_some(Vec2::ZERO));
         let (point, plane, way) = match own_pivot {
             Some(point) => (point, rest.plane(), inward(point)),
@@ -52,7 +52,7 @@ impl Arm {
         (along.perp_dot(other).abs() > 0.0).then_some(Self { pivot, along, other, size, own_pivot })
     }
 
-    /// The way that a positive lean moves the free end: right, for one that stands.
+    /// The direction in which a positive lean moves the free end: right, for a rig that stands.
     #[inline(always)]
     pub fn across(&self) -> Vec2 {
         -self.along.perp()

@@ -4,10 +4,9 @@ use bevy::prelude::*;
 
 use crate::compose::{Inherit2d, Link};
 use crate::entity_table::EntityTable;
-use crate::hierarchy::Descendants;
+use crate::hierarchy::{Descendants, ancestors_by};
 use crate::math::AffineTransform2d;
 use crate::pieces::drawn::Drawn;
-use crate::pieces::rigs::Rigs;
 use crate::world_space::GlobalTransformExt;
 
 /// A matrix that acts on the world. It is kept about a point, so that it is exact far from the origin.
@@ -36,7 +35,7 @@ impl Bend {
     }
 }
 
-/// Each rig's own, as if nothing above it were bent.
+/// Each rig's own bend, as if nothing above it were bent.
 #[derive(Resource, Default)]
 pub(super) struct Bends(EntityTable<Bend>);
 
@@ -52,14 +51,16 @@ type Node = (&'static GlobalTransform, Option<&'static Children>, Option<&'stati
 
 /// A camera that rides on a hero is left out, or the whole world would wobble.
 pub(super) fn apply(
-    (mut bends, mut drawn, rigs): (ResMut<Bends>, ResMut<Drawn>, Res<Rigs>),
+    (mut bends, mut drawn): (ResMut<Bends>, ResMut<Drawn>),
+    parents: Query<&ChildOf>,
     nodes: Query<Node, Without<Camera>>,
     links: Query<(&Transform, Option<&AffineTransform2d>)>,
     mut descendants: Local<Descendants<(Bend, AffineTransform2d)>>,
 ) {
     let drawn = &mut *drawn;
     for (root, _) in bends.0.iter() {
-        if rigs.rigs_above(root).any(|above| bends.0.contains(above)) {
+        // The walk from the topmost bent ancestor reaches this root.
+        if ancestors_by(root, &parents).skip(1).any(|above| bends.0.contains(above)) {
             continue;
         }
         // Each entity gets the bend from above, and its parent's plane as that is drawn.

@@ -12,33 +12,35 @@ const REST: f32 = 1e-4;
 pub(super) struct Swing(pub Vec2);
 
 /// One frame of one kind of spring.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct Step {
-    /// The duration, the bounce and the frame's seconds.
-    made_for: [f32; 3],
     matrix: Mat2,
     /// The rate that gives a peak of 1 from rest.
     rate_of_a_bump: f32,
 }
 
-impl Step {
-    /// Neighbours mostly have the same settings, and then share the work.
-    #[inline(always)]
-    pub fn update(&mut self, duration: f32, bounce: f32, seconds: f32) {
-        if self.made_for != [duration, bounce, seconds] {
-            *self = Self::new(duration, bounce, seconds);
-        }
-    }
+/// Remembers the last [`Step`], since neighbours mostly have the same settings.
+#[derive(Default)]
+pub(super) struct Steps(Option<([f32; 3], Step)>);
 
-    fn new(duration: f32, bounce: f32, seconds: f32) -> Self {
+impl Steps {
+    #[inline(always)]
+    pub fn of(&mut self, duration: f32, bounce: f32, seconds: f32) -> Step {
+        let settings = [duration, bounce, seconds];
+        self.0.take_if(|(last, _)| *last != settings);
+        self.0.get_or_insert_with(|| (settings, Step::new(duration, bounce, seconds))).1
+    }
+}
+
+impl Step {
+    pub fn new(duration: f32, bounce: f32, seconds: f32) -> Self {
         let (damping, angle) = (1.0 - bounce, TAU * seconds / duration);
-        // It is kept from zero, where the quotients below have limits but no value.
+        // The damped frequency, kept above zero since the quotients below divide by it.
         let q = (1.0 - damping * damping).sqrt().max(1e-4);
         let (sine, cosine) = ops::sin_cos(q * angle);
         let (sine, decay) = (sine / q, ops::exp(-damping * angle));
         let columns = [cosine + damping * sine, -sine, sine, cosine - damping * sine];
         Self {
-            made_for: [duration, bounce, seconds],
             matrix: Mat2::from_cols_array(&columns) * decay,
             rate_of_a_bump: ops::exp(damping * ops::atan2(q, damping) / q),
         }
@@ -54,7 +56,7 @@ impl Swing {
     #[inline(always)]
     pub fn step_towards(&mut self, goal: f32, step: &Step) {
         let left = step.matrix * (self.0 - Vec2::X * goal);
-        // NaN ends it too.
+        // NaN ends the swing too.
         let is_swinging = left.length_squared() >= REST * REST && left.is_finite();
         self.0 = Vec2::X * goal + if is_swinging { left } else { Vec2::ZERO };
     }

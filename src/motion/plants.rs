@@ -1,4 +1,4 @@
-//! Steps each `Sway2d` towards the lean that the wind and the pushers ask of it.
+//! Steps each `Sway2d` towards the lean that the wind and the pushers give it.
 
 use core::f32::consts::TAU;
 
@@ -6,9 +6,9 @@ use bevy::prelude::*;
 
 use super::arm::Arm;
 use super::bends::Bends;
-use super::oscillator::{Step, Swing};
+use super::oscillator::{Steps, Swing};
+use super::settings::{Pusher2d, Sway2d, Wind2d};
 use super::velocity::Velocities;
-use super::{Pusher2d, Sway2d, Wind2d};
 use crate::entity_table::EntityTable;
 use crate::pieces::circle_grid::CircleGrid;
 use crate::pieces::rest_pose::RestPose;
@@ -22,33 +22,26 @@ const WAVE_RATES: Vec3A = Vec3A::new(1.0, 0.37, 3.3);
 const WAVE_HEIGHTS: Vec3A = Vec3A::new(0.3, 0.15, 0.1);
 /// After this many gusts, the waves are in step again.
 const PERIOD: f64 = 100.0;
+/// A gust's front is slanted, so that a column of plants does not sway as one.
+const GUST_DIRECTION: Vec2 = Vec2::new(1.0, 0.6);
 /// The lean of a plant beside a pusher's feet, in radians.
 const PUSHED_LEAN: f32 = 0.55;
-/// A pusher's reach, as a part of its width.
+/// A pusher's default reach, as a part of its width.
 const USUAL_REACH: f32 = 0.75;
 
 #[derive(Default)]
 pub(super) struct SwayState {
-    /// Those near a camera.
+    /// The plants that are near a camera.
     plants: EntityTable<Plant>,
     pushers: CircleGrid<Push>,
-    /// How far the gusts have come, and by what time.
-    travel: (f64, f64),
+    gusts: Gusts,
     limits: Limits,
 }
 
-#[derive(Default)]
 struct Plant {
-    /// Kept until its rig changes, since most plants never move.
-    stem: Option<Stem>,
-    /// With its goal in the last frame.
-    swing: Option<(Swing, f32)>,
+    swing: Swing,
+    last_goal: f32,
     is_near: bool,
-}
-
-struct Stem {
-    settings: Sway2d,
-    arm: Arm,
 }
 
 struct Push {
@@ -57,68 +50,83 @@ struct Push {
     speed: f32,
 }
 
+#[derive(Default)]
+struct Gusts {
+    /// How many gusts have passed the world's origin, as of `seconds`.
+    phase: f64,
+    seconds: f64,
+    /// One over the gust size.
+    per_unit: Option<f64>,
+}
+
+impl Gusts {
+    /// If the gust size has changed, the phase at `anchor` stays as it was.
+    fn advance(&mut self, wind: Wind2d, seconds: f64, anchor: Vec2) {
+        let per_unit = f64::from(wind.gust_size).recip();
+        let change = per_unit - self.per_unit.replace(per_unit).unwrap_or(per_unit);
+        let travel = f64::from(wind.gust_speed) * (seconds - self.seconds);
+        let phase = self.phase + travel * per_unit + f64::from(anchor.dot(GUST_DIRECTION)) * change;
+        (self.phase, self.seconds) = (phase.rem_euclid(PERIOD), seconds);
+    }
+
+    /// The wind at a point of the world, as a part of its greatest strength.
+    #[inline(always)]
+    fn at(&self, point: Vec2) -> f32 {
+        let behind = f64::from(point.dot(GUST_DIRECTION)) * self.per_unit.unwrap_or(0.0);
+        let waves = (WAVE_RATES * TAU * (self.phase - behind) as f32).map(ops::sin);
+        STEADY + waves.dot(WAVE_HEIGHTS)
+    }
+}
+
 pub(super) fn sway(
     plants: Query<(&Sway2d, RestPose)>,
     pushers: Query<(Entity, &Pusher2d, RestPose)>,
     (rigs, velocities, time): (Res<Rigs>, Res<Velocities>, Res<Time<Virtual>>),
     wind: Option<Res<Wind2d>>,
-    mut bends: ResMut<Bends>,
+    bends: ResMut<Bends>,
     mut state: Local<SwayState>,
 ) {
-    let SwayState { plants: states, pushers: pushes, travel: (travel, since), limits } =
-        &mut *state;
+    let SwayState { plants: states, pushers: pushes, gusts, limits } = &mut *state;
     let wind =
         limits.of_resource().clamp(wind.map_or(Wind2d::default().with_strength(0.0), |it| *it));
-    *travel += f64::from(wind.gust_speed) * (time.elapsed_secs_f64() - *since);
-    *since = time.elapsed_secs_f64();
-    let gusts = (*travel / f64::from(wind.gust_size)).rem_euclid(PERIOD) as f32;
+    let in_view = Some(rigs.near_bounds.center()).filter(|center| center.is_finite());
+    gusts.advance(wind, time.elapsed_secs_f64(), in_view.unwrap_or_default());
 
     pushes.clear();
-    for (pusher, settings, rest) in &pushers {
+    for (pusher, &settings, rest) in &pushers {
         let Some(mover) = velocities.of(pusher) else {
             continue;
         };
-        let rest_shape = rigs.rest_shape(pusher);
-        let width = rest_shape.map_or(0.0, |it| it.bounds.width() * rest.plane().x_axis.length());
+        let shape = rigs.rest_shape(pusher);
+        let width = shape.map_or(0.0, |it| it.bounds.width() * rest.plane().x_axis.length());
         let reach =
-            limits.of(pusher, rest.name).clamp(*settings).reach.unwrap_or(USUAL_REACH * width);
+            limits.of(pusher, rest.name).clamp(settings).reach.unwrap_or(USUAL_REACH * width);
         pushes.add(
-            rest.ground(rest.feet(rest_shape)),
+            rest.ground(rest.feet(shape)),
             reach,
             Push { pusher, reach, speed: mover.now.x },
         );
     }
 
-    let (bends, mut step) = (&mut *bends, Step::default());
-    let (seconds, gusts_per_unit) = (time.delta_secs(), wind.gust_size.recip());
-    for &changed in &rigs.changed {
-        states.get_mut(changed).into_iter().for_each(|plant| plant.stem = None);
-    }
+    let (bends, seconds, mut steps) = (bends.into_inner(), time.delta_secs(), Steps::default());
     for &plant in &rigs.near {
-        if states.get(plant).is_none_or(|known| known.stem.is_none()) {
-            let Ok((&settings, rest)) = plants.get(plant) else {
-                states.remove(plant);
-                continue;
-            };
-            let settings = limits.of(plant, rest.name).clamp(settings);
-            let arm = Arm::of(&rest, rigs.rest_shape(plant), settings.pivot);
-            let state = states.get_or_insert_with(plant, default);
-            (state.stem, state.is_near) = (arm.map(|arm| Stem { settings, arm }), true);
-        }
-        let Some(Plant { stem: Some(stem), swing, is_near }) = states.get_mut(plant) else {
+        let Ok((&settings, rest)) = plants.get(plant) else {
             continue;
         };
-        let Stem { settings, arm } = stem;
-        *is_near = true;
-        let waves = (WAVE_RATES * TAU * (gusts - arm.pivot.x * gusts_per_unit)).map(ops::sin);
-        let blown = wind.strength * (STEADY + waves.dot(WAVE_HEIGHTS));
-        // What hangs leans the other way round.
+        let settings = limits.of(plant, rest.name).clamp(settings);
+        let Some(arm) = Arm::of(&rest, rigs.rest_shape(plant), settings.pivot) else {
+            continue;
+        };
+        let blown = wind.strength * gusts.at(rest.plane().translation);
+        // A plant that hangs leans the other way round.
         let goal = settings.give * pushed(blown, plant, arm.pivot, pushes) * arm.across().x;
         let goal = if goal.is_finite() { goal } else { 0.0 };
-        let (swing, last_goal) = swing.get_or_insert((Swing(Vec2::X * goal), goal));
-        step.update(settings.duration, BOUNCE, seconds);
+        let new = || Plant { swing: Swing(Vec2::X * goal), last_goal: goal, is_near: true };
+        let Plant { swing, last_goal, is_near } = states.get_or_insert_with(plant, new);
+        *is_near = true;
         // The goal in the middle of the frame is the same at any frame rate.
         if seconds > 0.0 {
+            let step = steps.of(settings.duration, BOUNCE, seconds);
             swing.step_towards(core::mem::replace(last_goal, goal).midpoint(goal), &step);
         }
         if swing.value() != 0.0 {
@@ -128,7 +136,8 @@ pub(super) fn sway(
     states.retain(|_, plant| core::mem::take(&mut plant.is_near));
 }
 
-/// Several pushers share the plant by their nearness, and bend it as far as the nearest would.
+/// Blends the wind's lean with the pushers'. Several pushers are weighted by their nearness, and
+/// together bend the plant no further than the nearest would alone.
 #[inline(always)]
 fn pushed(blown: f32, plant: Entity, foot: Vec2, pushes: &CircleGrid<Push>) -> f32 {
     let (mut sum, mut weights, mut nearest) = (0.0, 0.0, 0.0f32);

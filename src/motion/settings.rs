@@ -31,33 +31,64 @@ pub struct Spring2d {
     pub duration: f32,
     /// From 0, which comes to rest without a swing back, to 1, which never does. 0.6 by default.
     pub bounce: f32,
-    /// The bump from a dead stop at a very high speed, 0.35 by default. With 0, only
-    /// [`bump`](Self::bump) moves it.
+    /// How strongly a change of speed bends it, 0.35 by default. 0 turns that off.
     pub inertia: f32,
+    /// How far it leans into a move, for as long as the move lasts. This is the lean in radians at a
+    /// very high speed. 0 by default.
+    #[reflect(default)]
+    pub lean: f32,
+    /// How much it stretches for as long as it moves along its own length, as in a fall. At a very
+    /// high speed, its length is multiplied by e to this power. 0 by default.
+    #[reflect(default)]
+    pub stretch: f32,
     /// The point that stays, in its own coordinates. `None`, the default, is the feet if the origin
-    /// is near the middle of the picture or at its bottom left corner. Otherwise it is the origin,
+    /// is near the middle of the picture or near its bottom left corner. Otherwise it is the origin,
     /// as for a tail.
     pub pivot: Option<Vec2>,
     /// The bumps that wait for the end of this frame.
     #[reflect(ignore)]
     pub(super) bumps: Vec2,
+    #[reflect(ignore)]
+    pub(super) is_reset: bool,
 }
 
 impl Default for Spring2d {
     fn default() -> Self {
-        Self { duration: 0.3, bounce: 0.6, inertia: 0.35, pivot: None, bumps: Vec2::ZERO }
+        Self {
+            duration: 0.3,
+            bounce: 0.6,
+            inertia: 0.35,
+            lean: 0.0,
+            stretch: 0.0,
+            pivot: None,
+            bumps: Vec2::ZERO,
+            is_reset: false,
+        }
     }
 }
 
 /// Compares the settings.
 impl PartialEq for Spring2d {
     fn eq(&self, other: &Self) -> bool {
-        let settings = |it: &Self| (it.duration, it.bounce, it.inertia, it.pivot);
+        let settings =
+            |it: &Self| (it.duration, it.bounce, it.inertia, it.lean, it.stretch, it.pivot);
         settings(self) == settings(other)
     }
 }
 
 impl Spring2d {
+    /// For a platformer's hero. It leans into a run, is round at the top of a jump, and is longest
+    /// just before it lands.
+    #[must_use]
+    pub fn side_view() -> Self {
+        Self { duration: 0.22, bounce: 0.5, inertia: 0.22, lean: 0.3, stretch: 0.26, ..default() }
+    }
+
+    /// Puts it at rest in this frame, and forgets its speed. Call it when you reuse an entity.
+    pub fn reset(&mut self) {
+        (self.bumps, self.is_reset) = (Vec2::ZERO, true);
+    }
+
     /// Shoves the free end, in the world's directions. Across the rig, the peak is a lean of that
     /// many radians. Along it, −0.3 is a squash to about three quarters. Bumps add up.
     pub fn bump(&mut self, shove: Vec2) {
@@ -69,6 +100,8 @@ saved_fields!(Spring2d as spring {
     with_duration(duration: f32),
     with_bounce(bounce: f32),
     with_inertia(inertia: f32),
+    with_lean(lean: f32),
+    with_stretch(stretch: f32),
     with_pivot(pivot: Vec2) as Some,
 });
 

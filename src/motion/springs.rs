@@ -1,101 +1,193 @@
-//! Steps each `Spring2d`, from its bumps and from the changes in its speed.
+//! Steps each `Spring2d`, from its bumps, its speed and the changes in its speed.
 
 use bevy::prelude::*;
 
-use super::Spring2d;
 use super::arm::Arm;
 use super::bends::Bends;
 use super::oscillator::{Step, Swing};
+use super::settings::Spring2d;
 use super::velocity::{Mover, Velocities};
 use crate::entity_table::EntityTable;
+use crate::hierarchy::ancestors_by;
 use crate::pieces::rest_pose::RestPose;
 use crate::pieces::rigs::Rigs;
-use crate::saved::Limits;
-use crate::saved::{LARGEST, SavedComponent};
+use crate::saved::{LARGEST, Limits, SavedComponent};
 
-/// At this speed, in sizes a second, a stop gives half of the inertia.
+// Speeds here are in the rig's own sizes a second, across its arm and along it.
+
+/// At this speed, a dead stop gives half of `inertia`, and half of `lean` is held.
 const HALF_SPEED: f32 = 4.0;
+/// At this speed, half of `stretch` is held.
+const HALF_STRETCH_SPEED: f32 = 7.0;
 /// Speeding up this soon after moving the other way is a rebound, and must not undo its squash.
 const REBOUND_SECONDS: f32 = 0.05;
+/// Changes of speed that are further apart than this are no steady acceleration.
+const STEADY_SECONDS: f32 = 0.1;
+/// In whole pixels, the acceleration of this many seconds may show at once.
+const UNEVEN_SECONDS: f32 = 0.02;
+/// In free flight, the held stretch is that of the speed this much later, since the spring lags.
+const LEAD_SECONDS: f32 = 0.05;
 
 #[derive(Default)]
 pub(super) struct State {
     lean: Swing,
     stretch: Swing,
-    /// Where a positive lean went in the last frame.
+    /// The direction in the world of a positive lean, in the last frame.
     across: Vec2,
-    /// For how long a move against the arm, and one along it, still make a rebound.
+    /// For how long a move against the arm, and one along it, still count as a rebound.
     rebounds: [f32; 2],
+    flight: Flight,
+}
+
+/// Tells gravity from a blow, by the changes of speed along the arm.
+#[derive(Default)]
+struct Flight {
+    /// The last two changes that were not zero, newest first.
+    changes: [f32; 2],
+    seconds_since_change: f32,
+    acceleration: f32,
 }
 
 pub(super) fn swing(
     mut springs: Query<(Entity, &mut Spring2d, RestPose)>,
-    outer: Query<(), With<Spring2d>>,
+    (parents, has_spring): (Query<&ChildOf>, Query<(), With<Spring2d>>),
     (rigs, velocities, time): (Res<Rigs>, Res<Velocities>, Res<Time<Virtual>>),
     mut bends: ResMut<Bends>,
     (mut states, mut limits): (Local<EntityTable<State>>, Local<Limits>),
 ) {
-    let (seconds, mut step) = (time.delta_secs(), Step::default());
+    let seconds = time.delta_secs();
     states.retain(|entity, state| {
         let is_swinging = state.lean != default() || state.stretch != default();
         (is_swinging || rigs.is_near(entity)) && springs.contains(entity)
     });
     for (entity, mut spring, rest) in &mut springs {
-        let mover = velocities.of(entity).filter(|_| rigs.is_near(entity));
-        if mover.is_none() && spring.bumps == Vec2::ZERO && !states.contains(entity) {
+        if core::mem::take(&mut spring.bypass_change_detection().is_reset) {
+            states.remove(entity);
+        }
+        let is_near = rigs.is_near(entity);
+        if !is_near && spring.bumps == Vec2::ZERO && !states.contains(entity) {
             continue;
         }
         let mut check = limits.of(entity, rest.name);
-        let mut settings = check.clamp(*spring);
-        if !settings.bumps.abs().cmple(Vec2::splat(LARGEST)).all() {
+        let settings = check.clamp(*spring);
+        let mut bumps = core::mem::take(&mut spring.bypass_change_detection().bumps);
+        if !bumps.abs().cmple(Vec2::splat(LARGEST)).all() {
             let component = const { SavedComponent::with_key("spring") };
-            check.report(component, "bump", &settings.bumps, [-LARGEST, LARGEST]);
-            settings.bumps = Vec2::ZERO;
+            check.report(component, "bump", &bumps, [-LARGEST, LARGEST]);
+            bumps = Vec2::ZERO;
         }
-        spring.bypass_change_detection().bumps = Vec2::ZERO;
-        step.update(settings.duration, settings.bounce, seconds);
+
+        let step = Step::new(settings.duration, settings.bounce, seconds);
         let state = states.get_or_insert_with(entity, default);
         let arm = Arm::of(&rest, rigs.rest_shape(entity), settings.pivot);
+        let mut held = Vec2::ZERO;
         if let Some(arm) = &arm {
             // A flip keeps the lean on its side of the world.
             if core::mem::replace(&mut state.across, arm.across()).dot(arm.across()) < 0.0 {
                 state.lean.0 = -state.lean.0;
             }
-            let moving = mover.filter(|_| arm.size > 0.0);
-            let mut inertia = moving.map_or(Vec2::ZERO, |mover| state.inertia(arm, mover, seconds));
-            // The spring above it has stretched it already.
-            if rigs.rigs_above(entity).any(|above| outer.contains(above)) {
-                inertia.y = 0.0;
+            let mut kick = Vec2::ZERO;
+            if is_near
+                && arm.size > 0.0
+                && let Some(mover) = velocities.of(entity)
+            {
+                (kick, held) = state.respond(&settings, arm, mover, seconds);
             }
-            let inertia = inertia * settings.inertia;
-            state.lean.bump(settings.bumps.dot(arm.across()) + inertia.x, &step);
-            state.stretch.bump(settings.bumps.dot(arm.along) + inertia.y, &step);
+            // A spring above this one has stretched it already.
+            let mut above = ancestors_by(entity, &parents).skip(1);
+            if kick.y != 0.0 && above.any(|it| has_spring.contains(it)) {
+                kick.y = 0.0;
+            }
+            state.lean.bump(bumps.dot(arm.across()) + kick.x, &step);
+            state.stretch.bump(bumps.dot(arm.along) + kick.y, &step);
         }
-        state.lean.step_towards(0.0, &step);
-        state.stretch.step_towards(0.0, &step);
+        state.lean.step_towards(held.x, &step);
+        state.stretch.step_towards(held.y, &step);
         let (lean, stretch) = (state.lean.value(), state.stretch.value());
-        if let Some(arm) = arm.filter(|_| mover.is_some() && (lean, stretch) != (0.0, 0.0)) {
+        if is_near
+            && (lean, stretch) != (0.0, 0.0)
+            && let Some(arm) = arm
+        {
             bends.add(entity, arm.bend(lean, stretch));
         }
     }
 }
 
 impl State {
-    /// The bumps across the arm and along it, for an inertia of 1.
-    fn inertia(&mut self, arm: &Arm, mover: &Mover, seconds: f32) -> Vec2 {
-        let [before, now] = [mover.before, mover.now].map(|velocity| {
-            let own = vec2(velocity.dot(arm.across()), velocity.dot(arm.along)) / arm.size;
-            own / (own.abs() + HALF_SPEED)
-        });
-        let way = usize::from(now.y > 0.0);
-        if before.y != 0.0 {
-            self.rebounds[usize::from(before.y < 0.0)] = REBOUND_SECONDS;
+    /// The bump that the mover's change of speed gives, and the bend that its speed holds. Each is a
+    /// lean and a stretch.
+    fn respond(
+        &mut self,
+        settings: &Spring2d,
+        arm: &Arm,
+        mover: &Mover,
+        seconds: f32,
+    ) -> (Vec2, Vec2) {
+        let [mut before, now] = [mover.before, mover.now]
+            .map(|velocity| vec2(velocity.dot(arm.across()), velocity.dot(arm.along)) / arm.size);
+        let noise = mover.noise.dot(arm.along.abs()) / arm.size;
+        before.y += match noise > 0.0 {
+            true => self.flight.steady_part_in_pixels(now.y - before.y, noise, seconds),
+            false => self.flight.steady_part(now.y - before.y, seconds),
+        };
+        let soon = (now.y + LEAD_SECONDS * self.flight.acceleration) / HALF_STRETCH_SPEED;
+        // From −1 to 1, so that no speed bends it further than the settings say.
+        let [before, now] = [before, now].map(|speed| speed / (speed.abs() + HALF_SPEED));
+        let held =
+            vec2(settings.lean * now.x, settings.stretch * soon * soon / (soon * soon + 1.0));
+
+        let gained = self.speed_gained(before.y, now.y, seconds);
+        // A held stretch takes the place of the bump at take-off, and a landing has to undo it.
+        let shared = settings.stretch.max(0.0).min(settings.inertia.max(0.0));
+        let inertia = settings.inertia - shared.copysign(gained);
+        (vec2(settings.inertia * (before.x - now.x), inertia * gained), held)
+    }
+
+    /// How much faster it moves along its arm than before. A rebound counts as a stop.
+    fn speed_gained(&mut self, before: f32, now: f32, seconds: f32) -> f32 {
+        if before != 0.0 {
+            self.rebounds[usize::from(before < 0.0)] = REBOUND_SECONDS;
         }
-        let mut gained = now.y.abs() - before.y.abs();
-        if self.rebounds[way] > 0.0 {
-            gained = if before.y * now.y < 0.0 { -before.y.abs() } else { gained.min(0.0) };
-        }
+        let is_rebound = self.rebounds[usize::from(now > 0.0)] > 0.0;
         self.rebounds = self.rebounds.map(|left| left - seconds);
-        vec2(before.x - now.x, gained)
+        match now.abs() - before.abs() {
+            _ if is_rebound && before * now < 0.0 => -before.abs(),
+            gained if is_rebound => gained.min(0.0),
+            gained => gained,
+        }
+    }
+}
+
+impl Flight {
+    /// The part of a change of speed that only continues the last changes, as gravity does. Nothing
+    /// strikes the body then, so that part gives no bump.
+    fn steady_part(&mut self, change: f32, seconds: f32) -> f32 {
+        self.seconds_since_change += seconds;
+        if self.seconds_since_change > STEADY_SECONDS.max(1.5 * seconds) {
+            *self = default();
+        }
+        if change == 0.0 {
+            return 0.0;
+        }
+        // One earlier change is not enough: a landing may be spread over two frames.
+        let [last, earlier] = self.changes;
+        let is_steady = change * last > 0.0 && change * earlier > 0.0;
+        // A frame may have two fixed steps, where the last had one.
+        let most = if is_steady { 2.0 * last.abs().max(earlier.abs()) } else { 0.0 };
+        let steady = change.abs().min(most).copysign(change);
+        let acceleration = steady / self.seconds_since_change.max(seconds);
+        *self = Self { changes: [change, last], seconds_since_change: 0.0, acceleration };
+        steady
+    }
+
+    /// The same for a speed that is read from whole pixels, whose changes are too uneven to compare.
+    /// A change is steady if the noise and the mean acceleration explain it.
+    fn steady_part_in_pixels(&mut self, change: f32, noise: f32, seconds: f32) -> f32 {
+        if change.abs() > noise + self.acceleration.abs() * (UNEVEN_SECONDS + 2.0 * seconds) {
+            *self = default();
+            return 0.0;
+        }
+        self.acceleration += (change - self.acceleration * seconds) / (STEADY_SECONDS + seconds);
+        change
     }
 }

@@ -1,73 +1,76 @@
-//! How fast each spring and pusher moves, whichever clock moves it.
+//! How fast each spring and pusher moves, whichever clocks move it.
 //!
-//! What `FixedUpdate` moves at 64 Hz stands still in some frames and takes two steps in others. So
-//! each link of the parent chain is noted on both sides of the fixed loop, and is timed by the clock
-//! that changed it.
+//! What `FixedUpdate` moves at 64 Hz stands still in some frames and takes two steps in others. So a
+//! mover's position is noted on both sides of the fixed loop, and each part of its move is timed by
+//! its own clock. Interpolation, or a wall, makes the two parts depend on each other, and then only
+//! their sum is smooth. Each axis takes whichever of the two measures has lately been steadier.
 
 use core::time::Duration;
 
 use bevy::prelude::*;
 
 use super::arm::Arm;
-use super::{Pusher2d, Spring2d};
-use crate::compose::Link;
+use super::positions::{Links, Position, Positions};
+use super::settings::{Pusher2d, Spring2d};
+use super::speedometer::Speedometer;
 use crate::entity_table::EntityTable;
-use crate::math::AffineTransform2d;
 use crate::pieces::rest_pose::RestPose;
 use crate::pieces::rigs::Rigs;
-use crate::world_space::GlobalTransformExt;
 
-/// In its own sizes a second. What is faster has been put somewhere else.
-const TELEPORT: f32 = 50.0;
-/// Only a cycle of parents is this long.
-const LONGEST_CHAIN: usize = 1000;
+/// A move that exceeds the mover's speed by this part of its size, within one frame, may be a teleport.
+const LEAP: f32 = 0.2;
+/// The seconds for which a measure's unsteadiness counts against it.
+const MEMORY: f32 = 0.2;
 
 #[derive(Resource, Default)]
 pub(super) struct Velocities {
     movers: EntityTable<Mover>,
+    positions: Positions,
     /// The fixed clock before its loop, and after it.
     fixed: [Duration; 2],
 }
 
-#[derive(Default)]
 pub(super) struct Mover {
-    /// In the world, and as it was a frame ago.
+    /// The pivot's velocity in the world, and that of a frame ago.
     pub now: Vec2,
     pub before: Vec2,
-    /// It may have been moving out of view, so its first speed on each clock is no change.
+    /// How much of the change between the two may come from rounding to pixels.
+    pub noise: Vec2,
+    /// The next velocity on each clock is taken as no change, as after a teleport.
     is_speed_unknown: bool,
-    /// From the mover up.
-    chain: Vec<Joint>,
+    /// In the mover's own coordinates.
+    pivot: Vec2,
+    last: Position,
+    /// The pivot in the world, before the fixed loop and after it.
+    round_fixed_loop: [Vec2; 2],
+    axes: [Axis; 2],
+    leap: Option<Leap>,
 }
 
-struct Joint {
-    entity: Entity,
-    /// Its local matrix at the end of the last frame, before the fixed loop, and after it.
-    seen: [AffineTransform2d; 3],
-    /// In its parent's plane. It holds until the next fixed step.
-    fixed_velocity: Vec2,
+/// A long move within one frame. It is a dash if the mover keeps that speed, and otherwise a teleport.
+#[derive(Clone, Copy)]
+struct Leap {
+    velocity: Vec2,
+    is_on_fixed_clock: bool,
 }
 
-type Links<'w, 's> = Query<
-    'w,
-    's,
-    (&'static Transform, Option<&'static AffineTransform2d>, Option<&'static ChildOf>),
->;
-
-fn local(transform: &Transform, affine: Option<&AffineTransform2d>) -> AffineTransform2d {
-    AffineTransform2d::from_xy_of(Link::new(transform, affine, None).local())
+/// The lengths of a frame and of its fixed steps.
+#[derive(Clone, Copy)]
+struct Seconds {
+    frame: f32,
+    fixed: f32,
 }
 
-/// The mover's own turn and shape give it no speed.
-fn seen_as(
-    depth: usize,
-    transform: &Transform,
-    affine: Option<&AffineTransform2d>,
-) -> AffineTransform2d {
-    match depth {
-        0 => AffineTransform2d::from_translation(transform.translation.xy()),
-        _ => local(transform, affine),
-    }
+/// The speed along one of the world's axes, measured in both ways.
+#[derive(Default)]
+struct Axis {
+    whole_move: Speedometer,
+    in_fixed_loop: Speedometer,
+    outside_fixed_loop: Speedometer,
+    /// How much more the speed of the whole move has lately changed than the sum of its parts.
+    unsteadiness: f32,
+    /// Counts down from the last move outside the fixed loop.
+    seconds_with_two_clocks: f32,
 }
 
 impl Velocities {
@@ -76,117 +79,145 @@ impl Velocities {
     }
 }
 
-pub(super) fn note<const IS_AFTER: bool>(
-    mut velocities: ResMut<Velocities>,
+pub(super) fn note_positions<const IS_AFTER: bool>(
+    velocities: ResMut<Velocities>,
     time: Option<Res<Time<Fixed>>>,
     links: Links,
 ) {
-    velocities.fixed[usize::from(IS_AFTER)] = time.map_or(default(), |time| time.elapsed());
-    for (_, mover) in velocities.movers.iter_mut() {
-        for (depth, joint) in mover.chain.iter_mut().enumerate() {
-            if let Ok((transform, affine, _)) = links.get(joint.entity) {
-                joint.seen[1 + usize::from(IS_AFTER)] = seen_as(depth, transform, affine);
-            }
+    let Velocities { movers, positions, fixed } = velocities.into_inner();
+    fixed[usize::from(IS_AFTER)] = time.map_or(default(), |time| time.elapsed());
+    positions.forget();
+    for (entity, mover) in movers.iter_mut() {
+        if let Some(Position { plane, .. }) = positions.of(entity, &links) {
+            mover.round_fixed_loop[usize::from(IS_AFTER)] = plane.transform_point(mover.pivot);
         }
     }
 }
 
 pub(super) fn measure(
-    (mut velocities, rigs, time): (ResMut<Velocities>, Res<Rigs>, Res<Time<Virtual>>),
-    movers: Query<
+    (velocities, rigs, time): (ResMut<Velocities>, Res<Rigs>, Res<Time<Virtual>>),
+    subjects: Query<
         (Entity, RestPose, Option<Ref<Spring2d>>, Option<&Pusher2d>),
         Or<(With<Spring2d>, With<Pusher2d>)>,
     >,
-    (links, globals): (Links, Query<&GlobalTransform>),
+    links: Links,
 ) {
-    let Velocities { movers: known, fixed: [before, after] } = &mut *velocities;
-    let seconds = [time.delta(), after.saturating_sub(*before)].map(|span| span.as_secs_f32());
-    // A pusher with a reach of its own may be anywhere.
+    let Velocities { movers, positions, fixed: [before, after] } = velocities.into_inner();
+    let seconds =
+        Seconds { frame: time.delta_secs(), fixed: after.saturating_sub(*before).as_secs_f32() };
+    // A pusher with a reach of its own may push from anywhere.
     let matters = |entity, pusher: Option<&Pusher2d>| {
         rigs.is_near(entity) || pusher.is_some_and(|it| it.reach.is_some())
     };
-    known.retain(|entity, _| movers.get(entity).is_ok_and(|(.., pusher)| matters(entity, pusher)));
-    for (entity, rest, spring, _) in movers.iter().filter(|it| matters(it.0, it.3)) {
-        // A new spring starts from rest.
-        let is_speed_unknown = spring.as_ref().is_none_or(|spring| !spring.is_added());
-        let mover = known.get_or_insert_with(entity, || Mover { is_speed_unknown, ..default() });
+    movers.retain(|entity, _| subjects.get(entity).is_ok_and(|it| matters(entity, it.3)));
+    positions.forget();
+    for (entity, rest, spring, _) in subjects.iter().filter(|it| matters(it.0, it.3)) {
+        let Some(position) = positions.of(entity, &links) else {
+            continue;
+        };
+        let (is_new, is_reset) =
+            spring.as_ref().map_or(default(), |it| (it.is_added(), it.is_reset));
         let arm = Arm::of(&rest, rigs.rest_shape(entity), spring.and_then(|spring| spring.pivot));
-        let pivot = arm.as_ref().and_then(|arm| arm.own_pivot).unwrap_or_default();
-        let is_first = mover.chain.is_empty();
-        let measured = mover.follow_chain(entity, pivot, seconds, &links, &globals);
-        let most = arm.map_or(0.0, |arm| arm.size) * TELEPORT;
-        mover.before = mover.now;
-        let is_plausible = |it: &Vec2| it.is_finite() && (most == 0.0 || it.length() <= most);
-        mover.now = measured.filter(is_plausible).unwrap_or(mover.now);
-        if mover.is_speed_unknown && !is_first {
-            mover.before = mover.now;
-            mover.is_speed_unknown = seconds[1] == 0.0;
+        let (pivot, size) =
+            arm.map_or(default(), |arm| (arm.own_pivot.unwrap_or_default(), arm.size));
+        match movers.get_mut(entity) {
+            Some(mover) if !is_reset => mover.advance(position, pivot, size, seconds),
+            // A new spring starts from rest. Any other mover may have been moving out of view.
+            _ => movers.insert(entity, Mover::new(position, pivot, is_reset || !is_new)),
         }
     }
 }
 
 impl Mover {
-    /// The pivot's velocity. `None` in a pause, after a flip, or under a new parent.
-    fn follow_chain(
-        &mut self,
-        mover: Entity,
-        mut pivot: Vec2,
-        seconds: [f32; 2],
-        links: &Links,
-        globals: &Query<&GlobalTransform>,
-    ) -> Option<Vec2> {
-        let (mut next, mut depth) = (Some(mover), 0);
-        let (mut velocity, mut is_good) = (Vec2::ZERO, seconds[0] > 0.0);
-        while let Some(entity) = next.filter(|_| depth < LONGEST_CHAIN)
-            && let Ok((transform, affine, parent)) = links.get(entity)
-        {
-            let now = seen_as(depth, transform, affine);
-            if self.chain.get(depth).is_none_or(|joint| joint.entity != entity) {
-                self.chain.truncate(depth);
-                self.chain.push(Joint { entity, seen: [now; 3], fixed_velocity: Vec2::ZERO });
-                is_good = false;
-            }
-            let own = self.chain[depth].advance(now, pivot, seconds);
-            next = parent.map(ChildOf::parent);
-            let plane = next.and_then(|parent| globals.get(parent).ok());
-            velocity += plane
-                .map_or(default(), |it| it.to_affine_2d())
-                .transform_vector(own.unwrap_or_default());
-            is_good &= own.is_some();
-            pivot = if depth == 0 {
-                now.translation + local(transform, affine).transform_vector(pivot)
-            } else {
-                now.transform_point(pivot)
-            };
-            depth += 1;
+    fn new(position: Position, pivot: Vec2, is_speed_unknown: bool) -> Self {
+        Self {
+            now: Vec2::ZERO,
+            before: Vec2::ZERO,
+            noise: Vec2::ZERO,
+            is_speed_unknown,
+            pivot,
+            last: position,
+            round_fixed_loop: [position.plane.transform_point(pivot); 2],
+            axes: default(),
+            leap: None,
         }
-        is_good &= self.chain.len() == depth;
-        self.chain.truncate(depth);
-        is_good.then_some(velocity)
+    }
+
+    fn advance(&mut self, position: Position, pivot: Vec2, size: f32, seconds: Seconds) {
+        let last = core::mem::replace(&mut self.last, position);
+        let [start, end] = [last, position].map(|it| it.plane.transform_point(self.pivot));
+        let [before_loop, after_loop] = self.round_fixed_loop;
+        (self.pivot, self.round_fixed_loop) = (pivot, [position.plane.transform_point(pivot); 2]);
+        self.before = self.now;
+
+        // A flip, a new parent and a pause leave the velocity as it is.
+        let has_flipped = last.plane.x_axis.dot(position.plane.x_axis) < 0.0
+            || last.plane.y_axis.dot(position.plane.y_axis) < 0.0;
+        let (inside, outside) =
+            (after_loop - before_loop, (before_loop - start) + (end - after_loop));
+        if has_flipped
+            || last.ancestry != position.ancestry
+            || seconds.frame == 0.0
+            || !(inside + outside).is_finite()
+            || self.waits_for_leap(inside, outside, size, seconds)
+        {
+            return;
+        }
+        self.now = [0, 1].map(|it| self.axes[it].add_move(inside[it], outside[it], seconds)).into();
+        self.noise = self.axes.each_ref().map(Axis::noise).into();
+        if let Some(Leap { velocity, .. }) = self.leap.take() {
+            self.is_speed_unknown |= self.now.dot(velocity) < 0.5 * velocity.length_squared();
+        }
+        if self.is_speed_unknown {
+            self.before = self.now;
+            self.is_speed_unknown = seconds.fixed == 0.0;
+        }
+    }
+
+    /// Notes a leap. Returns true until its clock has ticked again, and can show what it was.
+    fn waits_for_leap(&mut self, inside: Vec2, outside: Vec2, size: f32, seconds: Seconds) -> bool {
+        let (moved, speed) =
+            (inside + outside, self.leap.map_or(self.now, |it| it.velocity).length());
+        if size > 0.0 && moved.length() > speed * seconds.frame.max(seconds.fixed) + LEAP * size {
+            let is_on_fixed_clock = seconds.fixed > 0.0 && outside.length() < 0.5 * moved.length();
+            let velocity = moved / if is_on_fixed_clock { seconds.fixed } else { seconds.frame };
+            self.leap = Some(Leap { velocity, is_on_fixed_clock });
+            self.axes.iter_mut().for_each(Axis::forget);
+            return true;
+        }
+        self.leap.is_some_and(|leap| leap.is_on_fixed_clock && seconds.fixed == 0.0)
     }
 }
 
-impl Joint {
-    /// How fast this link alone moves a point. `None` if it has flipped.
-    fn advance(
-        &mut self,
-        now: AffineTransform2d,
-        point: Vec2,
-        [frame, fixed]: [f32; 2],
-    ) -> Option<Vec2> {
-        let [last, before, after] = core::mem::replace(&mut self.seen, [now; 3]);
-        let way = |from: AffineTransform2d, to: AffineTransform2d| {
-            (to.translation - from.translation)
-                + (to.transform_vector(point) - from.transform_vector(point))
-        };
-        if last.x_axis.dot(now.x_axis) < 0.0 || last.y_axis.dot(now.y_axis) < 0.0 {
-            return None;
+impl Axis {
+    /// Takes the distances moved inside and outside the fixed loop, and returns the speed.
+    fn add_move(&mut self, inside: f32, outside: f32, seconds: Seconds) -> f32 {
+        let before = self.speeds();
+        self.whole_move.add_step(inside + outside, seconds.frame);
+        self.outside_fixed_loop.add_step(outside, seconds.frame);
+        if seconds.fixed > 0.0 {
+            self.in_fixed_loop.add_step(inside, seconds.fixed);
         }
-        if fixed > 0.0 {
-            self.fixed_velocity = way(before, after) / fixed;
-        }
-        // What is also moved outside the loop, as by interpolation, is smooth on the frame's clock.
-        let is_smooth = way(last, before).cmpne(Vec2::ZERO) | way(after, now).cmpne(Vec2::ZERO);
-        Some(Vec2::select(is_smooth, way(last, now) / frame, self.fixed_velocity))
+        let (now, kept) = (self.speeds(), MEMORY / (MEMORY + seconds.frame));
+        let change = (now - before).abs();
+        self.unsteadiness = kept * self.unsteadiness + change.x - change.y;
+        self.seconds_with_two_clocks =
+            if outside == 0.0 { self.seconds_with_two_clocks - seconds.frame } else { MEMORY };
+        if self.seconds_with_two_clocks > 0.0 && self.unsteadiness < 0.0 { now.x } else { now.y }
+    }
+
+    /// The speed of the whole move, and the sum of the speeds of its parts.
+    fn speeds(&self) -> Vec2 {
+        vec2(self.whole_move.speed, self.in_fixed_loop.speed + self.outside_fixed_loop.speed)
+    }
+
+    fn noise(&self) -> f32 {
+        self.in_fixed_loop.noise.max(self.outside_fixed_loop.noise)
+    }
+
+    fn forget(&mut self) {
+        self.whole_move.forget();
+        self.in_fixed_loop.forget();
+        self.outside_fixed_loop.forget();
     }
 }

@@ -1,69 +1,68 @@
-//! When Avian looks at a `GlobalTransform`, and at which.
+//! What needs Avian's own types: colliders that follow an affine, outlines and picking.
 
 mod collider;
-mod hooks;
 #[cfg(feature = "physics_tools")]
 mod outlines;
 
-use avian2d::physics_transform::{
-    PhysicsTransformConfig, PhysicsTransformSystems, position_to_transform, transform_to_position,
-};
+use avian2d::physics_transform::PhysicsTransformConfig;
 use avian2d::prelude::*;
+use bevy::ecs::world::DeferredWorld;
 use bevy::prelude::*;
 
+use super::avian_hooks::restore_affine;
 use super::follow::reshape;
-use super::swap::{with_plain, with_plain_and_parents, with_plain_parents};
-use super::wrapper::{SystemWrapper, Target, around};
+use super::wrapper::{SystemWrapper, Target, add_wrappers};
+use crate::compat::{OnAdd, OnInsert};
+use crate::propagation::PlainGlobals;
+use crate::schedule::{around, node};
 
-pub(super) fn adapt(world: &mut World) -> Vec<SystemWrapper> {
-    if !world.contains_resource::<PhysicsTransformConfig>() {
-        return Vec::new();
-    }
-    hooks::observe(world);
-    let wrappers = [
-        SystemWrapper::of(
-            transform_to_position,
-            PhysicsTransformSystems::TransformToPosition,
-            with_plain::<With<Position>>,
-        ),
-        SystemWrapper::of(
-            position_to_transform,
-            PhysicsTransformSystems::PositionToTransform,
-            with_plain_parents::<With<Position>>,
-        ),
-        caster::<RayCaster>("avian2d::spatial_query::update_ray_caster_positions"),
-        caster::<ShapeCaster>("avian2d::spatial_query::update_shape_caster_positions"),
-        // Avian scales its colliders, and weighs them next.
-        SystemWrapper {
-            name: "avian2d::collision::collider::update_collider_scale",
-            set: PhysicsSystems::Prepare.intern(),
-            target: Target::InSet(|system| {
-                system.writes::<Collider>()
-                    && system.reads::<(Transform, ColliderTransform, PhysicsTransformConfig)>()
-            }),
-            wrap: |scaling| {
-                around(|| {}, scaling, reshape::<Collider>.pipe(collider::wake_neighbours))
-            },
-        },
-    ]
-    .into_iter();
-    #[cfg(feature = "physics_tools")]
-    let wrappers = wrappers.chain(outlines::wrapper(world)).chain(
-        world
-            .contains_resource::<PhysicsPickingSettings>()
-            .then(|| super::picking::wrapper::<Collider, _>(avian2d::picking::update_hits)),
-    );
-    wrappers.collect()
+/// The adapter finds these by reflection, and Avian leaves registering them to Bevy.
+pub(super) fn register_types(app: &mut App) {
+    app.register_type::<(Position, ColliderOf, ColliderTransform)>();
 }
 
-/// A caster with no `Transform` is placed by its parent's.
-fn caster<C: Component>(name: &'static str) -> SystemWrapper {
-    SystemWrapper {
-        name,
-        set: SpatialQuerySystems.intern(),
-        target: Target::InSet(|system| {
-            system.writes::<C>() && system.reads::<(Position, Rotation, ChildOf, GlobalTransform)>()
-        }),
-        wrap: |system| with_plain_and_parents::<With<C>>(system),
+pub(super) fn adapt(world: &mut World) {
+    if !world.contains_resource::<PhysicsTransformConfig>() {
+        return;
     }
+    // Restoring the affine this early lets the game's `Add` observers see it. Avian then takes a new
+    // collider's scale from the drawn value, so that is set again.
+    world.add_observer(|add: OnAdd<()>, mut world: DeferredWorld| {
+        restore_affine(&mut world, add.entity);
+    });
+    world.add_observer(|insert: OnInsert<Collider>, mut world: DeferredWorld| {
+        rescale(&mut world, insert.entity);
+    });
+    // Avian scales its colliders, and weighs them next.
+    let reshaping = SystemWrapper {
+        name: "avian2d::collision::collider::update_collider_scale",
+        set: PhysicsSystems::Prepare.intern(),
+        target: Target::InSet(|system| {
+            system.writes::<Collider>()
+                && system.reads::<(Transform, ColliderTransform, PhysicsTransformConfig)>()
+        }),
+        wrap: |scaling| {
+            around(node(|| {}), scaling, node(reshape::<Collider>.pipe(collider::wake_neighbours)))
+        },
+    };
+    add_wrappers(world, Some(reshaping));
+    #[cfg(feature = "physics_tools")]
+    {
+        let picks = world.contains_resource::<PhysicsPickingSettings>();
+        let picking =
+            picks.then(|| super::picking::wrapper::<Collider, _>(avian2d::picking::update_hits));
+        let outlines = outlines::wrapper(world);
+        add_wrappers(world, outlines.into_iter().chain(picking));
+    }
+}
+
+fn rescale(world: &mut DeferredWorld, entity: Entity) -> Option<()> {
+    let scale = world.resource::<PlainGlobals>().get(entity)?.scale().xy();
+    let mut entity = world.get_entity_mut(entity).ok()?;
+    entity.get_mut::<Collider>()?.set_scale(scale, collider::SUBDIVISIONS);
+    if !entity.contains::<Sensor>() {
+        let mass = entity.get::<Collider>()?.mass_properties(entity.get::<ColliderDensity>()?.0);
+        *entity.get_mut::<ColliderMassProperties>()? = mass.into();
+    }
+    Some(())
 }

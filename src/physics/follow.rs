@@ -7,6 +7,7 @@ use bevy::ecs::entity::{Entities, EntityHashMap};
 use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
 
+use crate::hierarchy::ancestors;
 use crate::math::AffineTransform2d;
 use crate::messages::entity_label;
 
@@ -151,13 +152,9 @@ fn mirrors<B: Component>(
     entity: Entity,
     chain: &Query<(&Transform, Option<&ChildOf>, Has<B>)>,
 ) -> Vec2 {
-    /// Ends the climb in a cycle of parents.
-    const DEEPEST: usize = 1024;
-    let links = core::iter::successors(chain.get(entity).ok(), |(_, parent, _)| {
-        chain.get((*parent)?.parent()).ok()
-    });
+    let links = ancestors(entity, |child| chain.get(child).ok()?.1.map(ChildOf::parent));
     let (mut signs, mut below_body) = (Vec2::ONE, None);
-    for (transform, _, is_body) in links.take(DEEPEST) {
+    for (transform, _, is_body) in links.map_while(|link| chain.get(link).ok()) {
         below_body = below_body.or(is_body.then_some(signs));
         signs *= transform.scale.xy().signum();
     }

@@ -1,35 +1,26 @@
-//! Joins our work to single systems of another crate.
+//! Joins our work to single systems of an engine whose feature is on.
 //!
-//! An engine must read plain `GlobalTransform`s, while the rest of the game sees sheared ones. So we
-//! swap the plain values in just before each of its systems that reads them, and out just after.
-//! Ordering could not do this: any of the game's systems, commands or observers might run in
-//! between. A wrapper shares its system's node in the schedule, so nothing can.
-//!
-//! 1. `avian` and `rapier` each give [`install`] a list of [`SystemWrapper`]s.
+//! 1. `avian` and `rapier` each give [`add_wrappers`] some [`SystemWrapper`]s.
 //! 2. Whenever Bevy builds a schedule, `WrapSystems` looks for each one's [`Target`] in it. A public
 //!    system is known by its type. A private one is known by what it reads and writes, which a
 //!    [`Probe`] tells.
 //! 3. The system is taken out of its node, and the wrapper's `wrap` function gives what goes in its
-//!    place, mostly by [`around`]. The node keeps its sets, its conditions and its ordering.
+//!    place. The node keeps its sets, its conditions and its ordering.
 //!
 //! A system that is not found exactly once is reported by name, since a new version of the engine
 //! has then changed.
 
 use core::any::TypeId;
 use std::collections::HashSet;
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use bevy::ecs::component::ComponentId;
 use bevy::ecs::query::Access;
-use bevy::ecs::schedule::{FlattenedDependencies, InternedSystemSet, ScheduleGraph, SystemKey};
-use bevy::ecs::system::{CombinatorSystem, Combine, RunSystemError, SystemIn};
+use bevy::ecs::schedule::{InternedSystemSet, ScheduleGraph, SystemKey};
 use bevy::prelude::*;
 
 #[cfg(feature = "avian2d")]
 use crate::schedule::members_of;
-use crate::schedule::{
-    ScheduleEdit, SystemNode, edit_every_schedule, node, probe_access, replace_system,
-};
+use crate::schedule::{SystemNode, probe_access, replace_system};
 
 /// One of an engine's systems, and what takes its place.
 pub(super) struct SystemWrapper {
@@ -93,7 +84,7 @@ impl SystemWrapper {
 }
 
 /// A system's access.
-pub(super) struct Probe<'a>(Access, &'a World);
+pub(super) struct Probe<'a>(&'a Access, &'a World);
 
 impl Probe<'_> {
     pub fn reads<B: Bundle>(&self) -> bool {
@@ -116,40 +107,10 @@ fn matching(
     graph: &mut ScheduleGraph,
 ) -> Vec<SystemKey> {
     let passes = |&key: &SystemKey| {
-        probe_access(world, graph, key).is_some_and(|access| test(&Probe(access, world)))
+        probe_access(world, graph, key)
+            .is_some_and(|access| test(&Probe(access.combined_access(), world)))
     };
     systems.into_iter().filter(passes).collect()
-}
-
-/// Runs all three, even if `inner` fails, panics or is skipped.
-pub(super) fn around<A, B>(
-    before: impl IntoSystem<(), (), A>,
-    inner: SystemNode,
-    after: impl IntoSystem<(), (), B>,
-) -> SystemNode {
-    let name = inner.name();
-    let head =
-        CombinatorSystem::<Both, _, _>::new(IntoSystem::into_system(before), inner, name.clone());
-    node(CombinatorSystem::<Both, _, _>::new(head, IntoSystem::into_system(after), name))
-}
-
-struct Both;
-
-impl<A: System<In = (), Out = ()>, B: System<In = (), Out = ()>> Combine<A, B> for Both {
-    type In = ();
-    type Out = ();
-
-    fn combine<T>(
-        (): (),
-        data: &mut T,
-        a: impl FnOnce(SystemIn<'_, A>, &mut T) -> Result<(), RunSystemError>,
-        b: impl FnOnce(SystemIn<'_, B>, &mut T) -> Result<(), RunSystemError>,
-    ) -> Result<(), RunSystemError> {
-        // From Bevy 0.20 on, a game may log a system's panic and go on.
-        let first = catch_unwind(AssertUnwindSafe(|| a((), data)));
-        let second = b((), data);
-        first.unwrap_or_else(|panic| resume_unwind(panic)).and(second)
-    }
 }
 
 /// Runs `inner` only if `replacement` says that it has not done the work itself.
@@ -158,6 +119,8 @@ pub(super) fn unless<M>(
     replacement: impl IntoSystem<(), bool, M>,
     inner: SystemNode,
 ) -> SystemNode {
+    use bevy::ecs::system::{CombinatorSystem, Combine, RunSystemError, SystemIn};
+
     struct Unless;
 
     impl<A: System<In = (), Out = bool>, B: System<In = (), Out = ()>> Combine<A, B> for Unless {
@@ -175,15 +138,16 @@ pub(super) fn unless<M>(
     }
 
     let name = inner.name();
-    node(CombinatorSystem::<Unless, _, _>::new(IntoSystem::into_system(replacement), inner, name))
+    crate::schedule::node(CombinatorSystem::<Unless, _, _>::new(
+        IntoSystem::into_system(replacement),
+        inner,
+        name,
+    ))
 }
 
-/// The game chooses each engine's schedule, so all are edited as they are built.
-pub(super) fn install(world: &mut World, wrappers: Vec<SystemWrapper>) {
-    world.insert_resource(Wrappers(
-        wrappers.into_iter().map(|wrapper| (wrapper, default())).collect(),
-    ));
-    edit_every_schedule::<WrapSystems>(world);
+pub(super) fn add_wrappers(world: &mut World, new: impl IntoIterator<Item = SystemWrapper>) {
+    let mut wrappers = world.get_resource_or_init::<Wrappers>();
+    wrappers.0.extend(new.into_iter().map(|wrapper| (wrapper, default())));
 }
 
 #[derive(Resource, Default)]
@@ -196,12 +160,12 @@ struct Outcome {
 }
 
 #[derive(Default)]
-struct WrapSystems {
+pub(super) struct WrapSystems {
     wrapped: HashSet<SystemKey>,
 }
 
-impl ScheduleEdit for WrapSystems {
-    fn edit(&mut self, world: &mut World, graph: &mut ScheduleGraph, _: &FlattenedDependencies) {
+impl WrapSystems {
+    pub fn wrap(&mut self, world: &mut World, graph: &mut ScheduleGraph) {
         let mut wrappers = core::mem::take(&mut *world.get_resource_or_init::<Wrappers>());
         for (wrapper, outcome) in &mut wrappers.0 {
             let mut found = wrapper.find(world, graph);
@@ -233,27 +197,5 @@ impl ScheduleEdit for WrapSystems {
             }
         }
         *world.resource_mut::<Wrappers>() = wrappers;
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[derive(Resource, Default)]
-    struct Ran(Vec<&'static str>);
-
-    #[test]
-    fn what_is_swapped_in_is_swapped_out_after_a_panic() {
-        let mut world = World::new();
-        world.init_resource::<Ran>();
-        let mut system = around(
-            |mut ran: ResMut<Ran>| ran.0.push("before"),
-            node(|ran: Res<Ran>| assert!(ran.0.is_empty())),
-            |mut ran: ResMut<Ran>| ran.0.push("after"),
-        );
-        system.initialize(&mut world);
-        assert!(catch_unwind(AssertUnwindSafe(|| system.run((), &mut world))).is_err());
-        assert_eq!(world.resource::<Ran>().0, ["before", "after"]);
     }
 }

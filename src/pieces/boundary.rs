@@ -15,7 +15,7 @@ pub(crate) enum Root {
 }
 
 /// The components by which a descendant leaves its root's hierarchy.
-pub(crate) type Boundary = (Has<NoCast2d>, Has<Caster2d>, Has<Water2d>, Has<CopyOf>);
+pub(crate) type Boundary = (Has<NoCast2d>, Has<Caster2d>, Has<Water2d>, Has<CopyOf>, Has<Camera>);
 
 impl Root {
     /// A rig that is no caster itself includes the casters below it, as a replica does.
@@ -23,12 +23,17 @@ impl Root {
         if root.contains::<Caster2d>() { Self::Caster } else { Self::Replica }
     }
 
-    pub fn ends_at(self, (no_cast, caster, water, copy): (bool, bool, bool, bool)) -> bool {
-        copy || match self {
-            Self::Replica => no_cast,
-            Self::Caster => no_cast || caster || water,
-            Self::Water => caster || water,
-        }
+    pub fn ends_at(
+        self,
+        (no_cast, caster, water, copy, camera): (bool, bool, bool, bool, bool),
+    ) -> bool {
+        // What hangs on a camera, such as a backdrop, is no part of the hero whom the camera follows.
+        copy || camera
+            || match self {
+                Self::Replica => no_cast,
+                Self::Caster => no_cast || caster || water,
+                Self::Water => caster || water,
+            }
     }
 
     /// Whether this descendant, with everything below it, is no part of the hierarchy.

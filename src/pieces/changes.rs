@@ -21,6 +21,7 @@ use crate::changed_rows::ChangedRows;
 use crate::compat::MeshSprite;
 use crate::compose::{Inherit2d, Link};
 use crate::disabled::query_with_disabled;
+use crate::hierarchy::Descendants;
 use crate::math::AffineTransform2d;
 
 /// Few entities have one of these, so Bevy's filters are fast enough for them.
@@ -28,6 +29,7 @@ type RareChanges = Or<(
     Changed<Inherit2d>,
     Added<NoCast2d>,
     Added<Water2d>,
+    Added<Camera>,
     Added<Disabled>,
     (RareOutlines, Without<Sprite>),
 )>;
@@ -44,7 +46,7 @@ type RareOutlines = Or<(
 type Removals = (
     (GlobalTransform, ChildOf, Children, AffineTransform2d, Inherit2d),
     (Sprite, MeshSprite, Mesh2d, Text2d),
-    (NoCast2d, Water2d, Disabled),
+    (NoCast2d, Water2d, Camera, Disabled),
 );
 
 pub(super) struct Changes {
@@ -88,7 +90,11 @@ impl FromWorld for Changes {
     }
 }
 
-pub(super) fn refresh_rigs(world: &mut World, mut changes: Local<Changes>) {
+pub(super) fn refresh_rigs(
+    world: &mut World,
+    mut changes: Local<Changes>,
+    mut descendants: Local<Descendants>,
+) {
     world.resource_scope(|world, mut rigs: Mut<Rigs>| {
         world.resource_scope(|world, mut outlines: Mut<Outlines>| {
             rigs.list_changed_settings(world);
@@ -96,7 +102,7 @@ pub(super) fn refresh_rigs(world: &mut World, mut changes: Local<Changes>) {
             changes.mark_assets(world, &mut rigs);
             rigs.add_and_remove_roots(world);
             rigs.update_stale_radii(world);
-            rigs.list_near(world, world.resource::<VisibleArea>(), &mut outlines);
+            rigs.list_near(world, world.resource::<VisibleArea>(), &mut outlines, &mut descendants);
         });
     });
 }

@@ -4,18 +4,17 @@
 //! Flagging its `Mesh2d` would queue it again, but the game would see that flag. So we add it to the
 //! renderer's own list of what to queue again.
 
+use core::ops::RangeInclusive;
+
 use bevy::prelude::*;
 use bevy::render::camera::{DirtySpecializationSystems, DirtySpecializations};
 use bevy::render::sync_world::MainEntity;
 use bevy::render::{MainWorld, RenderApp};
 
-/// A sorted layer spans one unit of z, and leaves this much free at the back for its shadows.
-pub(crate) const ROOM_FOR_SHADOWS: f32 = 1.0 / 64.0;
-
 #[derive(Resource, Default)]
 pub(crate) struct Depths {
-    /// The lowest z of each sorted layer.
-    pub sorted_layers: Vec<f32>,
+    /// The depths at which each sorted layer is drawn.
+    pub sorted_layers: Vec<RangeInclusive<f32>>,
     /// By entity index: the z at which it was last drawn.
     drawn: Vec<f32>,
     changed: Vec<Entity>,
@@ -36,8 +35,8 @@ impl Depths {
 
     /// The back of the sorted layer that a z lies in, or else that z.
     pub fn back_of_layer(&self, z: f32) -> f32 {
-        let holding = self.sorted_layers.iter().filter(|&&lowest| z < lowest + 1.0);
-        holding.fold(z, |back, lowest| back.min(lowest + ROOM_FOR_SHADOWS))
+        let holding = self.sorted_layers.iter().filter(|layer| z <= *layer.end());
+        holding.fold(z, |back, layer| back.min(*layer.start()))
     }
 }
 

@@ -24,6 +24,11 @@ impl RestPoseItem<'_, '_> {
         self.global.to_affine_2d()
     }
 
+    #[inline(always)]
+    pub fn z(&self) -> f32 {
+        self.global.translation().z
+    }
+
     /// The feet in the rig's own coordinates. A rig that draws nothing stands on its origin.
     #[inline(always)]
     pub fn feet(&self, rest_shape: Option<&RestShape>) -> Vec2 {

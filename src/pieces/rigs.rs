@@ -24,7 +24,7 @@ use crate::changed_rows::ChangedRows;
 use crate::compat::sprites::sprite_of;
 use crate::compose::{Inherit2d, Link};
 use crate::entity_table::EntityTable;
-use crate::hierarchy::{Descendants, ancestors};
+use crate::hierarchy::{Descendants, ancestors, ancestors_in};
 use crate::math::AffineTransform2d;
 use crate::world_space::GlobalTransformExt;
 
@@ -37,9 +37,11 @@ pub(crate) struct Rigs {
     pub(super) roots: EntityTable<Rig>,
     /// For every entity in any rig.
     pub(super) first_frames: EntityTable<FirstFrame>,
-    /// The roots that have come, gone, moved or changed in this frame, or have new settings or feet.
+    /// The roots that have come, gone, moved or changed in this frame, or have new settings.
     pub changed: Vec<Entity>,
     frame: u32,
+    /// Counts the entities that have become roots.
+    arrived: u64,
     /// The roots that need a new radius.
     stale: Vec<Entity>,
     /// The entities that have gained or lost one of `kinds`, each with that component.
@@ -74,8 +76,10 @@ pub(super) struct Rig {
     has_radius: bool,
     is_measured: bool,
     near_in_frame: u32,
-    /// The root lies in another rig.
-    is_nested: bool,
+    /// The value of `Rigs::arrived` when the entity became a root.
+    arrival: u64,
+    /// Another rig lies in this one.
+    has_inner_rigs: bool,
     /// A descendant has an `Inherit2d`, and so does not shrink with the root.
     has_own_axes: bool,
 }
@@ -134,28 +138,20 @@ impl Rigs {
         self.roots.get(root).is_some_and(|rig| rig.near_in_frame == self.frame)
     }
 
-    /// The roots of the rigs that hold this one, and the entities between them.
+    /// A number that grows in the order in which the rigs were spawned.
     #[inline(always)]
-    pub fn rigs_above(&self, root: Entity) -> impl Iterator<Item = Entity> {
-        let is_nested = self.roots.get(root).is_some_and(|rig| rig.is_nested);
-        is_nested.then(|| Self::lineage(&self.first_frames, root).skip(1)).into_iter().flatten()
+    pub fn arrival(&self, root: Entity) -> u64 {
+        self.roots.get(root).map_or(0, |rig| rig.arrival)
     }
 
     pub(super) fn is_in_use(&self) -> bool {
         !(self.roots.is_empty() && self.arrivals.is_empty())
     }
 
-    /// The entity and those of its ancestors that are in a rig, as of the last update of its radius.
-    fn lineage(
-        first_frames: &EntityTable<FirstFrame>,
-        entity: Entity,
-    ) -> impl Iterator<Item = Entity> {
-        ancestors(entity, |child| first_frames.get(child)?.parent)
-    }
-
-    /// Gives each rig that holds the entity a new radius and new feet, later in this frame.
+    /// Gives each rig that holds the entity a new radius and new feet, later in this frame. This
+    /// climbs by the remembered parents, since the entity may have been despawned or have just left.
     pub(super) fn mark(&mut self, entity: Entity) {
-        for above in Self::lineage(&self.first_frames, entity) {
+        for above in ancestors(entity, |child| self.first_frames.get(child)?.parent) {
             if let Some(rig) = self.roots.get_mut(above).filter(|rig| rig.has_radius) {
                 rig.has_radius = false;
                 self.stale.push(above);
@@ -182,13 +178,15 @@ impl Rigs {
             // A spring that is added in mid-stride must not move a shadow.
             let is_caster = |above| world.get::<Caster2d>(above).is_some();
             let is_new_caster = world.component_id::<Caster2d>() == Some(kind) && is_caster(id);
-            if is_new_caster || !Self::lineage(&self.first_frames, id).any(is_caster) {
+            if is_new_caster || !ancestors_in(world, id).any(is_caster) {
                 Descendants::default().for_each(entity.id(), |next| {
                     self.first_frames.remove(next);
                     children_of(world.get_entity(next).ok()?)
                 });
             }
-            self.roots.get_or_insert_with(id, default).has_radius = false;
+            self.arrived += 1;
+            let new = || Rig { arrival: self.arrived, ..default() };
+            self.roots.get_or_insert_with(id, new).has_radius = false;
             self.stale.push(id);
         }
         self.arrivals = arrivals;
@@ -205,18 +203,11 @@ impl Rigs {
 
     pub(super) fn update_stale_radii(&mut self, world: &World) {
         let mut stale = core::mem::take(&mut self.stale);
-        for &root in &stale {
+        for root in stale.drain(..) {
             if self.roots.get(root).is_some_and(|rig| !rig.has_radius)
                 && let Ok(root) = world.get_entity(root)
             {
                 self.update_radius(world, root);
-            }
-        }
-        // Recompute `is_nested`: an outer rig may have been updated after the inner one.
-        for root in stale.drain(..) {
-            let parent = self.first_frames.get(root).and_then(|first| first.parent);
-            if let Some(rig) = self.roots.get_mut(root) {
-                rig.is_nested |= parent.is_some_and(|parent| self.first_frames.contains(parent));
             }
         }
         self.stale = stale;
@@ -224,7 +215,7 @@ impl Rigs {
 
     /// Updates the rig's first frames, and finds a radius that holds however its pieces turn.
     fn update_radius(&mut self, world: &World, root: EntityRef) {
-        let (mut own_radius, mut has_own_axes) = (0.0, false);
+        let (mut own_radius, mut has_own_axes, mut has_inner_rigs) = (0.0, false, false);
         // Each entity gets the greatest distance of its parent from the root, and the parent's zoom.
         Descendants::default().walk(root.id(), (0.0, 1.0), |id, (mut distance, mut zoom)| {
             let entity = world.get_entity(id).ok()?;
@@ -243,10 +234,7 @@ impl Rigs {
                 distance += zoom * first.distance;
                 zoom *= link.transform.scale.xy().abs().max_element()
                     * link.affine.map_or(1.0, greatest_zoom);
-                if let Some(rig) = self.roots.get_mut(entity.id()) {
-                    rig.is_nested = true;
-                    self.changed.push(entity.id());
-                }
+                has_inner_rigs |= self.roots.contains(id);
             }
             zoom *= self.bend_of(entity).unwrap_or(1.0);
             own_radius = f32::max(own_radius, distance + zoom * self.radius_of(world, entity));
@@ -256,6 +244,8 @@ impl Rigs {
             *rig = Rig {
                 own_radius,
                 has_own_axes,
+                has_inner_rigs,
+                arrival: rig.arrival,
                 has_radius: true,
                 rest_shape: rig.rest_shape,
                 ..default()

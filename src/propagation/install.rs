@@ -197,5 +197,5 @@ fn unbroken_chain(
 /// Without Bevy's `multi_threaded` feature, its pass does not.
 fn reads_tree_flags(world: &mut World, graph: &mut ScheduleGraph, copy: SystemKey) -> bool {
     let flag = world.register_component::<TransformTreeChanged>();
-    probe_access(world, graph, copy).is_some_and(|access| access.has_read(flag))
+    probe_access(world, graph, copy).is_some_and(|access| access.combined_access().has_read(flag))
 }

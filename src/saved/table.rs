@@ -114,6 +114,10 @@ pub(crate) const TABLE: &[Description] = &[
                 .tooltip("From 0, which does not swing back, to 1, which never stops"),
             Property::new("inertia", Factor, "Inertia")
                 .tooltip("How much a start or a stop bends it"),
+            Property::new("lean", Factor, "Lean")
+                .tooltip("How far it leans into a move, in radians at a very high speed"),
+            Property::new("stretch", Factor, "Stretch")
+                .tooltip("How much it stretches while it rises or falls"),
             PIVOT,
         ],
     },

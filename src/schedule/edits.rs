@@ -7,7 +7,7 @@ use core::fmt;
 use core::marker::PhantomData;
 use std::collections::BTreeSet;
 
-use bevy::ecs::query::Access;
+use bevy::ecs::query::FilteredAccessSet;
 use bevy::ecs::schedule::graph::DiGraph;
 use bevy::ecs::schedule::{
     ConditionWithAccess, FlattenedDependencies, InternedSystemSet, NodeId, ScheduleBuildError,
@@ -38,7 +38,7 @@ pub(crate) trait ScheduleEdit: Send + Sync + 'static {
 pub(crate) fn edit_every_schedule<E: ScheduleEdit + Default>(world: &mut World) {
     let attach = |schedules: &mut Schedules| {
         for (_, schedule) in schedules.iter_mut() {
-            attach(schedule, E::default);
+            edit_schedule(schedule, E::default);
         }
     };
     attach(&mut world.get_resource_or_init::<Schedules>());
@@ -71,7 +71,7 @@ struct Seen(usize);
 #[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
 struct Edited(TypeId);
 
-fn attach<E: ScheduleEdit>(schedule: &mut Schedule, edit: impl FnOnce() -> E) {
+pub(crate) fn edit_schedule<E: ScheduleEdit>(schedule: &mut Schedule, edit: impl FnOnce() -> E) {
     let marker = Edited(TypeId::of::<E>());
     if !schedule.graph().system_sets.contains(marker.clone()) {
         schedule.configure_sets(marker).add_build_pass(BuildPass(edit()));
@@ -107,13 +107,13 @@ pub(crate) fn probe_access(
     world: &mut World,
     graph: &mut ScheduleGraph,
     key: SystemKey,
-) -> Option<Access> {
+) -> Option<FilteredAccessSet> {
     // Initialising it again is the only way to learn this, and resets its last run.
     let system = graph.systems.get_mut(key)?;
     let last_run = system.get_last_run();
     let access = crate::compat::initialize_again(system, world);
     system.set_last_run(last_run);
-    access.filter(|access| !access.has_read_all())
+    access.filter(|access| !access.combined_access().has_read_all())
 }
 
 pub(crate) fn replace_system(
@@ -161,7 +161,7 @@ pub(crate) fn order_last_in_set<L: SystemSet>(
 
     let set = schedule.graph().system_sets.get_key(set.intern());
     let last = members_of(schedule.graph(), last.intern()).pop_first();
-    attach(schedule, || LastInSet::<L>(set, last, PhantomData));
+    edit_schedule(schedule, || LastInSet::<L>(set, last, PhantomData));
 }
 
 struct BuildPass<E>(E);

@@ -82,9 +82,14 @@ impl Placement {
     pub fn stay_in_place(&self, old_parent: Option<Affine3A>, old: Link) -> Option<Link> {
         let old_plane = AffineTransform2d::from_xy_of(old_parent.unwrap_or_default());
         let change = self.plane.try_inverse()? * old_plane;
-        let flips =
-            Flips { scale: old.transform.scale.xy(), prefers_y: change.to_parts().scale.y < 0.0 };
         let world = Link { affine: None, ..old }.world(old_parent.as_ref());
+        self.keep_world(world, old, change.to_parts().scale.y < 0.0)
+    }
+
+    /// Keeps `world`, which is the entity's world matrix without `old`'s affine. If a mirror comes
+    /// or goes, `prefers_y` says which axis of the scale changes its sign.
+    pub fn keep_world(&self, world: Affine3A, old: Link, prefers_y: bool) -> Option<Link> {
+        let flips = Flips { scale: old.transform.scale.xy(), prefers_y };
         let mut link = self.match_world(world, Some(flips))?;
         link.affine = match (link.affine, old.affine) {
             // A shear that the last parent called for cancels when the entity leaves it.

@@ -1,26 +1,42 @@
-//! Gives the rigs of one layer their depths, and keeps old depths where the order still holds.
+//! Gives the rigs of one layer their slots, and keeps old slots where the order still holds.
 //!
-//! The layer's unit of z is cut into slots, of which at most half are taken. A rig that has passed
-//! another moves into a gap. Where there is none, the smallest stretch round it that has room to
-//! spare is spread out. So few depths change in a frame, and Bevy queues few sprites again.
+//! A rig that has passed another moves into a gap. Where there is none, the smallest run of rigs
+//! round it that has room to spare is spread out. So few depths change in a frame, and Bevy queues
+//! few sprites again.
 
+use core::cmp::Ordering;
 use core::ops::Range;
 
 use bevy::prelude::*;
 
 use crate::entity_table::EntityTable;
-use crate::pieces::depths::ROOM_FOR_SHADOWS;
 
-/// The default camera's depth buffer tells this many apart, which opaque pieces need.
-const FEWEST_SLOTS: u32 = 4096;
+/// One rig, as the sorting system finds it in this frame.
+pub(super) struct Figure {
+    pub root: Entity,
+    /// The point of the world by which it is sorted.
+    pub ground: Vec2,
+    pub tie_break: TieBreak,
+    /// How many slots it needs: one for each z among its entities.
+    pub places: u32,
+    /// Its entities, in the sorting system's list.
+    pub nodes: Range<u32>,
+}
+
+/// Of two rigs that stand level, the one with the greater value is in front.
+#[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
+pub(super) struct TieBreak {
+    pub z: f32,
+    /// The order of spawning, which unlike an entity's index is the same each time a level is loaded.
+    pub arrival: u64,
+}
 
 #[derive(Default)]
 pub(super) struct Order {
-    /// In the order in which they are listed, which is nearly that of the game's own tables.
     listed: EntityTable<Listed>,
     /// From the back to the front. Their slots rise.
     rigs: Vec<Rig>,
-    /// This frame's that are new, or have another key or size.
+    /// The rigs that are new in this frame, or have another key or size.
     moved: Vec<Rig>,
     merged: Vec<Rig>,
     slots: u32,
@@ -29,102 +45,92 @@ pub(super) struct Order {
 #[derive(Default)]
 struct Listed {
     key: f64,
+    tie_break: TieBreak,
     places: u32,
     slot: Option<u32>,
-    /// `None` until it is listed in this frame.
+    /// `None` until the rig is added in this frame.
     nodes: Option<Range<u32>>,
+    has_moved: bool,
 }
 
 #[derive(Clone, Copy)]
 struct Rig {
     root: Entity,
-    /// It grows towards the front.
+    /// Grows towards the front.
     key: f64,
     last_key: f64,
+    tie_break: TieBreak,
     /// A difference in keys that may be only rounding.
     noise: f32,
     places: u32,
-    /// Its first slot.
+    /// The first of its slots.
     slot: Option<u32>,
-    last_slot: Option<u32>,
-    /// It stands where it stood in the last frame.
+    /// The rig stands where it stood in the last frame.
     is_still: bool,
 }
 
 impl Order {
-    /// `nodes` is handed back by [`finish`](Self::finish).
+    /// `up` is the direction in the world that goes up the screen.
     #[inline(always)]
-    pub fn add(&mut self, root: Entity, ground: Vec2, up: Vec2, places: u32, nodes: Range<u32>) {
+    pub fn add(&mut self, Figure { root, ground, tie_break, places, nodes }: Figure, up: Vec2) {
         // Subtracting leaves no negative zero, which would sort apart from zero.
         let key = 0.0 - ground.as_dvec2().dot(up.as_dvec2());
         let listed = self.listed.get_or_insert_with(root, || Listed { key: f64::NAN, ..default() });
-        if (listed.key, listed.places) != (key, places) {
+        let has_moved = (listed.key, listed.tie_break, listed.places) != (key, tie_break, places);
+        if has_moved {
             let noise = 1e-3 + 4.0 * f32::EPSILON * ground.abs().max_element();
             let (last_key, slot) = (listed.key, listed.slot);
-            let rig =
-                Rig { root, key, last_key, noise, places, slot, last_slot: slot, is_still: false };
-            self.moved.push(rig);
+            self.moved.push(Rig {
+                root,
+                key,
+                last_key,
+                tie_break,
+                noise,
+                places,
+                slot,
+                is_still: false,
+            });
         }
-        *listed = Listed { key, places, nodes: Some(nodes), ..*listed };
+        *listed = Listed { key, tie_break, places, nodes: Some(nodes), has_moved, ..*listed };
     }
 
-    /// Calls `place` with each rig's nodes, the depth of its first place, and the step to the next.
+    /// Sorts the rigs that were added in this frame, and returns how many slots they need.
+    pub fn sort(&mut self) -> u32 {
+        self.listed.retain(|_, listed| listed.nodes.is_some());
+        self.moved.sort_unstable_by(Rig::compare);
+        let (mut moved, merged) = (self.moved.drain(..).peekable(), &mut self.merged);
+        // Those that stand still are in order already.
+        let is_still = |rig: &Rig| self.listed.get(rig.root).is_some_and(|it| !it.has_moved);
+        for still in self.rigs.drain(..).filter(is_still) {
+            while let Some(rig) = moved.next_if(|rig| rig.compare(&still).is_lt()) {
+                push_minding_ties(merged, rig);
+            }
+            push_minding_ties(merged, still);
+        }
+        moved.for_each(|rig| push_minding_ties(merged, rig));
+        core::mem::swap(&mut self.rigs, &mut self.merged);
+        self.rigs.iter().map(|rig| rig.places).sum()
+    }
+
+    /// Shares out this many slots, and calls `place` with each rig's nodes and its first slot.
     #[inline(always)]
-    pub fn finish(&mut self, mut place: impl FnMut(Range<u32>, f32, f32)) {
-        let rigs = &mut self.rigs;
-        let mut take_out = |slot: Option<u32>| {
-            if let Ok(index) = rigs.binary_search_by_key(&slot, |rig| rig.slot) {
-                rigs[index].is_still = false;
-            }
-        };
-        self.moved.iter().for_each(|rig| take_out(rig.slot));
-        self.listed.retain(|_, listed| {
-            if listed.nodes.is_none() {
-                take_out(listed.slot);
-            }
-            listed.nodes.is_some()
-        });
-        self.merge();
-        let taken: u32 = self.rigs.iter().map(|rig| rig.places).sum();
-        if !((2 * taken).max(FEWEST_SLOTS)..=(8 * taken).max(FEWEST_SLOTS)).contains(&self.slots) {
-            self.slots = (2 * taken).next_power_of_two().max(FEWEST_SLOTS);
+    pub fn assign_slots(&mut self, slots: u32, mut place: impl FnMut(Range<u32>, u32)) {
+        if core::mem::replace(&mut self.slots, slots) != slots {
             self.rigs.iter_mut().for_each(|rig| rig.slot = None);
         }
         self.drop_wrong_slots();
         self.fill_gaps();
         for rig in &mut self.rigs {
-            if rig.slot != rig.last_slot
-                && let Some(listed) = self.listed.get_mut(rig.root)
-            {
-                listed.slot = rig.slot;
-            }
-            (rig.last_key, rig.last_slot, rig.is_still) = (rig.key, rig.slot, true);
+            self.listed.get_mut(rig.root).into_iter().for_each(|listed| listed.slot = rig.slot);
+            (rig.last_key, rig.is_still) = (rig.key, true);
         }
-        let step = (1.0 - 2.0 * ROOM_FOR_SHADOWS) / self.slots as f32;
+        // This order is nearly that of the game's own tables, and so is faster than that of `rigs`.
         for (_, listed) in self.listed.iter_mut() {
-            let first = ROOM_FOR_SHADOWS + step * listed.slot.unwrap_or(0) as f32;
-            place(listed.nodes.take().unwrap_or_default(), first, step);
+            place(listed.nodes.take().unwrap_or_default(), listed.slot.unwrap_or(0));
         }
     }
 
-    /// Those that stand still are in order already.
-    fn merge(&mut self) {
-        let compare = |a: &Rig, b: &Rig| {
-            a.key.total_cmp(&b.key).then(a.root.index_u32().cmp(&b.root.index_u32()))
-        };
-        self.moved.sort_unstable_by(compare);
-        let (mut moved, merged) = (self.moved.drain(..).peekable(), &mut self.merged);
-        for still in self.rigs.drain(..).filter(|rig| rig.is_still) {
-            while let Some(rig) = moved.next_if(|rig| compare(rig, &still).is_lt()) {
-                push_keeping_ties(merged, rig);
-            }
-            push_keeping_ties(merged, still);
-        }
-        moved.for_each(|rig| push_keeping_ties(merged, rig));
-        core::mem::swap(&mut self.rigs, &mut self.merged);
-    }
-
-    /// One that has moved keeps its slot if that lies between its neighbours'.
+    /// A rig that has moved keeps its slot if that lies between its neighbours'.
     fn drop_wrong_slots(&mut self) {
         let mut limit = self.slots;
         for rig in self.rigs.iter_mut().rev() {
@@ -162,19 +168,29 @@ impl Order {
     }
 }
 
-/// Two that are level, and were so before, stay in their order however the rounding falls.
+impl Rig {
+    fn compare(&self, other: &Self) -> Ordering {
+        let by_tie_break =
+            || self.tie_break.partial_cmp(&other.tie_break).unwrap_or(Ordering::Equal);
+        self.key.total_cmp(&other.key).then_with(by_tie_break)
+    }
+}
+
+/// Adds a rig at the front. Among rigs whose keys differ only by rounding, the higher z goes in
+/// front. With equal z, two that were level before keep their order.
 #[inline(always)]
-fn push_keeping_ties(rigs: &mut Vec<Rig>, rig: Rig) {
-    let was_in_front = |other: &&Rig| {
-        other.slot > rig.slot
-            && (rig.key - other.key).abs() <= rig.noise.into()
-            && (rig.last_key - other.last_key).abs() <= rig.noise.into()
+fn push_minding_ties(rigs: &mut Vec<Rig>, rig: Rig) {
+    let is_level = |a: f64, b: f64| (a - b).abs() <= rig.noise.into();
+    let stays_in_front = |other: &&Rig| {
+        let was_in_front = || other.slot > rig.slot && is_level(rig.last_key, other.last_key);
+        let (z, other_z) = (rig.tie_break.z, other.tie_break.z);
+        is_level(rig.key, other.key) && (other_z > z || other_z == z && was_in_front())
     };
-    let passed = rigs.iter().rev().take_while(was_in_front).count();
+    let passed = rigs.iter().rev().take_while(stays_in_front).count();
     rigs.insert(rigs.len() - passed, rig);
 }
 
-/// With the spare slots shared evenly before, between and after them.
+/// Gives the rigs slots from `from` on, with the spare ones shared evenly round and between them.
 fn spread(rigs: &mut [Rig], mut from: u32, spare: u32) {
     let gaps = rigs.len() as u64 + 1;
     for (gap, rig) in (1..).zip(rigs) {

@@ -34,6 +34,8 @@ mod pose_files;
 #[cfg(all(feature = "serde", feature = "shadows", feature = "ui"))]
 mod pose_places;
 mod propagation;
+#[cfg(all(feature = "shadows", feature = "motion", feature = "y_sort"))]
+mod putting_back;
 mod random_edits;
 mod reference;
 mod reparenting;
@@ -50,6 +52,8 @@ mod shadow_cameras;
 #[cfg(all(feature = "shadows", feature = "motion", feature = "y_sort"))]
 mod shadow_pixels;
 mod source_tree;
+#[cfg(all(feature = "shadows", feature = "motion", feature = "y_sort"))]
+mod springs;
 mod support;
 #[cfg(feature = "css_svg")]
 mod text;

@@ -22,24 +22,24 @@ pub fn game_at(rate: f64) -> App {
     app
 }
 
-fn body() -> Sprite {
+pub fn body() -> Sprite {
     Sprite::sized(vec2(40.0, 100.0))
 }
 
 /// The lean to the right, and the stretch, of something that stands.
-fn shape(app: &App, entity: Entity) -> Vec2 {
+pub fn shape(app: &App, entity: Entity) -> Vec2 {
     let up = app.world_of(entity).y_axis;
     vec2(up.x.atan2(up.y), up.length().ln())
 }
 
-fn bump(app: &mut App, entity: Entity, shove: Vec2) {
+pub fn bump(app: &mut App, entity: Entity, shove: Vec2) {
     app.entity(entity).get_mut::<Spring2d>().unwrap().bump(shove);
 }
 
 #[derive(Component)]
-struct Speed(Vec2);
+pub struct Speed(pub Vec2);
 
-fn run(time: Res<Time>, movers: Query<(&Speed, &mut Transform)>) {
+pub fn run(time: Res<Time>, movers: Query<(&Speed, &mut Transform)>) {
     for (speed, mut transform) in movers {
         transform.translation += speed.0.extend(0.0) * time.delta_secs();
     }
@@ -261,6 +261,8 @@ fn bad_numbers_get_one_warning_and_never_reach_a_global_transform() {
             spring.with_duration(bad),
             spring.with_bounce(bad),
             spring.with_inertia(bad),
+            spring.with_lean(bad),
+            spring.with_stretch(bad),
             spring.with_pivot(Vec2::splat(bad)),
             bumped,
         ];

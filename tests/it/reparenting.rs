@@ -35,20 +35,48 @@ fn bevys_own_reparenting_in_place_does_not_apply_the_affine_twice() {
 }
 
 #[test]
-fn a_shear_that_bevys_reparenting_loses_is_reported_once() {
+fn a_shear_from_the_old_parent_is_kept() {
     let mut app = app();
-    let floor = app.spawn(kx(1.0));
+    let (floor, level) = (app.spawn(kx(0.5)), app.spawn(turned(30.0)));
     let coins =
-        [(); 3].map(|()| app.spawn((Name::new("Lifted coin"), at(0.0, 1.0), ChildOf(floor))));
+        [(); 3].map(|()| app.spawn((Name::new("Lifted coin"), at(0.0, 2.0), ChildOf(floor))));
     app.update();
     app.entity(coins[0]).remove::<ChildOf>();
+    app.entity(coins[1]).remove_parent_in_place();
+    app.entity(coins[2]).set_parent_in_place(level);
     app.update();
+    assert_matrix(app.world_of(coins[0]), [1.0, 0.0, 0.0, 1.0, 0.0, 2.0]);
+    assert_matrix(app.world_of(coins[1]), [1.0, 0.0, 0.5, 1.0, 1.0, 2.0]);
+    assert_matrix(app.world_of(coins[2]), [1.0, 0.0, 0.5, 1.0, 1.0, 2.0]);
     assert_eq!(log::lines_with("Lifted coin"), [""; 0]);
-    for coin in &coins[1..] {
-        app.entity(*coin).remove_parent_in_place();
+}
+
+#[test]
+fn in_a_seeded_run_no_call_changes_what_is_drawn() {
+    let (mut app, mut random) = (app(), fastrand::Rng::with_seed(3));
+    let all = Vec::from_iter((0..8).map(|index| {
+        let [a, b, c] = [(); 3].map(|()| random.f32() - 0.5);
+        let entity = app.spawn(turned(90.0 * a).with_translation(vec3(9.0 * b, 9.0 * c, 0.0)));
+        if index % 2 == 0 {
+            app.entity(entity).insert(kx(b) * scale(1f32.copysign(c), 1.0 + a));
+        }
+        entity
+    }));
+    app.update();
+    let drawn = Vec::from_iter(all.iter().map(|&it| app.world_of(it)));
+    for step in 0..60 {
+        let index = random.usize(1..8);
+        let has_parent = app.world().get::<ChildOf>(all[index]).is_some();
+        match has_parent && random.bool() {
+            true => _ = app.entity(all[index]).remove_parent_in_place(),
+            false => _ = app.entity(all[index]).set_parent_in_place(all[random.usize(..index)]),
+        }
         app.update();
+        for (&entity, &before) in all.iter().zip(&drawn) {
+            let now = app.world_of(entity);
+            assert!(now.abs_diff_eq(before, 0.01), "step {step}: got\n{now}\nexpected\n{before}");
+        }
     }
-    log::assert_one_line("Lifted coin", "in_place_affine");
 }
 
 #[test]
@@ -70,11 +98,11 @@ fn an_affine_that_changes_after_the_call_acts_once() {
 }
 
 #[test]
-fn an_affine_that_changes_before_the_call_is_reported() {
+fn an_affine_that_changes_before_the_call_acts_once() {
     let (mut app, hero, level) = hero_and_level("Squashed hero", scale(1.0, 0.8));
     app.entity(hero).insert(scale(1.0, 0.7)).set_parent_in_place(level);
     app.update();
-    log::assert_one_line("Squashed hero", "in_place_affine");
+    assert_matrix(app.world_of(hero), [1.0, 0.0, 0.0, 0.7, 8.0, 1.0]);
 }
 
 #[test]
@@ -91,35 +119,33 @@ fn an_affine_that_was_never_drawn_is_not_taken_out() {
 }
 
 #[test]
-fn a_move_that_follows_the_call_is_kept_and_reported() {
+fn a_move_that_follows_the_call_is_kept() {
     let (mut app, hero, level) = hero_and_level("Walking hero", scale(1.5, 1.5));
     app.entity(hero).set_parent_in_place(level).get_mut::<Transform>().unwrap().translation.x +=
         1.0;
     app.update();
-    assert_point(app.world_of(hero).translation, 9.0, 1.0);
-    log::assert_one_line("Walking hero", "in_place_affine");
+    assert_matrix(app.world_of(hero), [1.5, 0.0, 0.0, 1.5, 9.0, 1.0]);
 }
 
 #[test]
-fn a_call_on_a_collapsed_entity_is_reported() {
+fn a_call_on_a_collapsed_entity_leaves_it_whole() {
     let (mut app, hero, level) = hero_and_level("Edgeways hero", scale(0.0, 1.0));
     app.entity(hero).set_parent_in_place(level);
     app.update();
-    log::assert_one_line("Edgeways hero", "in_place_affine");
+    assert_eq!(app.read::<Transform>(hero), at(8.0, 1.0));
+    assert_matrix(app.world_of(hero), [0.0, 0.0, 0.0, 1.0, 8.0, 1.0]);
 }
 
 #[test]
-fn a_plain_entity_is_reported_only_when_its_new_parent_changes_its_shape() {
+fn a_plain_entity_keeps_its_shape_under_a_new_parent_with_an_affine() {
     let mut app = app();
-    let (mirror, slope) = (app.spawn(scale(-1.0, 1.0)), app.spawn(kx(1.0)));
-    let coins = [(); 2].map(|()| app.spawn((Name::new("Dropped coin"), at(3.0, 1.0))));
-    app.update();
-    app.entity(coins[0]).set_parent_in_place(mirror);
-    app.update();
-    assert_eq!(log::lines_with("Dropped coin"), [""; 0]);
-    app.entity(coins[1]).set_parent_in_place(slope);
-    app.update();
-    log::assert_one_line("Dropped coin", "in_place_affine");
+    for parent in [scale(-1.0, 1.0), kx(1.0)] {
+        let (parent, coin) = (app.spawn(parent), app.spawn(at(3.0, 1.0)));
+        app.update();
+        app.entity(coin).set_parent_in_place(parent);
+        app.update();
+        assert_matrix(app.world_of(coin), [1.0, 0.0, 0.0, 1.0, 3.0, 1.0]);
+    }
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use bevy::core_pipeline::tonemapping::Tonemapping;
 use bevy::prelude::*;
 use bevy::time::TimeUpdateStrategy;
 use bevy_affine2d::prelude::*;
@@ -42,6 +43,23 @@ fn both_waters_reflect_each_kind_of_piece() {
         }
     });
     assert_eq!(log::lines_with("use a Replica2d").len(), 1);
+}
+
+#[test]
+#[ignore = "needs a Vulkan driver: run scripts/test"]
+fn a_reflection_is_tonemapped_as_its_sprite_is() {
+    let mut studio = lit_by(Vec2::ZERO);
+    studio.app.spawn((pool([-400.0, -300.0, 400.0, 0.0]), still(Water2d::top_down())));
+    studio.app.spawn(post());
+    // Reinhard's curve halves full red.
+    for (tonemapping, red) in [(Tonemapping::Reinhard, 0.5), (Tonemapping::None, 1.0)] {
+        studio.app.entity(studio.camera).insert(tonemapping);
+        let photo = studio.photograph();
+        for y in [50.0, -50.0] {
+            let seen = level(&photo, 0.0, y, 0);
+            assert!((seen - red).abs() < 0.02, "{seen} at {y} with {tonemapping:?}");
+        }
+    }
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! `YSort2d`, by the depths at the end of a frame and on the real renderer.
 
+use bevy::camera::visibility::RenderLayers;
 use bevy::prelude::*;
 use bevy::sprite::Anchor;
 use bevy_affine2d::prelude::*;
@@ -103,11 +104,11 @@ fn a_jump_given_feet_a_layer_and_a_sort_within_a_rig() {
     let sign = app.spawn((figure(-50.0, 0.0), sort.with_feet(Vec2::Y * 55.0)));
     let thrown = app.spawn((figure(-80.0, 0.0), sort, ChildOf(sign)));
     let upstairs = app.spawn((figure(90.0, 5.0), sort.with_layer(1)));
-    // Far out of view, and yet the lowest of its layer.
+    // A stray one does not move the rest.
     app.spawn((figure(9000.0, -2.0), sort));
     app.update();
     let depths = [sign, post, jumper, thrown].map(|entity| z(&app, entity));
-    assert!(depths.is_sorted() && depths[0] > -2.0 && depths[3] < -1.0, "{depths:?}");
+    assert!(depths.is_sorted() && depths[0] > 0.0 && depths[3] < 1.0, "{depths:?}");
     assert!((5.0..6.0).contains(&z(&app, upstairs)));
     app.entity(post).remove::<YSort2d>();
     app.update();
@@ -130,6 +131,93 @@ fn equal_feet_never_flicker() {
     }
     orders.dedup();
     assert_eq!(orders.len(), 1);
+}
+
+#[test]
+fn memory_and_depths_are_steady_while_figures_come_and_go() {
+    let mut app = game_at(60.0);
+    let mut crowd = Vec::new();
+    let mut churn = |frames: usize| {
+        for _ in 0..frames {
+            crowd.drain(..).for_each(|it| app.entity(it).despawn());
+            let figure = |y: u16| {
+                (
+                    at(0.0, y.into()),
+                    YSort2d::default(),
+                    children![Transform::from_xyz(0.0, 0.0, 1.0)],
+                )
+            };
+            crowd.extend((0..300).map(|y| app.spawn(figure(y))));
+            app.update();
+        }
+        let face = app.world().get::<Children>(crowd[7]).unwrap()[0];
+        z(&app, face) - z(&app, crowd[7])
+    };
+    let first_gap = churn(20);
+    let mut last_gap = 0.0;
+    let growth = allocation_counter::measure(|| last_gap = churn(60)).bytes_current;
+    // One byte for each figure would be 18,000.
+    assert!(growth < 18_000, "{growth} bytes");
+    assert_eq!(first_gap, last_gap);
+}
+
+#[test]
+fn one_figure_at_a_stray_z_moves_no_other() {
+    for stray in [0.0, -500.0, 900.0, f32::NAN] {
+        let mut app = game_at(60.0);
+        let figures = [0.0, 10.0, 20.0]
+            .map(|y| app.spawn((Transform::from_xyz(0.0, y, 2.0), YSort2d::default())));
+        app.update();
+        let before = figures.map(|it| z(&app, it));
+        assert!(before.iter().all(|z| (2.0..3.0).contains(z)));
+        app.spawn((Transform::from_xyz(9000.0, 0.0, stray), YSort2d::default()));
+        app.frames(2);
+        assert_eq!(figures.map(|it| z(&app, it)), before, "with one at {stray}");
+    }
+}
+
+#[test]
+fn of_two_that_stand_level_the_higher_z_and_then_the_later_is_in_front_on_each_load() {
+    let mut app = game_at(60.0);
+    for (load, lift) in [0.1, 0.1, 0.1, 0.0, 0.0].into_iter().enumerate() {
+        let pairs = Vec::from_iter((0..200u8).map(|y| {
+            [0.0, lift]
+                .map(|z| app.spawn((Transform::from_xyz(0.0, y.into(), z), YSort2d::default())))
+        }));
+        app.update();
+        let in_front = pairs.iter().filter(|[table, vase]| z(&app, *vase) > z(&app, *table));
+        assert_eq!(in_front.count(), 200, "on load {load}");
+        pairs.into_iter().flatten().for_each(|it| app.entity(it).despawn());
+    }
+}
+
+#[test]
+fn a_camera_that_draws_none_of_the_figures_has_no_say() {
+    let mut app = game_at(60.0);
+    let minimap = (Camera2d, Camera { order: -1, ..default() }, RenderLayers::layer(1));
+    app.spawn((minimap, turned(180.0)));
+    let figure = |y| (Sprite::sized(Vec2::ONE), at(0.0, y), YSort2d::default());
+    let [near, far] = [0.0, 10.0].map(|y| app.spawn(figure(y)));
+    app.frames(2);
+    assert!(z(&app, near) > z(&app, far));
+}
+
+#[test]
+fn where_z_is_coarse_or_nearly_clipped_each_rig_keeps_its_order_and_is_drawn() {
+    for (count, layer_z) in [(3000, 900.0), (40, 999.5)] {
+        let mut app = game_at(60.0);
+        let piece = |z| (Sprite::sized(Vec2::ONE), Transform::from_xyz(0.0, 0.0, z));
+        let rigs = Vec::from_iter((0..count).map(|index| {
+            let place = Transform::from_xyz(0.0, 200.0 - index as f32 / 10.0, layer_z);
+            let root = app.spawn((Sprite::sized(Vec2::ONE), place, YSort2d::default()));
+            let [face, hat] = [0.1, 0.2].map(|z| app.spawn((piece(z), ChildOf(root))));
+            [root, face, hat]
+        }));
+        app.frames(2);
+        let depths = Vec::from_iter(rigs.iter().flatten().map(|&it| z(&app, it)));
+        assert!(depths.is_sorted_by(|a, b| a < b), "at {layer_z}");
+        assert!(depths[0] >= layer_z && depths[depths.len() - 1] < 1000.0, "at {layer_z}");
+    }
 }
 
 #[test]

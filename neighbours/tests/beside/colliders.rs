@@ -1,6 +1,7 @@
 //! `ColliderFollowsAffine`.
 
 use avian2d::prelude::*;
+use bevy::ecs::entity_disabling::Disabled;
 use bevy::prelude::*;
 use bevy_affine2d::prelude::*;
 
@@ -190,4 +191,41 @@ fn a_sleeping_box_falls_when_its_floor_tilts_away() {
         let height = app.read::<Transform>(sleeper).translation.y;
         assert!(height < 0.5, "{engine:?}: {height}");
     }
+}
+
+#[test]
+fn a_ramp_keeps_its_slope_when_it_is_enabled_again_or_its_collider_is_cloned() {
+    for engine in Engine::BOTH {
+        let mut app = engine.app();
+        let slanted = (Affine::from_shear_y(0.5), ColliderFollowsAffine);
+        let ramp = engine.block(app.world_mut(), Body::Fixed, vec2(10.0, 2.0), slanted);
+        let assert_top = |app: &mut App, x: f32| {
+            app.frames(3);
+            let (distance, _) = engine.cast(app, vec2(x, 20.0), Dir2::NEG_Y).unwrap();
+            assert!(
+                (20.0 - distance - 3.0).abs() < 1e-3,
+                "{engine:?}: the top is at {}",
+                20.0 - distance
+            );
+        };
+        for _ in 0..3 {
+            assert_top(&mut app, 4.0);
+            app.entity(ramp).insert(Disabled);
+            app.frames(3);
+            app.entity(ramp).remove::<Disabled>();
+        }
+        let second = app.spawn((at(100.0, 0.0), slanted));
+        app.frames(2);
+        engine.body(&mut app.entity(second), Body::Fixed);
+        app.entity(ramp).clone_components::<(Collider, bevy_rapier2d::prelude::Collider)>(second);
+        assert_top(&mut app, 104.0);
+    }
+}
+
+#[test]
+fn without_an_engines_plugin_the_features_do_nothing() {
+    let mut app = app();
+    let wall = app.start().spawn((kx(1.0), ColliderFollowsAffine));
+    app.frames(2);
+    assert_eq!(app.world_of(wall), kx(1.0));
 }

@@ -154,11 +154,3 @@ fn a_ray_caster_under_an_affine_casts_in_the_plane_of_the_physics() {
     assert_eq!(distances, [9.0]);
     assert_point(app.world_of(eye).translation, -4.3301, 2.5);
 }
-
-#[test]
-fn without_an_engines_plugin_the_features_do_nothing() {
-    let mut app = app();
-    let wall = app.start().spawn((kx(1.0), ColliderFollowsAffine));
-    app.frames(2);
-    assert_eq!(app.world_of(wall), kx(1.0));
-}

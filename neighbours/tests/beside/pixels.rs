@@ -113,25 +113,44 @@ fn a_vector_shape_gets_a_warning_whose_remedy_works() {
 
 #[test]
 #[ignore = "needs a Vulkan driver: run scripts/test"]
-fn a_particle_spawner_gets_a_warning_unless_it_keeps_its_shape() {
-    use bevy_affine2d::Inherit2d;
-    let mut studio = Studio::with(|app| _ = app.add_plugins(bevy_enoki::EnokiPlugin));
+fn a_particle_spawner_under_an_affine_gives_particles_from_where_it_is_drawn() {
+    use bevy_enoki::prelude::*;
+    let mut studio = Studio::with(|app| set_frame_time(app.add_plugins(EnokiPlugin), 20));
+    let effect = Particle2dEffect {
+        spawn_rate: 0.01,
+        linear_speed: None,
+        scale: Some(Rval::new(20.0, 0.0)),
+        ..default()
+    };
+    let effect = ParticleEffectHandle(studio.app.asset(effect));
     let root = studio.app.spawn((kx(1.0), Visibility::default()));
-    let spawner = (
-        Name::new("Sparks"),
-        bevy_enoki::ParticleSpawner::default(),
-        Inherit2d::Direction,
-        ChildOf(root),
-    );
-    let spawner = studio.app.spawn(spawner);
-    studio.app.frames(4);
+    let spawner = (Name::new("Sparks"), ParticleSpawner::default(), effect, at(0.0, 100.0));
+    let spawner = studio.app.spawn((spawner, ChildOf(root)));
+    let photo = studio.photograph();
+    assert!(level(&photo, 100.0, 100.0, 0) > 0.5 && level(&photo, 0.0, 100.0, 0) == 0.0);
+    assert_matrix(studio.app.world_of(spawner), [1.0, 0.0, 1.0, 1.0, 100.0, 100.0]);
     assert_eq!(log::lines_with("Sparks"), [""; 0]);
-    studio.app.entity(spawner).remove::<Inherit2d>();
-    // The warning comes just before enoki's own debug assertion would end the game.
-    studio.app.update();
-    studio.app.world_mut().run_schedule(First);
-    let warnings = log::lines_with("Sparks");
-    assert!(warnings.len() == 1 && warnings[0].contains("Inherit2d::Direction"), "{warnings:?}");
+}
+
+#[test]
+#[ignore = "needs a Vulkan driver: run scripts/test"]
+#[cfg(not(bevy_0_20))]
+fn a_light_of_bevy_firefly_below_a_spring_comes_to_rest_with_it() {
+    use bevy_firefly::prelude::{FireflyConfig, FireflyPlugin, PointLight2d};
+    let mut studio = Studio::with(|app| set_frame_time(app.add_plugins(FireflyPlugin), 50));
+    studio.app.entity(studio.camera).insert(FireflyConfig::default());
+    studio.app.spawn(patch(WHITE, 800.0, 600.0));
+    let torch = children![(PointLight2d::default(), at(0.0, 50.0))];
+    let bearer = (patch(RED, 20.0, 100.0), bevy_affine2d::Spring2d::default(), torch);
+    let bearer = studio.app.spawn(bearer);
+    let before = studio.photograph();
+    assert!(level(&before, 30.0, 50.0, 1) > level(&before, 300.0, 50.0, 1));
+    for x in [15.0, 30.0, 45.0, 30.0, 15.0, 0.0] {
+        studio.app.entity(bearer).insert(at(x, 0.0));
+        studio.app.update();
+    }
+    studio.app.frames(40);
+    assert!(studio.photograph() == before);
 }
 
 #[test]

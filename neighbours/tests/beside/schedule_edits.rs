@@ -1,9 +1,9 @@
 //! We wrap an engine's systems, all of them, and none of the game's.
 
-use avian2d::physics_transform::transform_to_position;
 use avian2d::prelude::*;
 use bevy::ecs::schedule::{ScheduleCleanupPolicy, ScheduleLabel};
 use bevy::prelude::*;
+use bevy_rapier2d::plugin::systems::apply_scale;
 use bevy_rapier2d::prelude as rapier;
 
 use crate::engine::*;
@@ -38,21 +38,32 @@ fn every_system_that_we_wrap_is_found_once() {
 #[test]
 fn a_system_that_is_missing_or_doubled_is_reported_by_name() {
     let mut missing = app();
-    Engine::Avian.add_to(&mut missing, FixedPostUpdate.intern());
+    Engine::Rapier.add_to(&mut missing, PostUpdate.intern());
     missing
-        .remove_systems_in_set(
-            FixedPostUpdate,
-            transform_to_position,
-            ScheduleCleanupPolicy::RemoveSystemsOnly,
-        )
+        .remove_systems_in_set(PostUpdate, apply_scale, ScheduleCleanupPolicy::RemoveSystemsOnly)
         .unwrap();
     missing.start().in_series().frames(4);
-    assert_eq!(log::own_lines_with("transform_to_position` once, and found it 0 times").len(), 1);
+    assert_eq!(log::own_lines_with("apply_scale` once, and found it 0 times").len(), 1);
 
     let mut doubled = app();
-    Engine::Avian.add_to(&mut doubled, FixedPostUpdate.intern());
-    doubled.add_systems(FixedLast, transform_to_position).start().in_series().frames(4);
-    assert_eq!(log::own_lines_with("transform_to_position` once, and found it 2 times").len(), 1);
+    Engine::Rapier.add_to(&mut doubled, PostUpdate.intern());
+    doubled.add_systems(Last, apply_scale).start().in_series().frames(4);
+    assert_eq!(log::own_lines_with("apply_scale` once, and found it 2 times").len(), 1);
+}
+
+#[test]
+fn a_set_of_the_games_that_has_an_engines_name_sees_the_shear() {
+    #[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
+    struct Writeback;
+    let look = |body: Single<&GlobalTransform, With<rapier::Collider>>, mut seen: ResMut<Seen>| {
+        seen.0.push(body.translation().xy())
+    };
+    let mut app = Engine::Rapier.app();
+    app.init_resource::<Seen>().add_systems(Last, look.in_set(Writeback));
+    let root = app.spawn(kx(1.0));
+    Engine::Rapier.block(app.world_mut(), Body::Fixed, Vec2::ONE, (at(0.0, 5.0), ChildOf(root)));
+    app.frames(3);
+    assert_eq!(app.world().resource::<Seen>().0, [vec2(5.0, 5.0); 3]);
 }
 
 #[test]

@@ -32,7 +32,7 @@ fn svg_square(studio: &mut Studio) -> Svg2d {
 
 #[test]
 #[ignore = "needs a Vulkan driver: run scripts/test"]
-fn an_svg_shows_the_shear_until_its_own_transform_moves() {
+fn an_svg_shows_the_shear_when_it_or_its_parent_moves() {
     let mut studio = svg_studio();
     let (picture, parent) =
         (svg_square(&mut studio), studio.app.spawn((kx(1.0), Visibility::default())));
@@ -40,9 +40,29 @@ fn an_svg_shows_the_shear_until_its_own_transform_moves() {
     studio.app.frames(3);
     studio.app.entity(parent).insert(at(20.0, 0.0));
     studio.assert_shows(|x, y| square(x - y - 70.0, y + 50.0));
-    assert_eq!(log::lines_with("Vector fox"), [""; 0]);
     studio.app.entity(picture).insert(at(5.0, 0.0));
-    assert_one_warning(&mut studio.app, "Vector fox", "move a parent");
+    studio.assert_shows(|x, y| square(x - y - 75.0, y + 50.0));
+    assert_eq!(log::lines_with("Vector fox"), [""; 0]);
+    studio.app.entity(picture).insert((Origin::Center, at(0.0, 0.0)));
+    assert_one_warning(&mut studio.app, "Vector fox", "Origin at TopLeft");
+}
+
+#[test]
+#[ignore = "needs a Vulkan driver: run scripts/test"]
+fn an_svg_hero_with_a_spring_comes_to_rest_after_a_hop() {
+    let mut studio = svg_studio();
+    crate::engine::set_frame_time(&mut studio.app, 50);
+    let picture = svg_square(&mut studio);
+    let hero = studio.app.spawn((picture, Origin::Center, bevy_affine2d::Spring2d::default()));
+    studio.app.frames(4);
+    let widths = [15.0, 25.0, 30.0, 25.0, 15.0, 0.0].map(|y| {
+        studio.app.entity(hero).insert(at(0.0, y));
+        studio.app.update();
+        studio.app.world_of(hero).x_axis.length()
+    });
+    assert!(widths.iter().any(|width| (width - 1.0).abs() > 0.03), "{widths:?}");
+    studio.app.frames(40);
+    studio.assert_shows(square);
 }
 
 #[test]

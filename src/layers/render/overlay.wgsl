@@ -1,10 +1,10 @@
 // Lays a layer on the picture. `OverlayUniform` in gpu_data.rs says what the fields hold.
 
-@group(0) @binding(0) var layer: texture_2d<f32>;
-@group(0) @binding(1) var heights: texture_2d<f32>;
-@group(0) @binding(2) var mask: texture_2d<f32>;
-@group(0) @binding(3) var layer_sampler: sampler;
-@group(0) @binding(4) var<uniform> overlay: OverlayUniform;
+@group(1) @binding(0) var layer: texture_2d<f32>;
+@group(1) @binding(1) var heights: texture_2d<f32>;
+@group(1) @binding(2) var mask: texture_2d<f32>;
+@group(1) @binding(3) var layer_sampler: sampler;
+@group(1) @binding(4) var<uniform> overlay: OverlayUniform;
 
 struct OverlayUniform {
     clip_corner: vec4<f32>,
@@ -70,7 +70,7 @@ fn shadow(in: Point) -> @location(0) vec4<f32> {
     // Once the shadows in front are laid on this, the two are as dark as the darker.
     let front = max(others.r, others.g);
     let alpha = (max(strengths.r, strengths.g) - front) / max(1.0 - front, 1e-4);
-    return vec4(encode(overlay.color.rgb), saturate(alpha));
+    return vec4(encode(tonemap(overlay.color.rgb)), saturate(alpha));
 }
 
 // How far the row at `y` is shifted, in the world.
@@ -101,5 +101,5 @@ fn reflection(in: Point) -> @location(0) vec4<f32> {
     let height = mix(root * root, abs(in.y), f32(overlay.is_side_view));
     let water = dot(textureSampleLevel(mask, layer_sampler, in.water_uv, 0.0), overlay.channel);
     let opacity = seen.a * saturate(overlay.color.a) * water * saturate(1.0 - height * overlay.fade);
-    return vec4(encode(seen.rgb / alpha * overlay.color.rgb), opacity);
+    return vec4(encode(tonemap(seen.rgb / alpha * overlay.color.rgb)), opacity);
 }

@@ -12,6 +12,7 @@ use bevy::render::render_resource::{
 };
 use bevy::render::renderer::RenderDevice;
 use bevy::render::view::ExtractedView;
+use bevy::sprite_render::{Mesh2dPipeline, SetMesh2dViewBindGroup, ViewKeyCache};
 
 use super::Buffers;
 use super::bind_groups::BindGroups;
@@ -22,7 +23,7 @@ use crate::compat::renderer::{SpaceOfView, compositing_space};
 use crate::layers::frame::Frame;
 use crate::layers::gpu_data::OverlayUniform;
 
-pub(crate) type DrawOverlay = (SetItemPipeline, DrawQuad);
+pub(crate) type DrawOverlay = (SetItemPipeline, SetMesh2dViewBindGroup<0>, DrawQuad);
 
 /// In the order in which they were queued.
 #[derive(Resource, Default)]
@@ -40,7 +41,7 @@ pub(crate) fn queue(
     cameras: Query<(&ExtractedView, &Msaa, SpaceOfView)>,
     functions: Res<DrawFunctions<Transparent2d>>,
     mut phases: ResMut<ViewSortedRenderPhases<Transparent2d>>,
-    mut pipelines: Pipelines,
+    (mut pipelines, meshes, view_keys): (Pipelines, Res<Mesh2dPipeline>, Res<ViewKeyCache>),
     (mut queued, mut buffers): (ResMut<QueuedOverlays>, ResMut<Buffers>),
 ) {
     queued.layers.clear();
@@ -52,6 +53,10 @@ pub(crate) fn queue(
         let Some((index, phase)) = index.zip(phases.get_mut(&view.retained_view_entity)) else {
             continue;
         };
+        let Some(&view_key) = view_keys.get(&main_entity) else {
+            continue;
+        };
+        pipelines.layers.learn_view(view_key, &meshes);
         for overlay in &frame.views[index].overlays {
             let compositing_space = match compositing_space(space) {
                 Some(CompositingSpace::Srgb) => OverlayUniform::SRGB,
@@ -64,6 +69,7 @@ pub(crate) fn queue(
             queued.layers.push((index, overlay.layer, overlay.mask));
             let key = PipelineKey::Overlay {
                 kind: overlay.kind,
+                view: view_key,
                 format: view.target_format,
                 samples: msaa.samples(),
             };
@@ -134,7 +140,7 @@ impl RenderCommand<Transparent2d> for DrawQuad {
         else {
             return RenderCommandResult::Skip;
         };
-        pass.set_bind_group(0, textures, &[offset]);
+        pass.set_bind_group(1, textures, &[offset]);
         pass.draw(0..4, 0..1);
         RenderCommandResult::Success
     }

@@ -35,7 +35,7 @@ struct Draws {
 #[derive(SystemParam)]
 pub(crate) struct Pipelines<'w> {
     pub cache: Res<'w, PipelineCache>,
-    pub layers: Res<'w, LayerPipelines>,
+    pub layers: ResMut<'w, LayerPipelines>,
     specialized: ResMut<'w, SpecializedRenderPipelines<LayerPipelines>>,
 }
 

@@ -2,16 +2,18 @@
 
 use bevy::core_pipeline::core_2d::CORE_2D_DEPTH_FORMAT;
 use bevy::mesh::{MeshVertexBufferLayoutRef, VertexBufferLayout};
+use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
 use bevy::render::render_resource::binding_types::{
     sampler, texture_2d, texture_2d_array, uniform_buffer,
 };
 use bevy::render::render_resource::*;
+use bevy::sprite_render::{Mesh2dPipeline, Mesh2dPipelineKey};
 
 use crate::layers::frame::{LayerKind, OverlayKind};
 use crate::layers::gpu_data::{BlurPass, Instance, OverlayUniform};
 
-/// They are plain WGSL, which every version of Bevy takes.
+/// They are plain WGSL, which every version of Bevy takes, but for the overlay's import of Bevy's tonemapping.
 pub(crate) struct Shaders {
     /// For a plain texture, and for an array.
     shapes: [Handle<Shader>; 2],
@@ -21,6 +23,17 @@ pub(crate) struct Shaders {
 
 impl Shaders {
     pub fn add_to(shaders: &mut Assets<Shader>) -> Self {
+        let overlay = concat!(include_str!("overlay.wgsl"), include_str!("oklab.wgsl"));
+        #[cfg(not(bevy_0_20))]
+        let overlay = Shader::from_wgsl(
+            [include_str!("tonemap_0_19.wgsl"), overlay].concat(),
+            "bevy_affine2d/layer_overlay.wgsl",
+        );
+        #[cfg(bevy_0_20)]
+        let overlay = Shader::from_wesl(
+            [include_str!("tonemap_0_20.wesl"), overlay].concat(),
+            "embedded://bevy_affine2d/layer_overlay.wesl",
+        );
         let mut add = |source: String, name: &str| {
             shaders.add(Shader::from_wgsl(source, format!("bevy_affine2d/{name}.wgsl")))
         };
@@ -35,10 +48,7 @@ impl Shaders {
                 add([include_str!("tileset.wgsl"), shapes].concat(), "tileset_shapes"),
             ],
             blur: add(include_str!("blur.wgsl").into(), "blur"),
-            overlay: add(
-                concat!(include_str!("overlay.wgsl"), include_str!("oklab.wgsl")).into(),
-                "layer_overlay",
-            ),
+            overlay: shaders.add(overlay),
         }
     }
 }
@@ -49,13 +59,16 @@ pub(crate) struct LayerPipelines {
     /// For a plain texture, and for an array.
     pub image_layouts: [BindGroupLayoutDescriptor; 2],
     pub overlay_layout: BindGroupLayoutDescriptor,
+    /// Bevy's own pipeline for a mesh in each kind of view. An overlay takes its view bindings and
+    /// its shader definitions, and so is tonemapped as the sprites are.
+    views: HashMap<Mesh2dPipelineKey, RenderPipelineDescriptor>,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) enum PipelineKey {
     Shapes { kind: LayerKind, samples: u32, is_array: bool, is_block: bool, mesh: Option<MeshKey> },
     Blur,
-    Overlay { kind: OverlayKind, format: TextureFormat, samples: u32 },
+    Overlay { kind: OverlayKind, view: Mesh2dPipelineKey, format: TextureFormat, samples: u32 },
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -97,7 +110,16 @@ impl LayerPipelines {
             shaders,
             image_layouts: [texture_2d(float), texture_2d_array(float)].map(image),
             overlay_layout: BindGroupLayoutDescriptor::new("affine overlay", &overlay),
+            views: default(),
         }
+    }
+
+    pub fn learn_view(&mut self, key: Mesh2dPipelineKey, meshes: &Mesh2dPipeline) {
+        self.views.entry(key).or_insert_with(|| {
+            let quad =
+                Mesh::from(Rectangle::default()).get_mesh_vertex_buffer_layout(&mut default());
+            meshes.specialize(key, &quad).unwrap_or_default()
+        });
     }
 }
 
@@ -150,7 +172,7 @@ impl SpecializedRenderPipeline for LayerPipelines {
                 None,
                 1,
             ),
-            PipelineKey::Overlay { kind, format, samples } => {
+            PipelineKey::Overlay { kind, view, format, samples } => {
                 let (fragment, blend) = (
                     if kind == OverlayKind::Reflection { "reflection" } else { "shadow" },
                     Some(BlendState::ALPHA_BLENDING),
@@ -162,7 +184,7 @@ impl SpecializedRenderPipeline for LayerPipelines {
                     stencil: default(),
                     bias: default(),
                 });
-                let pipeline = quads(
+                let mut pipeline = quads(
                     &[],
                     &self.shaders.overlay,
                     &self.overlay_layout,
@@ -171,6 +193,13 @@ impl SpecializedRenderPipeline for LayerPipelines {
                     blend,
                     samples,
                 );
+                if let Some(bevys) = self.views.get(&view) {
+                    pipeline.layout.splice(..0, bevys.layout.first().cloned());
+                    pipeline.vertex.shader_defs.clone_from(&bevys.vertex.shader_defs);
+                    if let Some(fragment) = &mut pipeline.fragment {
+                        fragment.shader_defs.clone_from(&bevys.vertex.shader_defs);
+                    }
+                }
                 RenderPipelineDescriptor { depth_stencil, ..pipeline }
             }
         }

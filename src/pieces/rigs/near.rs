@@ -2,18 +2,13 @@
 
 use bevy::prelude::*;
 
-use super::{Rig, Rigs};
+use super::Rigs;
+use crate::hierarchy::{Descendants, ancestors_in};
 use crate::pieces::Caster2d;
+use crate::pieces::boundary::children_of;
 use crate::pieces::outlines::Outlines;
 use crate::pieces::rest_shape::measure;
 use crate::pieces::visible_area::VisibleArea;
-
-impl Rig {
-    #[inline(always)]
-    fn reaches(&self, area: &VisibleArea) -> bool {
-        area.reaches(self.origin, self.radius + self.lift, self.span)
-    }
-}
 
 impl Rigs {
     pub(in crate::pieces) fn list_near(
@@ -21,43 +16,78 @@ impl Rigs {
         world: &World,
         area: &VisibleArea,
         outlines: &mut Outlines,
+        descendants: &mut Descendants,
     ) {
-        let Self { near, near_bounds, roots, first_frames, changed, stale: nested, .. } = self;
         // A rig is near if its `near_in_frame` is this frame's number.
         self.frame = self.frame.wrapping_add(1).max(1);
-        let frame = self.frame;
-        near.clear();
-        *near_bounds = Rect::EMPTY;
-        let mut admit = |root: Entity, rig: &mut Rig| {
-            if core::mem::replace(&mut rig.near_in_frame, frame) == frame {
-                return;
+        self.near.clear();
+        let mut has_inner_rigs = false;
+        for (root, rig) in self.roots.iter_mut() {
+            has_inner_rigs |= rig.has_inner_rigs;
+            if area.reaches(rig.origin, rig.radius + rig.lift, rig.span) {
+                rig.near_in_frame = self.frame;
+                self.near.push(root);
             }
-            near.push(root);
+        }
+        if has_inner_rigs {
+            self.add_outer_rigs(world);
+            self.add_inner_rigs(world, descendants);
+        }
+        self.near_bounds = Rect::EMPTY;
+        for &root in &self.near {
+            let Some(rig) = self.roots.get_mut(root) else {
+                continue;
+            };
             let reach = rig.radius + rig.lift;
-            *near_bounds =
-                near_bounds.union(Rect { min: rig.origin - reach, max: rig.origin + reach });
+            let bounds = Rect { min: rig.origin - reach, max: rig.origin + reach };
+            self.near_bounds = self.near_bounds.union(bounds);
             if !rig.is_measured
                 && let Ok(root) = world.get_entity(root)
             {
-                (rig.rest_shape, rig.is_measured) = measure(world, root, first_frames, outlines);
-                changed.push(root.id());
+                (rig.rest_shape, rig.is_measured) =
+                    measure(world, root, &self.first_frames, outlines);
             }
-        };
-        for (root, rig) in roots.iter_mut() {
-            if rig.reaches(area) {
-                admit(root, rig);
-            }
-            nested.extend(rig.is_nested.then_some(root));
         }
-        // A wing shows in its plane's shadow, and a rider is bent by his horse.
-        for inner in nested.drain(..) {
-            let is_near = |root| roots.get(root).is_some_and(|rig| rig.near_in_frame == frame);
-            let is_carried = |above| is_near(above) && world.get::<Caster2d>(inner).is_none();
-            if is_near(inner) || Self::lineage(first_frames, inner).any(is_carried) {
-                for root in Self::lineage(first_frames, inner) {
-                    roots.get_mut(root).into_iter().for_each(|rig| admit(root, rig));
-                }
+    }
+
+    fn add_near(&mut self, root: Entity) {
+        if let Some(rig) = self.roots.get_mut(root)
+            && core::mem::replace(&mut rig.near_in_frame, self.frame) != self.frame
+        {
+            self.near.push(root);
+        }
+    }
+
+    fn rig_above(&self, world: &World, root: Entity) -> Option<Entity> {
+        ancestors_in(world, root).skip(1).find(|&above| self.roots.contains(above))
+    }
+
+    /// A rider is bent by his horse, so the horse is near whenever he is.
+    fn add_outer_rigs(&mut self, world: &World) {
+        let mut next = 0;
+        while let Some(&root) = self.near.get(next) {
+            self.rig_above(world, root).into_iter().for_each(|outer| self.add_near(outer));
+            next += 1;
+        }
+    }
+
+    /// A wing shows in its plane's shadow, so the wing is near whenever the plane is. A caster within
+    /// a rig has its own shadow, and is near only by its own reach.
+    fn add_inner_rigs(&mut self, world: &World, descendants: &mut Descendants) {
+        for index in 0..self.near.len() {
+            let root = self.near[index];
+            let has_inner_rigs = self.roots.get(root).is_some_and(|rig| rig.has_inner_rigs);
+            if !has_inner_rigs || self.rig_above(world, root).is_some() {
+                continue;
             }
+            descendants.for_each(root, |inner| {
+                let entity = world.get_entity(inner).ok()?;
+                if entity.contains::<Caster2d>() && !self.is_near(inner) {
+                    return None;
+                }
+                self.add_near(inner);
+                children_of(entity)
+            });
         }
     }
 }

@@ -114,13 +114,17 @@ fn all_text_that_was_not_edited_stays_and_an_undo_takes_back_only_ours() {
         .replace("y_axis: (1, 1)", "y_axis: (0.5, 1.0)")
         .replace("(0, 0, 0, 1) // upright, for now\n", "(0, 0, 0, 1), // upright, for now\n                xy: (7.0, 0.0),\n")
         .replace("        (path: [\"Well", "        (\n            path: [\"Sign\"],\n            transform: (xy: (8.0, 0.0)),\n        ),\n        (path: [\"Well");
-    let encodings: [fn(&str) -> Vec<u8>; 4] = [
-        |text| text.into(),
-        |text| format!("\u{feff}{}", text.replace('\n', "\r\n")).into(),
-        |text| text.replace('\n', "\r").into(),
-        |text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+    // Each has the line ending that Save keeps. It writes UTF-8 with no byte-order mark.
+    let encodings: [(fn(&str) -> Vec<u8>, &str); 4] = [
+        (|text| text.into(), "\n"),
+        (|text| format!("\u{feff}{}", text.replace('\n', "\r\n")).into(), "\r\n"),
+        (|text| text.replace('\n', "\r").into(), "\n"),
+        (
+            |text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            "\n",
+        ),
     ];
-    for encode in encodings {
+    for (encode, line_ending) in encodings {
         let mut game = Game::new();
         fs::write(&game.path, encode(COMMENTED)).unwrap();
         game.restart();
@@ -131,7 +135,7 @@ fn all_text_that_was_not_edited_stays_and_an_undo_takes_back_only_ours() {
         game.does(Action::Save);
         let on_disk =
             |game: &Game| String::from_utf8_lossy(&fs::read(&game.path).unwrap()).into_owned();
-        assert_eq!(on_disk(&game), String::from_utf8_lossy(&encode(&expected)));
+        assert_eq!(on_disk(&game), expected.replace('\n', line_ending));
 
         (0..2).for_each(|_| game.does(Action::Undo));
         game.does(Action::Save);
@@ -139,7 +143,7 @@ fn all_text_that_was_not_edited_stays_and_an_undo_takes_back_only_ours() {
             .replace("format: 2", "format: 5")
             .replace("y_axis: (1, 1)", "y_axis: (0.5, 1.0)")
             .replace("(0, 0, 0, 1) //", "(0, 0, 0, 1), //");
-        assert_eq!(on_disk(&game), String::from_utf8_lossy(&encode(&left)));
+        assert_eq!(on_disk(&game), left.replace('\n', line_ending));
     }
 }
 

@@ -1,0 +1,87 @@
+//! Avian's component hooks read and write `GlobalTransform` at any time of the frame.
+//!
+//! A hook cannot be wrapped, and a swap around it would show to the game's observers. So each
+//! hook's work is done over at once, from the plain values.
+
+use bevy::ecs::world::DeferredWorld;
+use bevy::prelude::*;
+
+use super::adapter::Engines;
+use crate::compat::OnInsert;
+use crate::other_crates::registered_type;
+use crate::propagation::{PlainGlobals, UnderAffine};
+use crate::world_space::Chain;
+
+pub(super) fn observe(world: &mut World) {
+    let reflected = |name| {
+        let registration = registered_type(world, "avian2d", name)?;
+        Some((registration.type_id(), registration.data::<ReflectComponent>()?.clone()))
+    };
+    let attachment = reflected("ColliderOf").zip(reflected("ColliderTransform"));
+    // An observer of all components runs before those of a single one, which the game's are. It uses
+    // no query, which would pass over an entity that is spawned disabled.
+    world.add_observer(move |insert: OnInsert<()>, mut world: DeferredWorld| {
+        restore_affine(&mut world, insert.entity);
+        if let Some(((id, collider_of), (_, collider_transform))) = &attachment
+            && let Some(id) = world.components().get_valid_id(*id)
+            && insert.trigger().components.contains(&id)
+        {
+            reattach(&mut world, insert.entity, collider_of, collider_transform);
+        }
+    });
+}
+
+/// Avian writes the product of the `Transform`s into the `GlobalTransform` of a new body or collider.
+/// This keeps that as the plain value, and puts the drawn one back.
+pub(super) fn restore_affine(world: &mut DeferredWorld, entity: Entity) -> Option<()> {
+    let (marker, found) =
+        (world.get_resource::<Engines>()?.avian_marker?, world.get_entity(entity).ok()?);
+    let global = found.contains_type_id(marker).then(|| found.get_ref::<GlobalTransform>())??;
+    let (plain, now) = (*global, global.last_changed());
+    if now != world.read_change_tick() {
+        return None;
+    }
+    let chain = Chain::in_world(world, entity).ok();
+    if chain.as_ref().is_some_and(|chain| avians_product(chain) != plain) {
+        return None;
+    }
+    let Some(chain) = chain.filter(Chain::has_affine) else {
+        world.resource_mut::<PlainGlobals>().remove(entity);
+        world.resource::<UnderAffine>().set(entity, false);
+        return None;
+    };
+    *world.get_mut::<GlobalTransform>(entity)? = chain.world().into();
+    world.resource_mut::<PlainGlobals>().adopt(entity, plain, now, None, now);
+    let mut under_affine = world.resource_mut::<UnderAffine>();
+    under_affine.reserve(entity.index_u32() as usize + 1);
+    under_affine.set(entity, true);
+    Some(())
+}
+
+/// In Avian's order of multiplying, and so with its very bits.
+fn avians_product(chain: &Chain) -> GlobalTransform {
+    let upward = chain.ancestors.iter().rev().map(|(_, link)| link.transform);
+    let parent = upward.fold(GlobalTransform::IDENTITY, |below, above| above * below);
+    parent * GlobalTransform::from(chain.link.transform)
+}
+
+/// Avian places a collider on its body by the `GlobalTransform`s of the two.
+fn reattach(
+    world: &mut DeferredWorld,
+    entity: Entity,
+    collider_of: &ReflectComponent,
+    collider_transform: &ReflectComponent,
+) -> Option<()> {
+    let body = *collider_of.reflect(world.get_entity(entity).ok()?)?.path::<Entity>("body").ok()?;
+    let plain = world.resource::<PlainGlobals>();
+    plain.get(entity).or(plain.get(body))?;
+    let [collider, body] = [entity, body].map(|it| plain.get(it).or(world.get(it).copied()));
+    let Transform { translation, rotation, scale } = collider?.reparented_to(&body?);
+    let (sine, cosine) = rotation.to_euler(EulerRot::XYZ).2.sin_cos();
+    let mut placed = collider_transform.reflect_mut(world.get_entity_mut(entity).ok()?)?;
+    *placed.path_mut("translation").ok()? = translation.xy();
+    *placed.path_mut("rotation.sin").ok()? = sine;
+    *placed.path_mut("rotation.cos").ok()? = cosine;
+    *placed.path_mut("scale").ok()? = scale.xy();
+    Some(())
+}
