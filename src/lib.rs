@@ -101,21 +101,29 @@
 
 // From the ground up. A module imports only from its own group and those before it.
 // The modules that allow dead code serve several features, and each feature uses only a part of them.
-#[allow(dead_code, unused_imports)]
+#[cfg_attr(not(feature = "default"), allow(dead_code, unused_imports))]
 mod compat;
+#[cfg_attr(not(feature = "default"), allow(dead_code))]
 mod disabled;
+#[cfg_attr(not(feature = "default"), allow(dead_code))]
 mod entity_table;
+#[cfg_attr(not(feature = "default"), allow(dead_code))]
 mod hierarchy;
 pub mod math;
+#[cfg_attr(not(feature = "default"), allow(dead_code))]
 mod messages;
+#[cfg_attr(not(feature = "default"), allow(dead_code))]
 mod replaced_value;
+#[cfg_attr(not(feature = "default"), allow(dead_code, unused_imports, unused_macros))]
 mod saved;
 
+#[cfg_attr(not(feature = "default"), allow(dead_code))]
 mod changed_rows;
 mod compose;
 mod culling;
 pub mod mesh_baking;
 mod propagation;
+#[cfg_attr(not(feature = "default"), allow(dead_code, unused_imports))]
 mod schedule;
 pub mod world_space;
 
@@ -129,6 +137,7 @@ pub mod physics;
 pub mod ui;
 
 #[cfg(any(feature = "inspector", feature = "shadows", feature = "motion", feature = "y_sort"))]
+#[cfg_attr(not(feature = "default"), allow(dead_code, unused_imports))]
 mod pieces;
 
 #[cfg(feature = "shadows")]
@@ -151,6 +160,7 @@ pub mod water;
 pub mod y_sort;
 
 #[cfg(feature = "serde")]
+#[cfg_attr(not(all(feature = "inspector", feature = "shadows")), allow(dead_code, unused_imports))]
 pub mod pose;
 
 mod plugin;

@@ -14,6 +14,7 @@ use bevy::prelude::*;
 use bevy::ui::{UiSystems, ui_layout_system};
 
 pub use component::UiAffine;
+#[cfg(feature = "inspector")]
 pub(crate) use walk::AffineNodes;
 
 use crate::schedule::{after_all_plugins, order_last_in_set};

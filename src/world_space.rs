@@ -13,4 +13,11 @@ pub use commands::AffineCommandsExt;
 pub use edits::AffineWorldExt;
 pub use error::{WorldSpaceError, WorldSpaceErrorKind};
 pub use helper::{AffineHelper, GlobalTransformExt};
-pub(crate) use reparenting::{BeforeReparenting, ReparentingPlugin};
+#[cfg(any(
+    feature = "inspector",
+    feature = "shadows",
+    feature = "motion",
+    feature = "y_sort"
+))]
+pub(crate) use reparenting::BeforeReparenting;
+pub(crate) use reparenting::ReparentingPlugin;

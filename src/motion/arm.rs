@@ -11,6 +11,7 @@ use crate::pieces::rest_shape::RestShape;
 const FURTHEST: f32 = 0.8;
 
 /// In the world, at rest.
+#[derive(Clone, Copy)]
 pub(super) struct Arm {
     pub pivot: Vec2,
     /// From the pivot towards the free end, of length 1.

@@ -42,6 +42,17 @@ struct Plant {
     swing: Swing,
     last_goal: f32,
     is_near: bool,
+    /// `None` once the plant's rig has changed. Reading it in every frame costs a tenth of a frame
+    /// in a meadow.
+    rest: Option<PlantAtRest>,
+}
+
+#[derive(Clone, Copy)]
+struct PlantAtRest {
+    give: f32,
+    duration: f32,
+    origin: Vec2,
+    arm: Arm,
 }
 
 struct Push {
@@ -73,9 +84,17 @@ impl Gusts {
     #[inline(always)]
     fn at(&self, point: Vec2) -> f32 {
         let behind = f64::from(point.dot(GUST_DIRECTION)) * self.per_unit.unwrap_or(0.0);
-        let waves = (WAVE_RATES * TAU * (self.phase - behind) as f32).map(ops::sin);
-        STEADY + waves.dot(WAVE_HEIGHTS)
+        STEADY + sine_of_turns(WAVE_RATES * (self.phase - behind) as f32).dot(WAVE_HEIGHTS)
     }
+}
+
+/// Three sines at once, to within 0.0002. The library's sine would cost a meadow 5% of its frame.
+#[inline(always)]
+fn sine_of_turns(turns: Vec3A) -> Vec3A {
+    let within_a_turn = turns - turns.round();
+    let angle = TAU * within_a_turn.min(0.5 - within_a_turn).max(-0.5 - within_a_turn);
+    let square = angle * angle;
+    angle * (1.0 - square * (1.0 / 6.0 - square * (1.0 / 120.0 - square * (1.0 / 5040.0))))
 }
 
 pub(super) fn sway(
@@ -109,24 +128,32 @@ pub(super) fn sway(
     }
 
     let (bends, seconds, mut steps) = (bends.into_inner(), time.delta_secs(), Steps::default());
+    for &changed in &rigs.changed {
+        states.get_mut(changed).into_iter().for_each(|plant| plant.rest = None);
+    }
     for &plant in &rigs.near {
-        let Ok((&settings, rest)) = plants.get(plant) else {
+        let read = || {
+            let (&settings, rest) = plants.get(plant).ok()?;
+            let Sway2d { give, duration, pivot } = limits.of(plant, rest.name).clamp(settings);
+            let arm = Arm::of(&rest, rigs.rest_shape(plant), pivot)?;
+            Some(PlantAtRest { give, duration, origin: rest.plane().translation, arm })
+        };
+        let Some(at_rest) = states.get(plant).and_then(|known| known.rest).or_else(read) else {
             continue;
         };
-        let settings = limits.of(plant, rest.name).clamp(settings);
-        let Some(arm) = Arm::of(&rest, rigs.rest_shape(plant), settings.pivot) else {
-            continue;
-        };
-        let blown = wind.strength * gusts.at(rest.plane().translation);
+        let PlantAtRest { give, duration, origin, arm } = at_rest;
+        let blown = wind.strength * gusts.at(origin);
         // A plant that hangs leans the other way round.
-        let goal = settings.give * pushed(blown, plant, arm.pivot, pushes) * arm.across().x;
+        let goal = give * pushed(blown, plant, arm.pivot, pushes) * arm.across().x;
         let goal = if goal.is_finite() { goal } else { 0.0 };
-        let new = || Plant { swing: Swing(Vec2::X * goal), last_goal: goal, is_near: true };
-        let Plant { swing, last_goal, is_near } = states.get_or_insert_with(plant, new);
+        let new =
+            || Plant { swing: Swing(Vec2::X * goal), last_goal: goal, is_near: true, rest: None };
+        let Plant { swing, last_goal, is_near, rest } = states.get_or_insert_with(plant, new);
         *is_near = true;
+        rest.get_or_insert(at_rest);
         // The goal in the middle of the frame is the same at any frame rate.
         if seconds > 0.0 {
-            let step = steps.of(settings.duration, BOUNCE, seconds);
+            let step = steps.of(duration, BOUNCE, seconds);
             swing.step_towards(core::mem::replace(last_goal, goal).midpoint(goal), &step);
         }
         if swing.value() != 0.0 {

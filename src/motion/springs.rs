@@ -23,8 +23,6 @@ const HALF_STRETCH_SPEED: f32 = 7.0;
 const REBOUND_SECONDS: f32 = 0.05;
 /// Changes of speed that are further apart than this are no steady acceleration.
 const STEADY_SECONDS: f32 = 0.1;
-/// In whole pixels, the acceleration of this many seconds may show at once.
-const UNEVEN_SECONDS: f32 = 0.02;
 /// In free flight, the held stretch is that of the speed this much later, since the spring lags.
 const LEAD_SECONDS: f32 = 0.05;
 
@@ -125,12 +123,12 @@ impl State {
     ) -> (Vec2, Vec2) {
         let [mut before, now] = [mover.before, mover.now]
             .map(|velocity| vec2(velocity.dot(arm.across()), velocity.dot(arm.along)) / arm.size);
-        let noise = mover.noise.dot(arm.along.abs()) / arm.size;
-        before.y += match noise > 0.0 {
-            true => self.flight.steady_part_in_pixels(now.y - before.y, noise, seconds),
-            false => self.flight.steady_part(now.y - before.y, seconds),
+        let (steady, acceleration) = match mover.steady_in_pixels(arm.along) {
+            Some((change, acceleration)) => (change / arm.size, acceleration / arm.size),
+            None => (self.flight.steady_part(now.y - before.y, seconds), self.flight.acceleration),
         };
-        let soon = (now.y + LEAD_SECONDS * self.flight.acceleration) / HALF_STRETCH_SPEED;
+        before.y += steady;
+        let soon = (now.y + LEAD_SECONDS * acceleration) / HALF_STRETCH_SPEED;
         // From −1 to 1, so that no speed bends it further than the settings say.
         let [before, now] = [before, now].map(|speed| speed / (speed.abs() + HALF_SPEED));
         let held =
@@ -178,16 +176,5 @@ impl Flight {
         let acceleration = steady / self.seconds_since_change.max(seconds);
         *self = Self { changes: [change, last], seconds_since_change: 0.0, acceleration };
         steady
-    }
-
-    /// The same for a speed that is read from whole pixels, whose changes are too uneven to compare.
-    /// A change is steady if the noise and the mean acceleration explain it.
-    fn steady_part_in_pixels(&mut self, change: f32, noise: f32, seconds: f32) -> f32 {
-        if change.abs() > noise + self.acceleration.abs() * (UNEVEN_SECONDS + 2.0 * seconds) {
-            *self = default();
-            return 0.0;
-        }
-        self.acceleration += (change - self.acceleration * seconds) / (STEADY_SECONDS + seconds);
-        change
     }
 }

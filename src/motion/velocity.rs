@@ -34,8 +34,6 @@ pub(super) struct Mover {
     /// The pivot's velocity in the world, and that of a frame ago.
     pub now: Vec2,
     pub before: Vec2,
-    /// How much of the change between the two may come from rounding to pixels.
-    pub noise: Vec2,
     /// The next velocity on each clock is taken as no change, as after a teleport.
     is_speed_unknown: bool,
     /// In the mover's own coordinates.
@@ -133,7 +131,6 @@ impl Mover {
         Self {
             now: Vec2::ZERO,
             before: Vec2::ZERO,
-            noise: Vec2::ZERO,
             is_speed_unknown,
             pivot,
             last: position,
@@ -141,6 +138,16 @@ impl Mover {
             axes: default(),
             leap: None,
         }
+    }
+
+    /// If it moves in whole pixels along this direction: the part of this frame's change of speed
+    /// that is no blow, and the acceleration.
+    pub fn steady_in_pixels(&self, direction: Vec2) -> Option<(f32, f32)> {
+        let index = direction.abs().max_position();
+        let Axis { in_fixed_loop, outside_fixed_loop, .. } = &self.axes[index];
+        let meter = [in_fixed_loop, outside_fixed_loop].into_iter().find(|it| it.is_in_pixels())?;
+        let change = if self.now[index] == self.before[index] { 0.0 } else { meter.steady_change };
+        Some((change * direction[index], meter.acceleration * direction[index]))
     }
 
     fn advance(&mut self, position: Position, pivot: Vec2, size: f32, seconds: Seconds) {
@@ -164,7 +171,6 @@ impl Mover {
             return;
         }
         self.now = [0, 1].map(|it| self.axes[it].add_move(inside[it], outside[it], seconds)).into();
-        self.noise = self.axes.each_ref().map(Axis::noise).into();
         if let Some(Leap { velocity, .. }) = self.leap.take() {
             self.is_speed_unknown |= self.now.dot(velocity) < 0.5 * velocity.length_squared();
         }
@@ -209,10 +215,6 @@ impl Axis {
     /// The speed of the whole move, and the sum of the speeds of its parts.
     fn speeds(&self) -> Vec2 {
         vec2(self.whole_move.speed, self.in_fixed_loop.speed + self.outside_fixed_loop.speed)
-    }
-
-    fn noise(&self) -> f32 {
-        self.in_fixed_loop.noise.max(self.outside_fixed_loop.noise)
     }
 
     fn forget(&mut self) {

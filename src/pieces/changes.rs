@@ -145,12 +145,7 @@ impl Changes {
                 rigs.mark(parent);
             }
         });
-        self.roots.for_each(world, |entity, global, caster| {
-            if let Some(rig) = rigs.roots.get_mut(entity) {
-                rig.place(global, caster);
-                rigs.changed.push(entity);
-            }
-        });
+        self.roots.for_each(world, |entity, global, caster| rigs.place(entity, global, caster));
     }
 
     fn mark_assets(&mut self, world: &World, rigs: &mut Rigs) {

@@ -34,7 +34,9 @@ pub(crate) struct Rigs {
     pub near: Vec<Entity>,
     /// Holds the ground below each rig in `near`.
     pub near_bounds: Rect,
-    pub(super) roots: EntityTable<Rig>,
+    roots: EntityTable<Rig>,
+    /// Apart from `roots`, since every one is read in every frame.
+    circles: EntityTable<BoundingCircle>,
     /// For every entity in any rig.
     pub(super) first_frames: EntityTable<FirstFrame>,
     /// The roots that have come, gone, moved or changed in this frame, or have new settings.
@@ -60,16 +62,18 @@ struct Kind {
     list_edited: Box<dyn FnMut(&World, &mut Vec<Entity>) + Send + Sync>,
 }
 
-#[derive(Default)]
-pub(super) struct Rig {
-    /// The root's position in the world, at rest.
-    origin: Vec2,
-    /// The bounding radius in the world.
+/// A rig's bounds in the world, at rest.
+struct BoundingCircle {
+    center: Vec2,
+    /// It also holds the ground below the feet.
     radius: f32,
-    /// The distance between the feet and the ground.
-    lift: f32,
     /// No point of the rig is further than this from the ground below its feet.
     span: f32,
+    has_inner_rigs: bool,
+}
+
+#[derive(Default)]
+struct Rig {
     /// The bounding radius in the root's own coordinates.
     own_radius: f32,
     rest_shape: Option<RestShape>,
@@ -86,22 +90,25 @@ pub(super) struct Rig {
 
 impl Rig {
     #[inline(always)]
-    pub fn place(&mut self, global: &GlobalTransform, caster: Option<&Caster2d>) {
+    fn circle(&self, global: &GlobalTransform, caster: Option<&Caster2d>) -> BoundingCircle {
         let plane = global.to_affine_2d();
         let (mut radius, mut zoom) = (self.own_radius, greatest_zoom(plane));
-        self.lift = 0.0;
+        let lift = caster.map_or(0.0, |caster| caster.height.abs());
         if let Some(caster) = caster {
             radius = radius.max(caster.feet.map_or(0.0, Vec2::length));
             radius *= caster.thickness.clamp(1.0, 4.0);
-            self.lift = caster.height.abs();
         }
         if self.has_own_axes {
             zoom = zoom.max(1.0);
         }
-        (self.origin, self.radius) = (global.translation().xy(), radius * zoom);
         // On a slanted base line, a point's height and its way along the line are both longer.
         let slant = if plane.x_axis.y == 0.0 && plane.y_axis.x == 0.0 { 1.0 } else { 2.0 };
-        self.span = slant * (2.0 * self.radius + self.lift);
+        BoundingCircle {
+            center: plane.translation,
+            radius: radius * zoom + lift,
+            span: slant * (2.0 * radius * zoom + lift),
+            has_inner_rigs: self.has_inner_rigs,
+        }
     }
 }
 
@@ -144,6 +151,20 @@ impl Rigs {
         self.roots.get(root).map_or(0, |rig| rig.arrival)
     }
 
+    /// Moves the entity's bounding circle, if it is a root.
+    #[inline(always)]
+    pub(super) fn place(
+        &mut self,
+        entity: Entity,
+        global: &GlobalTransform,
+        caster: Option<&Caster2d>,
+    ) {
+        if let Some(rig) = self.roots.get(entity) {
+            self.circles.insert(entity, rig.circle(global, caster));
+            self.changed.push(entity);
+        }
+    }
+
     pub(super) fn is_in_use(&self) -> bool {
         !(self.roots.is_empty() && self.arrivals.is_empty())
     }
@@ -172,6 +193,7 @@ impl Rigs {
             let entity = world.get_entity(id).ok();
             let Some(entity) = entity.filter(|&entity| self.bend_of(entity).is_some()) else {
                 self.roots.remove(id);
+                self.circles.remove(id);
                 self.changed.push(id);
                 continue;
             };
@@ -250,9 +272,8 @@ impl Rigs {
                 rest_shape: rig.rest_shape,
                 ..default()
             };
-            rig.place(root.get().unwrap_or(&GlobalTransform::IDENTITY), root.get());
-            self.changed.push(root.id());
         }
+        self.place(root.id(), root.get().unwrap_or(&GlobalTransform::IDENTITY), root.get());
     }
 
     /// The radius of what the entity itself draws, in any cell of its atlas. Also lists its assets.

@@ -71,6 +71,7 @@ pub fn compose(
 
 impl AffineNodes {
     /// The node's matrix without its own affine. `None` with no affine at or above it.
+    #[cfg(feature = "inspector")]
     pub fn base(&self, entity: Entity) -> Option<AffineTransform2d> {
         self.bases.get(&entity).copied()
     }

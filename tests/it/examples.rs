@@ -39,19 +39,21 @@ fn every_example_draws_its_picture_in_the_manual() {
         let name = source.file_stem().unwrap().to_str().unwrap().to_owned();
         let file = if name == "tutorial" { "tutorial/finished" } else { &name };
         let picture = image::open(root.join(format!("docs/images/{file}.png"))).unwrap();
-        (name, coarse(&picture.to_rgb8()))
+        let package = source.ancestors().nth(2).unwrap().to_owned();
+        (name, package, coarse(&picture.to_rgb8()))
     }));
     assert!(!pictures.is_empty());
 
-    for (name, picture) in &pictures {
+    for (name, package, picture) in &pictures {
         let mut desktop = Desktop::new();
         // Where it was for the picture, since some examples follow it.
         desktop.xdotool("mousemove 640 700");
-        desktop.launch(Command::new(built.join(name)).env("BEVY_ASSET_ROOT", root));
+        desktop.launch(Command::new(built.join(name)).env("BEVY_ASSET_ROOT", package));
         desktop.wait_to_see(&format!("{name} to look like its picture"), |screen| {
             let screen = coarse(screen);
-            let is_no_nearer =
-                |(_, other): &(_, Vec<f32>)| distance(&screen, other) >= distance(&screen, picture);
+            let is_no_nearer = |(.., other): &(_, _, Vec<f32>)| {
+                distance(&screen, other) >= distance(&screen, picture)
+            };
             mismatch(&screen, picture) < 0.8 && pictures.iter().all(is_no_nearer)
         });
         desktop.xdotool("mousemove 600 300 click 1");

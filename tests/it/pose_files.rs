@@ -285,6 +285,7 @@ fn every_field_of_format_3_is_written_back() {
     let text = include_str!("../data/format3.affine.ron");
     let upgraded =
         (text.replace("format: 3", "format: 5").replace("            shadow: None,\n", ""))
+            .replace("rotation: (0.0, 0.0, 0.6, 0.8)", "degrees: 73.739797")
             .replace("shadow: (feet: (1.0, 2.0))", "caster: (feet: (1.0, 2.0), thickness: 0.0)");
     assert_eq!(read(text).to_ron().unwrap(), upgraded);
 }

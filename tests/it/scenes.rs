@@ -141,7 +141,10 @@ fn a_scene_with_flat_shadows_opens_with_casters() {
     assert_eq!(*app.world().resource::<Sun2d>(), Sun2d::default());
     app.update();
     assert_eq!(app.world_mut().query::<&CopyOf>().iter(app.world()).count(), 0);
-    let names = app.world().inspect_entity(hero).unwrap().map(|it| it.name().to_string());
+    let (world, hero) = (app.world(), app.world().entity(hero));
+    let names =
+        hero.archetype().components().iter().flat_map(|&id| world.components().get_name(id));
+    let names = names.map(|name| name.to_string());
     assert!(!String::from_iter(names).contains("Shadow2d"));
 }
 

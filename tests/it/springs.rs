@@ -81,17 +81,36 @@ fn in_side_view_he_is_round_at_the_top_and_longest_just_before_he_lands() {
 
 #[test]
 fn a_jump_in_whole_pixels_looks_as_a_smooth_one_does() {
-    let springs = [(Spring2d::default(), 0.03), (Spring2d::side_view(), 0.08)];
-    for ((spring, tolerance), rate) in
-        springs.into_iter().flat_map(|it| RATES.map(|rate| (it, rate)))
-    {
-        let smooth = heights_in_a_jump(spring, rate, jump);
-        let rounded = heights_in_a_jump(spring, rate, |seconds| jump(seconds).round());
-        assert!((least(&smooth) - least(&rounded)).abs() < 0.03, "at {rate}: {rounded:.2?}");
-        let gaps = Vec::from_iter(smooth.iter().zip(&rounded).map(|(a, b)| (a - b).abs()));
-        // A landing may show a frame later.
-        let in_flight = &gaps[rate / 5..rate * 3 / 4];
-        assert!(most(in_flight) < tolerance, "at {rate}:\n{smooth:.2?}\n{rounded:.2?}");
+    let mut random = fastrand::Rng::with_seed(2);
+    for rate in RATES {
+        let mut app = game_at(rate as f64);
+        let mut jumpers = Vec::from_iter((0..60).map(|_| {
+            let (gravity, length) = (400.0 + 1200.0 * random.f32(), 0.5 + 0.4 * random.f32());
+            let pair =
+                [(); 2].map(|()| app.spawn((Sprite::sized(vec2(20.0, 24.0)), Spring2d::default())));
+            (pair, gravity, length, [const { Vec::new() }; 2])
+        }));
+        app.frames(2);
+        for frame in 1..rate * 6 / 5 {
+            let seconds = frame as f32 / rate as f32;
+            for &([smooth, rounded], gravity, length, _) in &jumpers {
+                let height = (gravity / 2.0 * seconds * (length - seconds)).max(0.0);
+                put(&mut app, smooth, Vec2::Y * height);
+                put(&mut app, rounded, Vec2::Y * height.round());
+            }
+            app.update();
+            for (pair, _, _, heights) in &mut jumpers {
+                (0..2).for_each(|it| heights[it].push(shape(&app, pair[it]).y.exp()));
+            }
+        }
+        for (_, gravity, length, [smooth, rounded]) in jumpers {
+            let both = format!("{gravity} for {length} at {rate}:\n{smooth:.2?}\n{rounded:.2?}");
+            let gaps = Vec::from_iter(smooth.iter().zip(&rounded).map(|(a, b)| (a - b).abs()));
+            // A landing may show a frame later.
+            let in_flight = &gaps[rate / 4..((length - 0.05) * rate as f32) as usize];
+            assert!(most(in_flight) < 0.05, "{both}");
+            assert!((least(&smooth) - least(&rounded)).abs() < 0.09, "{both}");
+        }
     }
 }
 

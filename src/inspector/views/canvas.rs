@@ -10,8 +10,10 @@ mod game_ui;
 mod gestures;
 mod gizmo;
 mod grab;
+#[cfg_attr(not(feature = "shadows"), expect(dead_code))]
 mod handle;
 mod hit;
+#[cfg_attr(not(feature = "shadows"), expect(dead_code, unused_imports))]
 mod light_handles;
 mod mirror;
 mod navigation;

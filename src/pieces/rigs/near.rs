@@ -22,9 +22,11 @@ impl Rigs {
         self.frame = self.frame.wrapping_add(1).max(1);
         self.near.clear();
         let mut has_inner_rigs = false;
-        for (root, rig) in self.roots.iter_mut() {
-            has_inner_rigs |= rig.has_inner_rigs;
-            if area.reaches(rig.origin, rig.radius + rig.lift, rig.span) {
+        for (root, circle) in self.circles.iter() {
+            has_inner_rigs |= circle.has_inner_rigs;
+            if area.reaches(circle.center, circle.radius, circle.span)
+                && let Some(rig) = self.roots.get_mut(root)
+            {
                 rig.near_in_frame = self.frame;
                 self.near.push(root);
             }
@@ -35,17 +37,18 @@ impl Rigs {
         }
         self.near_bounds = Rect::EMPTY;
         for &root in &self.near {
-            let Some(rig) = self.roots.get_mut(root) else {
+            let Some((rig, circle)) = self.roots.get_mut(root).zip(self.circles.get(root)) else {
                 continue;
             };
-            let reach = rig.radius + rig.lift;
-            let bounds = Rect { min: rig.origin - reach, max: rig.origin + reach };
+            let bounds =
+                Rect { min: circle.center - circle.radius, max: circle.center + circle.radius };
             self.near_bounds = self.near_bounds.union(bounds);
             if !rig.is_measured
                 && let Ok(root) = world.get_entity(root)
             {
                 (rig.rest_shape, rig.is_measured) =
                     measure(world, root, &self.first_frames, outlines);
+                self.changed.push(root.id());
             }
         }
     }
