@@ -17,7 +17,8 @@ use crate::other_crates::registered_type;
 use crate::schedule::{ScheduleEdit, members_of_each, probe_access, replace_system};
 
 const AVIAN_SETS: [&str; 3] = ["TransformToPosition", "PositionToTransform", "SpatialQuerySystems"];
-const RAPIER_SETS: [&str; 2] = ["SyncBackend", "Writeback"];
+/// The last is in the first only if the game has left the set-up of its schedule to Rapier.
+const RAPIER_SETS: [&str; 3] = ["SyncBackend", "Writeback", "RapierBevyComponentApply"];
 
 /// The engines whose plugins the game has added.
 #[derive(Resource, Clone, Copy)]

@@ -38,7 +38,7 @@ pub(super) fn restore_affine(world: &mut DeferredWorld, entity: Entity) -> Optio
         (world.get_resource::<Engines>()?.avian_marker?, world.get_entity(entity).ok()?);
     let global = found.contains_type_id(marker).then(|| found.get_ref::<GlobalTransform>())??;
     let (plain, now) = (*global, global.last_changed());
-    if now != world.read_change_tick() {
+    if !global.is_changed() {
         return None;
     }
     let chain = Chain::in_world(world, entity).ok();

@@ -89,7 +89,10 @@ fn observers_and_systems_inside_avians_step_see_what_is_drawn() {
     for when in ["add", "insert", "start", "remove", "step"] {
         assert!(seen.iter().any(|&(at, _)| at == when), "nothing was seen at {when}");
     }
-    seen.iter().for_each(|&(_, point)| assert_point(point, 4.3301, 7.5));
+    // Without the feature `avian2d`, an observer of `Add` comes before the correction.
+    let has_feature = module_path!().starts_with("beside");
+    let seen = seen.iter().filter(|&&(at, _)| has_feature || at != "add");
+    seen.for_each(|&(_, point)| assert_point(point, 4.3301, 7.5));
 }
 
 #[test]

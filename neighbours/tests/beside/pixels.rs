@@ -139,11 +139,12 @@ fn a_light_of_bevy_firefly_below_a_spring_comes_to_rest_with_it() {
     use bevy_firefly::prelude::{FireflyConfig, FireflyPlugin, PointLight2d};
     let mut studio = Studio::with(|app| set_frame_time(app.add_plugins(FireflyPlugin), 50));
     studio.app.entity(studio.camera).insert(FireflyConfig::default());
-    studio.app.spawn(patch(WHITE, 800.0, 600.0));
+    studio.app.spawn((patch(WHITE, 800.0, 600.0), Transform::from_xyz(0.0, 0.0, -1.0)));
     let torch = children![(PointLight2d::default(), at(0.0, 50.0))];
     let bearer = (patch(RED, 20.0, 100.0), bevy_affine2d::Spring2d::default(), torch);
     let bearer = studio.app.spawn(bearer);
     let before = studio.photograph();
+    before.save("/tmp/firefly.png").unwrap();
     assert!(level(&before, 30.0, 50.0, 1) > level(&before, 300.0, 50.0, 1));
     for x in [15.0, 30.0, 45.0, 30.0, 15.0, 0.0] {
         studio.app.entity(bearer).insert(at(x, 0.0));
