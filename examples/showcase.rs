@@ -33,8 +33,6 @@ fn inspector(app: &mut App) {
         inspector.selection = sign.map(|(entity, _)| entity);
     };
     app.add_plugins(AffineInspectorPlugin::default()).add_systems(PostStartup, select_the_sign);
-    // What you save comes back at the next start.
-    app.world_mut().spawn(ApplyPoseFile::new("pose.affine.ron"));
 }
 
 fn move_sun(time: Res<Time>, mut sun: ResMut<Sun2d>) {

@@ -25,9 +25,9 @@ struct Slime;
 struct Score(u32);
 
 fn main() -> AppExit {
-    let inspector = AffineInspectorPlugin::default().with_pose_path("assets/slimes.affine.ron");
+    let affines = AffineTransform2dPlugin::default().with_pose_file("slimes.affine.ron");
     App::new()
-        .add_plugins((DefaultPlugins, inspector))
+        .add_plugins((DefaultPlugins, affines, AffineInspectorPlugin::default()))
         .insert_resource(ClearColor(Color::srgb(0.42, 0.62, 0.36)))
         .init_state::<Screen>()
         .add_systems(OnEnter(Screen::Title), show_title)
@@ -42,7 +42,6 @@ fn main() -> AppExit {
 }
 
 fn show_title(mut commands: Commands, assets: Res<AssetServer>) {
-    commands.spawn(ApplyPoseFile::new("slimes.affine.ron"));
     commands.spawn((Camera2d, DespawnOnExit(Screen::Title)));
     commands.spawn((
         Sprite::from_image(assets.load("fox.png")),

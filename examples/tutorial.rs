@@ -12,7 +12,6 @@ fn main() {
     app.add_systems(Startup, plant_grass);
     app.add_systems(Startup, cast_a_shadow);
     app.add_systems(Startup, add_a_pond).add_systems(Update, poke);
-    app.add_systems(Startup, apply_saved_edits);
     #[cfg(feature = "inspector")]
     app.add_plugins(AffineInspectorPlugin::default().hidden());
     app.run();
@@ -86,8 +85,4 @@ fn poke(keys: Res<ButtonInput<KeyCode>>, mut fox: Single<&mut Spring2d>) {
     if keys.just_pressed(KeyCode::Space) {
         fox.bump(vec2(0.0, -0.3));
     }
-}
-
-fn apply_saved_edits(mut commands: Commands) {
-    commands.spawn(ApplyPoseFile::new("pose.affine.ron"));
 }

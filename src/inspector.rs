@@ -58,7 +58,8 @@ impl AffineInspectorPlugin {
         self
     }
 
-    /// Sets [`AffineInspector::pose_path`].
+    /// Sets [`AffineInspector::pose_path`]. Most games need not, since the inspector saves to the
+    /// file that the game applies.
     #[must_use]
     pub fn with_pose_path(mut self, path: impl Into<PathBuf>) -> Self {
         self.initial.pose_path = path.into();
@@ -75,19 +76,9 @@ impl Plugin for AffineInspectorPlugin {
     // Only now is it known what the game adds by itself.
     fn finish(&self, app: &mut App) {
         add_once(app, AffineTransform2dPlugin::default());
-        let folder = app
-            .get_added_plugins::<AssetPlugin>()
-            .first()
-            .map(|assets| PathBuf::from(&assets.file_path));
-        if let Some(folder) = folder.clone() {
-            app.insert_resource(actions::AssetFolder(folder));
-        }
-        let usual = AffineInspector::default().pose_path;
-        let mut settings = app.world_mut().resource_mut::<AffineInspector>();
-        if let Some((folder, file)) = folder.zip(usual.file_name())
-            && settings.pose_path == usual
-        {
-            settings.pose_path = folder.join(file);
+        if let Some(assets) = app.get_added_plugins::<AssetPlugin>().first() {
+            let folder = actions::AssetFolder(PathBuf::from(&assets.file_path));
+            app.insert_resource(folder);
         }
     }
 }

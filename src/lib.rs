@@ -84,7 +84,7 @@
 //! | `motion` | yes | Springs and wind: `Spring2d`, `Sway2d`, `Wind2d`, `Pusher2d`. |
 //! | `y_sort` | yes | `YSort2d`, which draws what stands lower in front. |
 //! | `ui` | yes | `UiAffine`, for Bevy UI nodes. |
-//! | `serde` | yes | The stored form for scenes, and pose files: `AffinePose`, `ApplyPoseFile`, `ApplyAffinePose`. |
+//! | `serde` | yes | The stored form for scenes, and pose files: `AffinePose`, `PoseId`, `ApplyPoseFile`, `ApplyAffinePose`. |
 //! | `css_svg` | yes | `from_svg`, `from_css`, `to_svg` and `to_css`. |
 //! | `physics_tools` | yes | With an engine's feature: its debug outlines and picking follow what is drawn. |
 //! | `bevy_ecs_tilemap` | no | That crate's layers can be water and casters. Implies `shadows`. |
@@ -198,7 +198,7 @@ pub mod prelude {
     pub use crate::physics::ColliderFollowsAffine;
     #[cfg(feature = "serde")]
     pub use crate::pose::{
-        AffinePose, ApplyAffinePose, ApplyPoseFile, NamePath, PoseError, PoseReport,
+        AffinePose, ApplyAffinePose, ApplyPoseFile, NamePath, PoseError, PoseId, PoseReport,
     };
     #[cfg(feature = "ui")]
     pub use crate::ui::UiAffine;

@@ -24,6 +24,19 @@ use crate::schedule::SetupPlugin;
 #[derive(Clone, Debug, Default)]
 pub struct AffineTransform2dPlugin {
     keep_bevy_propagation: bool,
+    #[cfg(feature = "serde")]
+    pose_file: PoseFile,
+}
+
+#[cfg(feature = "serde")]
+#[derive(Clone, Debug)]
+struct PoseFile(Option<bevy::asset::AssetPath<'static>>);
+
+#[cfg(feature = "serde")]
+impl Default for PoseFile {
+    fn default() -> Self {
+        Self(Some("pose.affine.ron".into()))
+    }
 }
 
 impl AffineTransform2dPlugin {
@@ -37,12 +50,35 @@ impl AffineTransform2dPlugin {
         self.keep_bevy_propagation = true;
         self
     }
+
+    /// Chooses the pose file that is applied while the game has spawned no
+    /// [`ApplyPoseFile`](crate::ApplyPoseFile) or [`ApplyAffinePose`](crate::ApplyAffinePose). The
+    /// inspector saves to it. By default it is the asset `pose.affine.ron`, which need not exist.
+    #[cfg(feature = "serde")]
+    #[must_use]
+    pub fn with_pose_file(mut self, path: impl Into<bevy::asset::AssetPath<'static>>) -> Self {
+        self.pose_file.0 = Some(path.into());
+        self
+    }
+
+    /// Applies no pose file by default, and does not look for one.
+    #[cfg(feature = "serde")]
+    #[must_use]
+    pub fn without_pose_file(mut self) -> Self {
+        self.pose_file.0 = None;
+        self
+    }
 }
 
 impl Plugin for AffineTransform2dPlugin {
     fn build(&self, app: &mut App) {
         add_once(app, CommonPlugins);
         app.add_plugins(PropagationPlugin { keep_bevy_pass: self.keep_bevy_propagation });
+        #[cfg(feature = "serde")]
+        app.world_mut()
+            .resource_mut::<crate::pose::poses::Poses>()
+            .default_file
+            .clone_from(&self.pose_file.0);
     }
 }
 

@@ -14,7 +14,18 @@ pub fn report() {
     };
     row(
         "Load and apply that many `at` entries",
-        medians(15, || [1000, 10_000].map(load_and_apply)),
+        medians(15, || [1000, 10_000].map(|count| load_and_apply(count, file(count), tree))),
+    );
+    let with_id = |index| (tree(index), PoseId::new(format!("tree {index}")));
+    row(
+        "The same with ids",
+        medians(15, || {
+            [1000, 10_000].map(|count| load_and_apply(count, file_with_ids(count), with_id))
+        }),
+    );
+    row(
+        "Record the spawn of a UI list with twice that many rows",
+        medians(9, || [2000, 20_000].map(record_list)),
     );
     let for_all =
         "(format: 3, entities: [(path: [\"Tree\"], all: true, affine: (y_axis: (0.5, 1.0)))])";
@@ -38,8 +49,28 @@ fn file(count: usize) -> String {
     format!("(format: 4, entities: [\n{}])", String::from_iter((0..count).map(place).map(entry)))
 }
 
-fn load_and_apply(count: usize) -> f64 {
-    let (mut world, text) = (World::new(), file(count));
+fn file_with_ids(count: usize) -> String {
+    let entry =
+        |index| format!("(path: [\"Tree\"], id: \"tree {index}\", transform: (offset: (4, 0))),\n");
+    format!("(format: 5, entities: [\n{}])", String::from_iter((0..count).map(entry)))
+}
+
+fn record_list(rows: usize) -> f64 {
+    let mut app = game_without_gpu(|_| {});
+    let pose = app.world_mut().add_asset(AffinePose::from_bytes(file(1).as_bytes()).unwrap());
+    app.world_mut().spawn(ApplyAffinePose(pose));
+    (0..3).for_each(|_| app.update());
+    let list = app.world_mut().spawn(Node::default()).id();
+    app.world_mut().spawn_batch((0..rows).map(|_| (Node::default(), ChildOf(list))));
+    milliseconds(|| apply_poses(&mut app))
+}
+
+fn load_and_apply<B: Bundle<Effect: bevy::ecs::bundle::NoBundleEffect>>(
+    count: usize,
+    text: String,
+    tree: impl Fn(usize) -> B,
+) -> f64 {
+    let mut world = World::new();
     world.spawn_batch((0..count).map(tree));
     milliseconds(|| {
         assert_eq!(

@@ -15,12 +15,11 @@ const SECONDS_AN_HOUR: f32 = 5.0;
 fn main() {
     let assets = AssetPlugin { file_path: "../assets".into(), ..default() };
     let hour = std::env::args().nth(1).and_then(|hour| hour.parse().ok());
-    let inspector =
-        AffineInspectorPlugin::default().with_pose_path("../assets/village/village.affine.ron");
+    let affines = AffineTransform2dPlugin::default().with_pose_file("village/village.affine.ron");
     App::new()
         .add_plugins(DefaultPlugins.set(assets).set(ImagePlugin::default_nearest()))
         .add_plugins((TiledPlugin::default(), Light2dPlugin))
-        .add_plugins((AffineTransform2dPlugin::default(), inspector.hidden()))
+        .add_plugins((affines, AffineInspectorPlugin::default().hidden()))
         .insert_resource(ShadowStyle2d::default().with_pixel_size(1.0))
         .insert_resource(Wind2d::default().with_gust_size(200.0).with_gust_speed(70.0))
         .insert_resource(Hour(hour.unwrap_or(13.0)))
@@ -73,7 +72,6 @@ fn setup(
         OrthographicProjection { scaling_mode, ..OrthographicProjection::default_2d() };
     commands.spawn((Camera2d, Projection::from(projection), Light2d::default(), Msaa::Off));
     commands.spawn((TiledMap(assets.load("village/village.tmx")), TilemapAnchor::Center));
-    commands.spawn(ApplyPoseFile::new("village/village.affine.ron"));
 
     let mut strip = |file: &'static str, size: UVec2, frames: u32| {
         let layout = layouts.add(TextureAtlasLayout::from_grid(size, frames, 1, None, None));

@@ -13,12 +13,12 @@ use bevy::prelude::*;
 
 use super::model::bounds::BoundsCache;
 use super::model::{
-    AffineInspector, DocumentId, Edit, FreeViews, Model, Notice, Snapshot, Step, clipboard,
-    storing, wording,
+    AffineInspector, Edit, FreeViews, Model, Notice, Snapshot, Step, clipboard, storing, wording,
 };
 use crate::math::AffineTransform2d;
 use crate::pose::access::Owner;
 use crate::pose::address::Address;
+use crate::pose::document::Source;
 use crate::pose::field::{Field, Value};
 use crate::pose::table::Target;
 use crate::saved::SavedComponent;
@@ -62,6 +62,8 @@ pub enum Action {
     GiveBack(Vec<Owner>, Vec<Field>),
     /// Drops an entry's unsaved edits, or if it has none, takes it out of the file.
     Revert(Target),
+    /// Gives an entry that has lost its entity to this one.
+    Reassign(Target, Entity),
     /// Lets the next save write an entry's edits, though the game overwrites them.
     SaveAnyway(Target),
     Undo,
@@ -72,7 +74,7 @@ pub enum Action {
     Restore,
     DiscardOffered,
     /// Gives the current file the unsaved edits of another.
-    MoveEdits(DocumentId),
+    MoveEdits(Source),
     SetPosePath(PathBuf),
     TogglePlay,
     TogglePause,
@@ -87,7 +89,6 @@ pub enum Action {
 /// Before the views are shown.
 pub fn begin_frame(model: &mut Model, world: &mut World) {
     following::follow_game(model, world);
-    model.history.edits.documents.open(world);
     files::look_for_faults(model, world);
     model.refresh(world);
 }
@@ -106,6 +107,7 @@ impl Action {
             self,
             Self::ApplyToAll(..)
                 | Self::Revert(_)
+                | Self::Reassign(..)
                 | Self::SaveAnyway(_)
                 | Self::SetAffine(_)
                 | Self::SetComponent(..)
@@ -170,6 +172,11 @@ pub fn apply(model: &mut Model, world: &mut World, action: Action) {
             }
         }
         Action::Revert(target) => files::revert(model, world, &target),
+        Action::Reassign(lost, to) => {
+            model.history.record(world, |step, edits, world| {
+                storing::reassign(step, edits, world, &lost, to)
+            });
+        }
         Action::SaveAnyway(target) => {
             let documents = &mut model.history.edits.documents;
             let edits =
@@ -182,7 +189,7 @@ pub fn apply(model: &mut Model, world: &mut World, action: Action) {
         Action::Save => model.notice = Some(files::save(model, world)),
         Action::Restore => files::restore(model, world),
         Action::DiscardOffered => {
-            model.history.edits.documents.current_mut().offered.clear();
+            model.history.edits.documents.side_files_mut().offered.clear();
             model.history.edits.documents.is_dirty = true;
         }
         Action::MoveEdits(from) => files::move_edits(model, world, from),

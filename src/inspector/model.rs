@@ -1,14 +1,12 @@
 //! What the inspector remembers. It knows the ECS, and not egui.
 
 pub mod addressing;
-pub mod appliers;
 pub mod bounds;
 #[cfg(feature = "shadows")]
 pub mod caster_feet;
 pub mod clipboard;
 mod clock;
 pub mod copies;
-mod document;
 mod documents;
 pub mod entries;
 mod free_view;
@@ -17,6 +15,7 @@ mod index;
 mod labels;
 mod lost_edits;
 mod matrix_with_parts;
+pub mod new_ids;
 mod nudges;
 pub mod numbers;
 mod outline;
@@ -35,8 +34,7 @@ use bevy::ecs::entity::EntityHashMap;
 use bevy::prelude::*;
 
 pub use clock::Clock;
-pub use document::{Document, Unsaved, UnsavedFields, describe, fields_of};
-pub use documents::{DocumentId, Documents, Listing};
+pub use documents::{Documents, SideFiles};
 pub use free_view::{FreeViews, show_free_views};
 pub use history::History;
 pub use labels::Labels;
@@ -48,12 +46,17 @@ pub use settings::{AffineInspector, inspector_wants_keyboard, inspector_wants_po
 pub use snapshot::{Edit, Snapshot};
 pub use step::Step;
 
+use crate::pose::document::{Document, Source};
+use crate::pose::follower::Follower;
+
 #[derive(Resource, Default)]
 pub struct Model {
     pub selection: Selection,
     pub history: History,
-    /// The `pose_path` of the current document.
-    pub followed_path: Option<PathBuf>,
+    /// The `pose_path` and the game's poses, as of when the current document was chosen.
+    pub followed: Option<(PathBuf, Vec<Source>)>,
+    /// What `pose_path` was last set to, in following the game's own file.
+    pub automatic_path: Option<PathBuf>,
     pub nudges: Nudges,
     /// What each affine was before it was switched off.
     pub switched_off_affines: EntityHashMap<MatrixWithParts>,
@@ -87,6 +90,15 @@ impl Notice {
 }
 
 impl Model {
+    /// Runs a step with the model and the world's poses.
+    pub fn scope(world: &mut World, step: impl FnOnce(&mut Self, &mut World)) {
+        world.try_resource_scope(|world, mut model: Mut<Self>| {
+            model.history.edits.documents.swap_with_world(world);
+            step(&mut model, world);
+            model.history.edits.documents.swap_with_world(world);
+        });
+    }
+
     /// Catches up with what the game has done since the last frame.
     pub fn refresh(&mut self, world: &mut World) {
         let wanted = world.resource::<AffineInspector>().selection;
@@ -98,6 +110,7 @@ impl Model {
         }
         let History { lost_edits, edits, .. } = &mut self.history;
         lost_edits.check(world, &mut edits.documents, self.clock.is_paused(world));
+        edits.documents.loaded_levels = crate::pose::ids::loaded_levels(world);
         self.clock.end_step(world);
         self.frames = self.frames.wrapping_add(1);
         if world.resource::<AffineInspector>().playing {
@@ -106,16 +119,16 @@ impl Model {
     }
 
     pub fn has_lock(&self, entity: Entity) -> bool {
-        self.listing().locked.of(entity).iter().any(Option::is_some)
+        self.history.edits.documents.locked.of(entity).next().is_some()
     }
 
     /// Whether it or an ancestor has a lock, so that it catches no clicks on the canvas.
     pub fn is_locked(&self, world: &World, entity: Entity) -> bool {
-        !self.document().locks.0.is_empty()
+        self.history.edits.documents.poses.has_locks
             && rigs::is_at_or_below(world, entity, |entity| self.has_lock(entity))
     }
 
-    pub fn listing(&self) -> &Listing {
+    pub fn listing(&self) -> &Follower {
         self.history.edits.documents.listing()
     }
 
@@ -131,7 +144,6 @@ impl Model {
         self.history.cancel(world);
         self.nudges = default();
         self.outline.close(world);
-        self.history.edits.documents.close(world);
         self.clock.restore(world);
         world.get_resource_or_init::<FreeViews>().give_back();
     }

@@ -18,7 +18,7 @@ pub(crate) use glyphs::of_text;
 pub(crate) use quads::{SpritePiece, of_sprite};
 pub(crate) use texels::texel_at;
 #[cfg(feature = "bevy_ecs_tilemap")]
-pub(crate) use tile_layers::{TileLayerChanges, is_tile_layer};
+pub(crate) use tile_layers::{TileLayerChanges, bounds_of_tiles, is_tile_layer};
 
 use crate::compat::renderer::is_quad_of_a_sprite;
 use crate::compat::sprites::sprite_of;
@@ -172,6 +172,11 @@ impl KnownComponents {
 #[cfg(not(feature = "bevy_ecs_tilemap"))]
 pub(crate) fn is_tile_layer(_: EntityRef) -> bool {
     false
+}
+
+#[cfg(not(feature = "bevy_ecs_tilemap"))]
+pub(crate) fn bounds_of_tiles(_: EntityRef) -> Option<Rect> {
+    None
 }
 
 #[cfg(not(feature = "bevy_ecs_tilemap"))]

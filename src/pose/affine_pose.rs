@@ -15,7 +15,7 @@ use super::{format, rewrite};
 
 /// The contents of a pose file: edits to some entities and resources.
 ///
-/// The inspector saves one, and a game applies it with [`ApplyPoseFile`](super::ApplyPoseFile).
+/// The inspector saves one, and the plugin applies it at the next start.
 /// To make one in code, parse its text. `Display` prints that text.
 ///
 /// ```
@@ -38,10 +38,6 @@ pub struct AffinePose {
     #[cfg(target_family = "wasm")]
     pub(crate) source: Vec<u8>,
 }
-
-/// Marks a game that has called [`AffinePose::apply`], and so may be applying any file.
-#[derive(Resource, Default)]
-pub(crate) struct AppliedByCode;
 
 impl AffinePose {
     pub(crate) fn new(table: PoseTable) -> Self {
@@ -77,7 +73,6 @@ impl AffinePose {
     /// Poses the entities that the entries name. The report lists each entry that names no entity,
     /// and each that names several without `all: true`.
     pub fn apply(&self, world: &mut World) -> PoseReport {
-        world.init_resource::<AppliedByCode>();
         let mut follower = Follower::default();
         follower.switch_to(world, self.table.clone());
         follower.matches.report()

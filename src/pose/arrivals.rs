@@ -4,17 +4,19 @@ use bevy::ecs::entity::EntityHashSet;
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 
+use super::ids::PoseId;
 use super::spawns::Spawns;
 use crate::changed_rows::ChangedRows;
 use crate::hierarchy::Descendants;
 
-/// The entities that are new or gone, or whose names, ancestors or first image have changed.
+/// The entities that are new or gone, or whose names, ids, ancestors or first image have changed.
 #[derive(Resource, Default)]
 pub(crate) struct Arrivals(pub Vec<Entity>);
 
 #[derive(FromWorld)]
 pub(super) struct Scans {
     names: ChangedRows<Name>,
+    ids: ChangedRows<PoseId>,
     parents: ChangedRows<ChildOf>,
     transforms: ChangedRows<Transform>,
     #[cfg(feature = "ui")]
@@ -25,6 +27,7 @@ pub(super) struct Scans {
 pub(crate) struct Removals<'w, 's> {
     parents: RemovedComponents<'w, 's, ChildOf>,
     names: RemovedComponents<'w, 's, Name>,
+    ids: RemovedComponents<'w, 's, PoseId>,
     transforms: RemovedComponents<'w, 's, Transform>,
     #[cfg(feature = "ui")]
     nodes: RemovedComponents<'w, 's, Node>,
@@ -42,8 +45,10 @@ pub(super) fn note_late_images(
 }
 
 pub(super) fn note_removals(mut removals: Removals, mut arrivals: ResMut<Arrivals>) {
-    let Removals { parents, names, transforms, .. } = &mut removals;
-    arrivals.0.extend(parents.read().chain(names.read()).chain(transforms.read()));
+    let Removals { parents, names, ids, transforms, .. } = &mut removals;
+    arrivals
+        .0
+        .extend(parents.read().chain(names.read()).chain(ids.read()).chain(transforms.read()));
     #[cfg(feature = "ui")]
     arrivals.0.extend(removals.nodes.read());
 }
@@ -51,6 +56,7 @@ pub(super) fn note_removals(mut removals: Removals, mut arrivals: ResMut<Arrival
 pub(super) fn find_arrivals(world: &mut World, mut scans: Local<Scans>) {
     let mut changed = core::mem::take(&mut world.resource_mut::<Arrivals>().0);
     scans.names.for_each(world, |entity, _, _| changed.push(entity));
+    scans.ids.for_each(world, |entity, _, _| changed.push(entity));
     scans.parents.for_each(world, |entity, _, _| changed.push(entity));
     scans.transforms.for_each_added(world, |entity| changed.push(entity));
     #[cfg(feature = "ui")]

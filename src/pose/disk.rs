@@ -7,6 +7,10 @@ use std::path::Path;
 use super::error::PoseError;
 use super::format::MAX_BYTES;
 
+/// A longer chain of symbolic links is taken for a cycle.
+#[cfg(not(target_family = "wasm"))]
+const MOST_LINKS: usize = 40;
+
 /// What a write waits for.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Flush {
@@ -29,8 +33,10 @@ pub(crate) fn read_file(path: &Path) -> Result<Vec<u8>, PoseError> {
 /// Writes a draft and renames it, so that a failure leaves the old file whole.
 #[cfg(not(target_family = "wasm"))]
 pub(crate) fn replace_file(path: &Path, bytes: &[u8], flush: Flush) -> io::Result<()> {
-    // Write through a symbolic link instead of replacing it.
-    let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+    // Write through a symbolic link instead of replacing it, even if its target does not exist yet.
+    let follow = |link: &std::path::PathBuf| Some(link.parent()?.join(fs::read_link(link).ok()?));
+    let links = core::iter::successors(Some(std::path::absolute(path)?), follow);
+    let path = links.take(MOST_LINKS).last().unwrap_or_default();
     // `rename` ignores the file's read-only flag, by which version control locks a file.
     let old = fs::metadata(&path).map(|old| old.permissions());
     if old.as_ref().is_ok_and(fs::Permissions::readonly) {

@@ -7,6 +7,7 @@ use super::access::Owner;
 use super::field::Values;
 use super::game_values;
 use super::matches::{Match, Matches, StatusChange};
+use super::offsets::entry_to_world;
 use super::report::Status;
 use super::table::{PoseTable, Target, differences, is_for_all, stacked};
 
@@ -18,8 +19,8 @@ const RESPAWN_FRAMES: u8 = 3;
 pub(crate) struct Follower {
     pub table: PoseTable,
     pub matches: Matches,
-    /// For each entity: the entry for its group, and the entry for its place.
-    applied: EntityHashMap<[Option<AppliedEntry>; 2]>,
+    /// Every entry that has named each entity, with the topmost last.
+    applied: EntityHashMap<Vec<AppliedEntry>>,
     respawns: Vec<Respawn>,
 }
 
@@ -91,8 +92,8 @@ impl Follower {
         let mut due = arrivals.to_vec();
         self.respawns.retain_mut(|respawn| {
             if world.get_entity(respawn.old).is_err() {
-                let entries = self.applied.get_mut(&respawn.new).into_iter().flatten();
-                entries.for_each(|entry| _ = entry.take_if(|entry| entry.state == State::Skipped));
+                let entries = self.applied.get_mut(&respawn.new).into_iter();
+                entries.for_each(|entries| entries.retain(|entry| entry.state != State::Skipped));
                 due.push(respawn.new);
                 return false;
             }
@@ -102,7 +103,7 @@ impl Follower {
         for entity in due {
             if world.get_entity(entity).is_err() {
                 self.applied.remove(&entity);
-            } else if let Some([old, new]) = self.update_entity(entity, None) {
+            } else if let Some([old, new]) = self.update_entity(world, entity, None) {
                 write_differences(world, Some(entity), &old, &new);
             }
         }
@@ -136,7 +137,7 @@ impl Follower {
         entities.sort_unstable_by_key(|&entity| (entity.index_u32(), entity));
         entities.dedup();
         for entity in entities {
-            if let Some([before, after]) = self.update_entity(entity, Some(&old)) {
+            if let Some([before, after]) = self.update_entity(world, entity, Some(&old)) {
                 on_change(world, Some(entity), &before, &after);
             }
         }
@@ -146,58 +147,56 @@ impl Follower {
     /// that it is to have, if they may differ. `old_table` is given when the table was replaced.
     fn update_entity(
         &mut self,
+        world: &World,
         entity: Entity,
         old_table: Option<&PoseTable>,
     ) -> Option<[Values; 2]> {
-        let (entries, applied) = (self.matches.of(entity), self.applied.remove(&entity));
-        if applied.is_none() && entries.iter().all(Option::is_none) {
-            return None;
-        }
-        let mut applied = applied.unwrap_or_default();
-        let (mut had, mut gets) = (Vec::new(), Vec::new());
-        for (slot, entry) in applied.iter_mut().zip(entries) {
-            let address = entry.map(|(address, _)| address.clone());
-            let (target, state) = match slot.take() {
-                Some(old) if address.is_none() || old.target == address => {
-                    (old.target, Some(old.state))
-                }
-                _ => (address, None),
-            };
+        let old = self.applied.remove(&entity).unwrap_or_default();
+        let naming = self.matches.of(entity).map(|(address, it)| (Some(address.clone()), Some(it)));
+        let is_left = |entry: &&AppliedEntry| naming.clone().all(|(it, _)| it != entry.target);
+        let left = old.iter().filter(is_left).map(|entry| (entry.target.clone(), None));
+        let (mut applied, mut had, mut gets) = (Vec::new(), Vec::new(), Vec::new());
+        for (target, found) in left.chain(naming.clone()) {
+            let earlier = old.iter().position(|entry| entry.target == target);
+            let state = earlier.map(|index| old[index].state);
             let before = old_table.unwrap_or(&self.table).entry(&target);
             let after = self.table.entry(&target);
             let situation = Situation {
                 state,
-                status: entry.map(|(_, found)| found.status()),
+                status: found.map(Match::status),
                 is_new_table: old_table.is_some(),
                 is_entry_unchanged: before == after,
                 was_for_all: is_for_all(before),
             };
             let next = situation.next_state();
-            if let (None, Some(State::Skipped), Some((_, found))) = (state, next, entry)
+            if let (None, Some(State::Skipped), Some(found)) = (state, next, found)
                 && let Some(old) = posed_twin(&self.applied, found, entity)
             {
                 self.respawns.push(Respawn { new: entity, old, frames_left: RESPAWN_FRAMES });
             }
+            let in_world = |entry| entry_to_world(world, Some(entity), &target, entry);
             if state == Some(State::Posed) && next != Some(State::PathChanged)
                 || state == Some(State::PathChanged) && next == Some(State::Posed)
             {
-                had.push(before);
+                had.push((earlier, in_world(before)));
             }
             if next == Some(State::Posed) {
-                gets.push(after);
+                gets.push(in_world(after));
             }
-            *slot = next.map(|state| AppliedEntry { target, state });
+            applied.extend(next.map(|state| AppliedEntry { target, state }));
         }
-        if applied.iter().any(Option::is_some) {
+        if !applied.is_empty() {
             self.applied.insert(entity, applied);
         }
-        (had != gets).then(|| [stacked(had), stacked(gets)])
+        had.sort_by_key(|&(earlier, _)| earlier);
+        let [had, gets] = [stacked(had.iter().map(|(_, values)| values)), stacked(&gets)];
+        (had != gets).then_some([had, gets])
     }
 }
 
 /// The other entity of an entry that names exactly two, if that entity has been posed.
 fn posed_twin(
-    applied: &EntityHashMap<[Option<AppliedEntry>; 2]>,
+    applied: &EntityHashMap<Vec<AppliedEntry>>,
     found: &Match,
     entity: Entity,
 ) -> Option<Entity> {
@@ -205,7 +204,7 @@ fn posed_twin(
         return None;
     }
     let twin = found.entities.iter().copied().find(|&other| other != entity)?;
-    applied.get(&twin)?.iter().flatten().any(|entry| entry.state == State::Posed).then_some(twin)
+    applied.get(&twin)?.iter().any(|entry| entry.state == State::Posed).then_some(twin)
 }
 
 fn write_differences(world: &mut World, owner: Owner, old: &Values, new: &Values) {

@@ -10,12 +10,12 @@ use ron::extensions::Extensions;
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 
-use super::address::{Address, Group, NamePath, Place};
+use super::address::{Address, Group, NamePath, Place, Start};
 use super::encoding::decode;
 use super::error::PoseError;
 use super::field::{Field, Value, Values, turn_about_z, values_of};
 use super::ron_text::is_trivia;
-use super::spelling::TRANSFORM_KEYS;
+use super::spelling::{TRANSFORM_KEYS, TransformKey};
 use super::table::PoseTable;
 use crate::math::stored::Finite;
 use crate::saved::{Kind, OLD_AUTOMATIC_SUN_Z, Property, SavedComponent, property};
@@ -71,7 +71,7 @@ impl FieldReader for FileReader {
 
     fn finish(self) -> Result<Self::Output, String> {
         let format = self.format.ok_or("the field `format` is missing")?;
-        let mut table = self.entries.ok_or("the field `entities` is missing")?;
+        let mut table = self.entries.unwrap_or_default();
         table.0.extend((!self.resources.is_empty()).then_some((None, self.resources)));
         Ok((format, table))
     }
@@ -132,10 +132,13 @@ impl<'de> Visitor<'de> for Entries {
 struct EntryReader {
     meaning: Meaning,
     path: Option<Vec<String>>,
+    id: Option<String>,
+    below: Vec<String>,
+    level: Option<String>,
     unnamed: u32,
     image: Option<String>,
     at: Option<Finite<2>>,
-    transform: Option<Values>,
+    transform: Option<TransformReader>,
     /// The inner `None` removes the shadow.
     flat_shadow: Option<Option<Shadow2d>>,
     values: Values,
@@ -171,8 +174,10 @@ impl FieldReader for EntryReader {
 
     fn keys(&self) -> impl Iterator<Item = &'static str> {
         let own = ["path", "transform", "affine", "inherit", "all", "ui", "at", "unnamed", "image"];
-        let all =
-            own.into_iter().chain(SavedComponent::of_entities().map(|row| row.describe().key));
+        let all = own
+            .into_iter()
+            .chain(["id", "below", "level"])
+            .chain(SavedComponent::of_entities().map(|row| row.describe().key));
         all.chain([FLAT_SHADOW]).take(if self.meaning == Meaning::Format1 { 3 } else { usize::MAX })
     }
 
@@ -181,6 +186,9 @@ impl FieldReader for EntryReader {
             |field, value: Option<Value>| self.values.extend(value.map(|value| (field, value)));
         match key {
             "path" => self.path = Some(map.next_value()?),
+            "id" => self.id = map.next_value()?,
+            "below" => self.below = map.next_value()?,
+            "level" => self.level = map.next_value()?,
             "unnamed" => self.unnamed = map.next_value()?,
             "image" => self.image = map.next_value()?,
             "at" => self.at = map.next_value()?,
@@ -199,7 +207,11 @@ impl FieldReader for EntryReader {
     }
 
     fn finish(mut self) -> Result<Self::Output, String> {
-        let path = NamePath(self.path.ok_or("the field `path` is missing")?);
+        let path = self.path.or_else(|| Some(vec![self.id.clone()?]));
+        let path = NamePath(path.ok_or("the field `path` is missing")?);
+        if self.id.is_none() && (!self.below.is_empty() || self.level.is_some()) {
+            return Err("`below` and `level` go with an `id`".into());
+        }
         if self.image.is_some() && self.unnamed == 0 {
             return Err("`image` is for an entity with no name: give `unnamed` too".into());
         }
@@ -217,9 +229,19 @@ impl FieldReader for EntryReader {
         let at = self.at.map(|at| {
             Place::new(self.values.remove(&Field::Ui) == Some(Value::Flag(true)), at.0.into())
         });
-        values.extend(self.transform.into_iter().flatten().chain(self.values));
-        let group = Group { path, unnamed: self.unnamed, image: self.image }.into();
-        Ok((Address { group, at }, values))
+        let start = self.id.map(|id| Start { id, below: self.below, level: self.level });
+        let group = Group { start, path, unnamed: self.unnamed, image: self.image };
+        let transform = self.transform.unwrap_or_default();
+        if let Some(key) = transform.keys.iter().find(|key| !key.suits(group.has_own_id())) {
+            return Err(match group.has_own_id() {
+                true => {
+                    format!("an entity with an id is moved by `offset`, and not by `{}`", key.name)
+                }
+                false => format!("`{}` is only for an entity with an id of its own", key.name),
+            });
+        }
+        values.extend(transform.values.into_iter().chain(self.values));
+        Ok((Address { group: group.into(), at }, values))
     }
 }
 
@@ -227,11 +249,11 @@ impl FieldReader for EntryReader {
 #[derive(Default)]
 struct TransformReader {
     values: Values,
-    keys: Vec<(&'static str, &'static [Field])>,
+    keys: Vec<&'static TransformKey>,
 }
 
 impl FieldReader for TransformReader {
-    type Output = Values;
+    type Output = Self;
 
     fn name(&self) -> &'static str {
         "Transform"
@@ -258,19 +280,22 @@ impl FieldReader for TransformReader {
             _ => map.next_value::<Option<Finite<3>>>()?.map(|numbers| axes(&numbers.0)),
         };
         for (&field, value) in key.fields.iter().zip(values.iter().flatten()) {
-            if let Some((other, _)) = self.keys.iter().find(|(_, fields)| fields.contains(&field)) {
+            let mut earlier = self.keys.iter();
+            if let Some(TransformKey { name: other, .. }) =
+                earlier.find(|it| it.fields.contains(&field))
+            {
                 return Err(de::Error::custom(format!(
                     "`{other}` overlaps `{name}`, and keys like it: give it or them"
                 )));
             }
             self.values.insert(field, *value);
         }
-        self.keys.extend(values.map(|_| (key.name, key.fields)));
+        self.keys.extend(values.map(|_| key));
         Ok(())
     }
 
-    fn finish(self) -> Result<Values, String> {
-        Ok(self.values)
+    fn finish(self) -> Result<Self, String> {
+        Ok(self)
     }
 }
 

@@ -5,7 +5,7 @@ use core::hash::BuildHasher;
 use bevy::platform::hash::FixedHasher;
 use bevy::prelude::*;
 
-use super::address::{Address, NamePath, Place};
+use super::address::{Address, Group, NamePath, Place, Start};
 use super::encoding::decode;
 use super::field::{Field, Value, turn_about_z};
 use super::format::read;
@@ -24,7 +24,7 @@ pub fn check_any_bytes(bytes: &[u8]) {
 
 /// Returns the new text.
 pub(super) fn check_save(old: &[u8], new: &PoseTable) -> String {
-    let saved = rewrite(old, new).unwrap_or_else(|error| panic!("refused: {error}"));
+    let saved = rewrite(old, new, &default()).unwrap_or_else(|error| panic!("refused: {error}"));
     let [before, after] = [old, &saved].map(|bytes| decode(bytes).unwrap_or_default().into_owned());
     let written = read(&saved).unwrap_or_else(|error| panic!("{error} in {after}"));
     for target in written.0.keys().chain(new.0.keys()) {
@@ -44,8 +44,12 @@ pub(super) fn edited(old: &PoseTable, seed: u64) -> PoseTable {
     };
     let (mut new, lamp) = (old.clone(), const { SavedComponent::with_key("lamp") });
     for _ in 0..below(6) {
-        let path =
-            Address::from(NamePath::from_iter([["Ant", "Mole", "主人公", "\"//\n"][below(4)]]));
+        let name = ["Ant", "Mole", "主人公", "\"//\n"][below(4)];
+        let below_id = Vec::from_iter((below(2) == 0).then(|| name.into()));
+        let start =
+            (below(3) == 0).then(|| Start { id: name.into(), below: below_id, level: None });
+        let path = NamePath::from_iter([name]);
+        let path = Address::from(Group { start, path, unnamed: 0, image: None });
         let at = (below(4) == 0).then(|| Place::new(false, vec2(below(3) as f32, -0.5)));
         let known = new.0.keys().nth(below(new.0.len() + 1)).cloned();
         let target: Target = known.unwrap_or(Some(Address { at, ..path }));

@@ -45,6 +45,13 @@ impl GameValues {
         let Some(now) = access::read(world, owner, field) else {
             return;
         };
+        // The game's value is kept for when the component comes back.
+        if let (Field::Property(property), None) = (field, value)
+            && access::read(world, owner, Field::Has(property.component))
+                == Some(Value::Flag(false))
+        {
+            return;
+        }
         let earlier = self.fields.remove(&(owner, field));
         if let Some(value) = value {
             self.fields.insert((owner, field), ReplacedValue::new(earlier, now, value));

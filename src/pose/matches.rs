@@ -14,8 +14,8 @@ use super::access::{HasPose, has_pose, is_node};
 use super::address::{Address, Group, Place};
 use super::field::{Field, Value, Values};
 use super::report::{self, PoseReport, Status};
-use super::spawns;
 use super::table::{PoseTable, is_for_all};
+use super::{ids, spawns};
 use crate::disabled::query_with_disabled;
 
 #[derive(Default)]
@@ -27,8 +27,11 @@ pub(crate) struct Matches {
     /// Most entities are ruled out by their own name or image, with no walk to the root.
     last_names: HashSet<Name>,
     images: HashSet<Option<String>>,
-    /// Each entity's entry for its group, and the one for its place, as indices.
-    of_entity: EntityHashMap<[Option<usize>; 2]>,
+    /// Whether some entry goes by names alone, and whether one goes by an id.
+    has_paths: bool,
+    has_ids: bool,
+    /// The indices of each entity's entries, as in [`Matches::of`].
+    of_entity: EntityHashMap<[Option<usize>; 4]>,
 }
 
 pub(crate) struct Match {
@@ -80,7 +83,10 @@ impl Matches {
         matches.entries.reserve(table.0.len());
         for (address, values) in table.entries() {
             let Address { group, at } = address.clone();
-            match (group.path.0.last(), group.unnamed) {
+            *if group.start.is_some() { &mut matches.has_ids } else { &mut matches.has_paths } =
+                true;
+            match (group.names().last(), group.unnamed) {
+                _ if group.has_own_id() => false,
                 (Some(name), 0) => matches.last_names.insert(Name::new(name.clone())),
                 _ => matches.images.insert(group.image.clone()),
             };
@@ -91,7 +97,8 @@ impl Matches {
         }
         if !matches.entries.is_empty() {
             let mut all = query_with_disabled::<(Entity, Option<&Name>), HasPose>(world);
-            let candidates = all.iter(world).filter(|&(_, name)| matches.may_match(name));
+            let candidates =
+                all.iter(world).filter(|&(it, name)| matches.may_match(world, it, name));
             let candidates = Vec::from_iter(candidates.map(|(entity, _)| entity));
             matches.update(world, &candidates);
         }
@@ -114,7 +121,7 @@ impl Matches {
         let mut before: IndexMap<usize, Status, FixedHasher> = default();
         for &entity in entities {
             let new = self.find(world, entity).unwrap_or_default();
-            let old = if new == [None; 2] {
+            let old = if new == [None; 4] {
                 self.of_entity.remove(&entity)
             } else {
                 self.of_entity.insert(entity, new)
@@ -137,19 +144,31 @@ impl Matches {
         before.into_iter().filter_map(change).collect()
     }
 
-    fn may_match(&self, name: Option<&Name>) -> bool {
-        name.map_or(!self.images.is_empty(), |name| self.last_names.contains(name))
+    fn may_match(&self, world: &World, entity: Entity, name: Option<&Name>) -> bool {
+        let has_image =
+            || !self.images.is_empty() && self.images.contains(&spawns::image_of(world, entity));
+        name.map_or_else(has_image, |name| self.last_names.contains(name))
+            || self.has_ids && ids::id_of(world, entity).is_some()
     }
 
-    fn find(&self, world: &World, entity: Entity) -> Option<[Option<usize>; 2]> {
-        let name = world.get::<Name>(entity);
-        if !self.may_match(name)
-            || !has_pose(world, entity)
-            || name.is_none() && !self.images.contains(&spawns::image_of(world, entity))
-        {
+    fn find(&self, world: &World, entity: Entity) -> Option<[Option<usize>; 4]> {
+        if !has_pose(world, entity) || !self.may_match(world, entity, world.get(entity)) {
             return None;
         }
-        let mut address = Address::from(Group::of(world, entity)?);
+        let by_names = self.has_paths.then(|| Group::by_names(world, entity)).flatten();
+        let by_id = self.has_ids.then(|| Group::by_id(world, entity)).flatten();
+        let find = |group: Option<Group>| self.find_in(world, entity, group?.into());
+        let [[a, b], [c, d]] = [by_names, by_id].map(|group| find(group).unwrap_or_default());
+        Some([a, b, c, d])
+    }
+
+    /// The entry for the whole group, and the one for the entity's place in it.
+    fn find_in(
+        &self,
+        world: &World,
+        entity: Entity,
+        mut address: Address,
+    ) -> Option<[Option<usize>; 2]> {
         let places = self.groups.get(&address.group)?;
         let index_of = |address: &Address| {
             let (index, _, Match { selector, .. }) = self.entries.get_full(address)?;
@@ -157,8 +176,9 @@ impl Matches {
                 .then_some(index)
         };
         let for_group = index_of(&address);
-        address.at =
-            (!places.is_empty()).then(|| nearest(places, Place::of(world, entity))).flatten();
+        address.at = (!places.is_empty())
+            .then(|| nearest(places, Place::of(world, entity, &address.group)))
+            .flatten();
         Some([for_group, address.at.and_then(|_| index_of(&address))])
     }
 
@@ -170,10 +190,14 @@ impl Matches {
         self.entries.iter()
     }
 
-    /// The entry for the entity's group, and the one for its place.
-    pub fn of(&self, entity: Entity) -> [Option<(&Address, &Match)>; 2] {
+    /// The entity's entries, with the topmost last. One with an id lies above one without, and one
+    /// for a place above one for its group.
+    pub fn of(
+        &self,
+        entity: Entity,
+    ) -> impl DoubleEndedIterator<Item = (&Address, &Match)> + Clone {
         let indices = self.of_entity.get(&entity).copied().unwrap_or_default();
-        indices.map(|index| self.entries.get_index(index?))
+        indices.into_iter().filter_map(|index| self.entries.get_index(index?))
     }
 
     /// The entities that some entry names, in no order.
@@ -194,17 +218,20 @@ impl Matches {
     }
 
     /// A message that lists the entries that have never matched, if there are any. The flag is true
-    /// if at least one entry names an entity.
-    pub fn describe_failures(&self) -> Option<(String, bool)> {
+    /// if at least one entry names an entity. Entries of levels that are not loaded do not count.
+    pub fn describe_failures(&self, levels: &BTreeSet<String>) -> Option<(String, bool)> {
+        let is_due = |address: &Address| address.group.level().is_none_or(|it| levels.contains(it));
+        let due = Vec::from_iter(self.iter().filter(|(address, _)| is_due(address)));
         let failed = |status| {
+            let entries = due.iter().copied();
             let entries =
-                self.iter().filter(|(_, found)| !found.was_matched && found.status() == status);
+                entries.filter(|(_, found)| !found.was_matched && found.status() == status);
             Vec::from_iter(entries.map(|(address, _)| address))
         };
         let (unmatched, ambiguous) = (failed(Status::Unmatched), failed(Status::Ambiguous));
-        let matched = self.entries.len() - unmatched.len() - ambiguous.len();
+        let matched = due.len() - unmatched.len() - ambiguous.len();
         let text = report::describe(matched, &unmatched, &ambiguous);
-        (matched < self.entries.len()).then_some((text, unmatched.len() < self.entries.len()))
+        (matched < due.len()).then_some((text, unmatched.len() < due.len()))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::address::NamePath;
+use super::address::{Address, NamePath};
 use super::encoding::decode;
 use super::error::PoseError;
 use super::field::Values;
@@ -17,8 +17,15 @@ pub(crate) fn to_text(table: &PoseTable) -> Result<String, PoseError> {
     write_afresh("", table)
 }
 
+/// For some entries of an old file, the addresses under which they go on.
+pub(crate) type NewAddresses = BTreeMap<Target, Target>;
+
 /// The file `old`, changed to hold `new`. The result is UTF-8, in the newest format.
-pub(crate) fn rewrite(old: &[u8], new: &PoseTable) -> Result<Vec<u8>, PoseError> {
+pub(crate) fn rewrite(
+    old: &[u8],
+    new: &PoseTable,
+    moved: &NewAddresses,
+) -> Result<Vec<u8>, PoseError> {
     let text = decode(old)?;
     let afresh = write_afresh(&text, new)?.into_bytes();
     let meant = read(&afresh)?;
@@ -32,7 +39,7 @@ pub(crate) fn rewrite(old: &[u8], new: &PoseTable) -> Result<Vec<u8>, PoseError>
                 .all(|target| written.entry(target) == meant.entry(target))
         })
     };
-    Ok(edit_file(&text, new).map(String::into_bytes).filter(is_right).unwrap_or(afresh))
+    Ok(edit_file(&text, new, moved).map(String::into_bytes).filter(is_right).unwrap_or(afresh))
 }
 
 /// A new file, below the comments of the old one.
@@ -57,35 +64,41 @@ pub(super) fn print(table: &PoseTable) -> String {
     let style = Style { keys: &[], old: &Values::new() };
     let entries = table.0.iter().filter_map(|(target, entry)| new_entry(target, entry, style));
     let mut fields = vec![format!("format: {FORMAT}")];
-    fields.extend(spell(table.entry(&None), style).iter().map(Spelled::named));
+    fields.extend(spell(&None, table.entry(&None), style).iter().map(Spelled::named));
     fields.push(format!("entities: [{}]", on_lines(&Vec::from_iter(entries))));
     format!("({})\n", on_lines(&fields))
 }
 
 fn new_entry(target: &Target, entry: &Values, style: Style) -> Option<String> {
-    let mut fields = spell_address(target.as_ref()?);
-    fields.extend(spell(entry, style).iter().map(Spelled::named));
+    let address = spell_address(target.as_ref()?).into_iter();
+    let mut fields = Vec::from_iter(address.map(|(name, text)| format!("{name}: {text}")));
+    fields.extend(spell(target, entry, style).iter().map(Spelled::named));
     Some(format!("({})", on_lines(&fields)))
 }
 
 /// `None` if [`Container`] cannot split the text.
-pub(super) fn edit_file(text: &str, new: &PoseTable) -> Option<String> {
+pub(super) fn edit_file(text: &str, new: &PoseTable, moved: &NewAddresses) -> Option<String> {
     let (old_format, old) = read_literally(text).ok()?;
     let mut file = Container::parse(text)?;
+    if file.position("entities").is_none() {
+        file.insert_after(file.len().checked_sub(1), &["entities: []".into()]);
+        return edit_file(&file.finish(), new, moved);
+    }
     let list = file.inner("entities")?;
     let targets = targets_of(&list)?;
     // A comment that outlived its entry would seem to be about the next one. So the entry stays, empty.
     let mut new = new.clone();
     for (_, target) in targets.iter().enumerate().filter(|&(index, _)| list.has_comment(index)) {
-        new.0.entry(target.clone()).or_default();
+        new.0.entry(moved.get(target).unwrap_or(target).clone()).or_default();
     }
-    let entities = edit_entries(list, &targets, [&old, &new])?;
+    let entities = edit_entries(list, &targets, [&old, &new], moved)?;
     file.replace(file.position("entities")?, entities);
     if old_format != FORMAT {
         file.replace(file.position("format")?, FORMAT.to_string());
     }
     let style = Style { keys: &[], old: old.entry(&None) };
-    edit_struct(&file.finish(), &spell(style.old, style), &spell(new.entry(&None), style))
+    let [old, new] = [style.old, new.entry(&None)].map(|entry| spell(&None, entry, style));
+    edit_struct(&file.finish(), &old, &new)
 }
 
 fn targets_of(list: &Container) -> Option<Vec<Target>> {
@@ -96,9 +109,11 @@ fn edit_entries(
     mut list: Container,
     targets: &[Target],
     [old, new]: [&PoseTable; 2],
+    moved: &NewAddresses,
 ) -> Option<String> {
     let mut staying = BTreeMap::new();
-    for (index, target) in targets.iter().enumerate() {
+    for (index, old_target) in targets.iter().enumerate() {
+        let target = moved.get(old_target).unwrap_or(old_target);
         let Some(values) = new.0.get(target) else {
             list.remove(index);
             continue;
@@ -106,11 +121,14 @@ fn edit_entries(
         staying.insert(target, index);
         let entry = Container::parse(list.value(index))?;
         let keys = entry.inner("transform").map(|it| it.names_with_values()).unwrap_or_default();
-        let style = Style { keys: &keys, old: old.entry(target) };
-        let (mut old, new) = (spell(style.old, style), spell(values, style));
+        let style = Style { keys: &keys, old: old.entry(old_target) };
+        let (mut old, new) = (spell(old_target, style.old, style), spell(target, values, style));
         // `new` has the caster that stands for a flat shadow, so the old key is removed.
         old.extend(entry.position(FLAT_SHADOW).map(|_| Spelled::group(FLAT_SHADOW, Vec::new())));
-        if old != new {
+        if target != old_target {
+            let text = edit_address(list.value(index), old_target.as_ref()?, target.as_ref()?)?;
+            list.replace(index, edit_struct(&text, &old, &new)?);
+        } else if old != new {
             list.replace(index, edit_struct(list.value(index), &old, &new)?);
         }
     }
@@ -123,6 +141,18 @@ fn edit_entries(
     }
     added.iter().for_each(|(&after, entries)| list.insert_after(after, entries));
     Some(list.finish())
+}
+
+/// The entry keeps its `path`, and gets the rest of the new address after that.
+fn edit_address(entry: &str, old: &Address, new: &Address) -> Option<String> {
+    let mut entry = Container::parse(entry)?;
+    let [old, new] = [old, new].map(|it| spell_address(it).into_iter().filter(|it| it.0 != "path"));
+    for index in Vec::from_iter(old.filter_map(|(name, _)| entry.position(name))) {
+        entry.remove(index);
+    }
+    let added = Vec::from_iter(new.map(|(name, text)| format!("{name}: {text}")));
+    entry.insert_after(entry.position("path"), &added);
+    Some(entry.finish())
 }
 
 /// Changes the fields in which `old` and `new` differ.

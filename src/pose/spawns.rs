@@ -4,13 +4,19 @@
 //! is edited. They are recorded only while a pose or the inspector may need them. For an entity with
 //! no record, its present place and image are used.
 
+use core::hash::BuildHasher;
+
 use bevy::asset::AssetPath;
+use bevy::ecs::entity::EntityHashMap;
 use bevy::ecs::world::DeferredWorld;
+use bevy::platform::collections::HashMap;
 use bevy::platform::hash::FixedHasher;
 use bevy::prelude::*;
 use indexmap::IndexSet;
 
-use super::access::{HasPose, is_node};
+use super::access::{HasPose, is_node, set_in_transform};
+use super::field::Field;
+use super::{game_values, ids};
 use crate::compat::{MeshSprite, OnInsert};
 use crate::disabled::query_with_disabled;
 use crate::hierarchy::ancestors_in;
@@ -26,11 +32,52 @@ pub(crate) struct Spawns {
     observer: Option<Entity>,
 }
 
+/// Present in a game with an inspector. By a hash of its group: the last entity that had a path, and
+/// whether an entity in another place has had it at the same time.
+#[derive(Resource, Default)]
+pub(crate) struct Namesakes {
+    groups: HashMap<u64, (Entity, bool)>,
+    /// When `groups` grows past this length, the paths of single entities that are gone are dropped.
+    next_sweep: usize,
+}
+
+impl Namesakes {
+    /// Whether the entity's group has ever had two members.
+    pub fn has_had_two(&self, world: &World, entity: Entity) -> bool {
+        self.groups.get(&hash_of_group(world, entity)).is_some_and(|&(_, had_two)| had_two)
+    }
+
+    fn note(&mut self, world: &World, entity: Entity) {
+        let key = hash_of_group(world, entity);
+        let (last, had_two) = self.groups.entry(key).or_insert((entity, false));
+        // A new hero may come before the old one goes, but in the same place.
+        *had_two = *had_two
+            || world.get::<Name>(*last).is_some()
+                && hash_of_group(world, *last) == key
+                && place_of(world, None, *last) != place_of(world, None, entity);
+        *last = entity;
+        if self.groups.len() > self.next_sweep {
+            self.groups.retain(|_, &mut (last, had_two)| had_two || world.get_entity(last).is_ok());
+            self.next_sweep = 2 * self.groups.len() + 64;
+        }
+    }
+}
+
+fn hash_of_group(world: &World, entity: Entity) -> u64 {
+    let start = ids::nearest_id(world, entity);
+    let top = start.as_ref().map(|(top, _)| *top);
+    let below = ancestors_in(world, entity).take_while(|&above| Some(above) != top);
+    let first = FixedHasher.hash_one((start.map(|(_, id)| id), is_node(world, entity)));
+    let names = below.filter_map(|above| world.get::<Name>(above));
+    names.fold(first, |hash, name| FixedHasher.hash_one((hash, name)))
+}
+
 #[derive(Clone, Copy)]
 struct Record {
     entity: Entity,
     /// Its `Transform`. For a UI node, the x of the translation is its index among its siblings.
     local: AffineTransform2d,
+    parent: Option<Entity>,
     /// An index into the images.
     image: Option<u32>,
 }
@@ -71,8 +118,9 @@ fn note(world: &mut DeferredWorld, entity: Entity) {
 }
 
 pub(super) fn record_new_entities(world: &mut World) {
+    let mut named = Vec::new();
     world.try_resource_scope(|world, spawns: Mut<Spawns>| {
-        let spawns = spawns.into_inner();
+        let (spawns, mut last_indices) = (spawns.into_inner(), EntityHashMap::new());
         // If a `Transform` is inserted several times in an entity's first frame, the last counts.
         while let Some((entity, transform)) = spawns.inserted.pop() {
             let (Ok(found), None) = (world.get_entity(entity), spawns.record(entity)) else {
@@ -80,14 +128,26 @@ pub(super) fn record_new_entities(world: &mut World) {
             };
             // An entity that is spawned at the origin is usually placed just after, by a scene or a system.
             let is_placed = transform.translation.xy() != Vec2::ZERO;
-            let local = if is_placed { flat(&transform) } else { present_local(world, entity) };
+            let parent = found.get().map(ChildOf::parent);
+            let local = match parent {
+                Some(parent) if is_node(world, entity) => {
+                    node_local(world, entity, last_indices.entry(parent).or_default())
+                }
+                _ if is_placed && !has_been_moved(world, entity) => flat(&transform),
+                _ => present_local(world, entity),
+            };
             let index = entity.index_u32() as usize;
             spawns.records.resize(spawns.records.len().max(index + 1), None);
-            spawns.records[index] = Some(Record { entity, local, image: None });
-            if !found.contains::<Name>() {
+            spawns.records[index] = Some(Record { entity, local, parent, image: None });
+            if found.contains::<Name>() {
+                named.push(entity);
+            } else {
                 spawns.note_image(entity, present_image(world, entity));
             }
         }
+    });
+    world.try_resource_scope(|world, mut namesakes: Mut<Namesakes>| {
+        named.into_iter().for_each(|entity| namesakes.note(world, entity));
     });
 }
 
@@ -110,15 +170,41 @@ impl Spawns {
     }
 }
 
-/// The entity's position in the world, from the `Transform`s that it and its ancestors were spawned
-/// with. Zero if that is not finite.
-pub(super) fn place_of(world: &World, entity: Entity) -> Vec2 {
-    let spawns = world.get_resource::<Spawns>();
-    let local = |entity| {
-        let record = spawns.and_then(|spawns| spawns.record(entity));
-        record.map_or_else(|| present_local(world, entity), |record| record.local)
+fn record_of(world: &World, entity: Entity) -> Option<Record> {
+    world.get_resource::<Spawns>()?.record(entity)
+}
+
+/// The spawned `Transform`s of the entity and of its ancestors below `top`, from the entity up.
+fn spawned_locals(
+    world: &World,
+    top: Option<Entity>,
+    entity: Entity,
+) -> impl Iterator<Item = AffineTransform2d> {
+    let below = ancestors_in(world, entity).take_while(move |&above| Some(above) != top);
+    below.map(|it| record_of(world, it).map_or_else(|| present_local(world, it), |it| it.local))
+}
+
+/// The x and y that the entity's `Transform` was spawned with. If it has got another parent since,
+/// as LDtk's `Worldly` entities do, this is the same spot as that parent sees it.
+pub(crate) fn spawned_position(world: &World, entity: Entity) -> Vec2 {
+    let Some(Record { local, parent: first, .. }) = record_of(world, entity) else {
+        return present_local(world, entity).translation;
     };
-    let locals = ancestors_in(world, entity).map(local);
+    let now = world.get(entity).map(ChildOf::parent);
+    if now == first {
+        return local.translation;
+    }
+    let [first, now] = [first, now].map(|parent| {
+        let locals = parent.into_iter().flat_map(|parent| spawned_locals(world, None, parent));
+        locals.fold(AffineTransform2d::IDENTITY, |below, above| above * below)
+    });
+    now.try_inverse().map_or(local, |into_now| into_now * first * local).translation
+}
+
+/// The entity's position in the coordinates of `top`, or else in the world, from the `Transform`s
+/// that it and its ancestors were spawned with. Zero if that is not finite.
+pub(super) fn place_of(world: &World, top: Option<Entity>, entity: Entity) -> Vec2 {
+    let locals = spawned_locals(world, top, entity);
     let place = if is_node(world, entity) {
         let mut indices = locals.map(|local| local.translation.x);
         Vec2::from([(); 2].map(|()| indices.next().unwrap_or(0.0)))
@@ -145,13 +231,31 @@ pub(crate) fn present_image(world: &World, entity: Entity) -> Option<&AssetPath<
     image?.path()
 }
 
+fn has_been_moved(world: &World, entity: Entity) -> bool {
+    Field::XY.iter().any(|&axis| game_values::record(world, Some(entity), axis).is_some())
+}
+
+/// Without any move that a pose has given it.
 fn present_local(world: &World, entity: Entity) -> AffineTransform2d {
-    if !is_node(world, entity) {
-        return world.get(entity).map(flat).unwrap_or_default();
+    if is_node(world, entity) {
+        return node_local(world, entity, &mut 0);
     }
-    let siblings = world.get::<ChildOf>(entity).and_then(|parent| world.get::<Children>(parent.0));
-    let index = siblings.and_then(|siblings| siblings.iter().position(|other| other == entity));
-    AffineTransform2d::from_translation(Vec2::X * index.unwrap_or(0) as f32)
+    let mut transform = world.get(entity).copied().unwrap_or_default();
+    for axis in Field::XY {
+        let own = game_values::get(world, Some(entity), axis);
+        own.into_iter().for_each(|own| set_in_transform(&mut transform, axis, own));
+    }
+    flat(&transform)
+}
+
+/// Looks first just before the sibling that was found last, so that a long list is searched only once.
+fn node_local(world: &World, node: Entity, last_index: &mut usize) -> AffineTransform2d {
+    let siblings = world.get::<ChildOf>(node).and_then(|parent| world.get::<Children>(parent.0));
+    let siblings: &[Entity] = siblings.map_or(&[], |siblings| siblings);
+    let near = last_index.saturating_sub(1)..siblings.len().min(*last_index + 2);
+    let found = near.chain((0..siblings.len()).rev()).find(|&index| siblings[index] == node);
+    *last_index = found.unwrap_or(0);
+    AffineTransform2d::from_translation(Vec2::X * *last_index as f32)
 }
 
 fn flat(transform: &Transform) -> AffineTransform2d {

@@ -2,6 +2,8 @@
 
 use super::address::Address;
 use super::field::{Field, Value, Values, degrees_about_z};
+use super::offsets::holds_offset;
+use super::table::Target;
 use crate::saved::SavedComponent;
 
 pub(super) struct TransformKey {
@@ -15,6 +17,9 @@ pub(super) const TRANSFORM_KEYS: &[TransformKey] = &[
     TransformKey { name: "xy", fields: &Field::XY },
     TransformKey { name: "x", fields: &[Field::Position(0)] },
     TransformKey { name: "y", fields: &[Field::Position(1)] },
+    TransformKey { name: "offset", fields: &Field::XY },
+    TransformKey { name: "offset_x", fields: &[Field::Position(0)] },
+    TransformKey { name: "offset_y", fields: &[Field::Position(1)] },
     TransformKey { name: "z", fields: &[Field::Position(2)] },
     TransformKey { name: "degrees", fields: &[Field::Rotation] },
     TransformKey { name: "rotation", fields: &[Field::Rotation] },
@@ -25,6 +30,11 @@ pub(super) const TRANSFORM_KEYS: &[TransformKey] = &[
 ];
 
 impl TransformKey {
+    /// Whether it may stand in an entry that holds its x and y as an offset, or in one that does not.
+    pub fn suits(&self, holds_offset: bool) -> bool {
+        !Field::XY.contains(&self.fields[0]) || self.name.starts_with("offset") == holds_offset
+    }
+
     fn is_in(&self, entry: &Values) -> bool {
         self.fields.iter().all(|field| entry.contains_key(field))
     }
@@ -86,9 +96,10 @@ pub(super) struct Style<'a> {
     pub old: &'a Values,
 }
 
-pub(super) fn spell(entry: &Values, style: Style) -> Vec<Spelled> {
+pub(super) fn spell(target: &Target, entry: &Values, style: Style) -> Vec<Spelled> {
     let one = |field: Field| Some(Spelled::new(field.name(), *entry.get(&field)?));
-    let transform = Some(spell_transform(entry, style)).filter(|keys| !keys.is_empty());
+    let transform =
+        Some(spell_transform(entry, style, holds_offset(target))).filter(|keys| !keys.is_empty());
     let component = |component: SavedComponent| {
         let (key, properties) =
             (component.describe().key, Vec::from_iter(component.fields().filter_map(one)));
@@ -103,7 +114,7 @@ pub(super) fn spell(entry: &Values, style: Style) -> Vec<Spelled> {
     own.into_iter().chain(SavedComponent::all().map(component)).flatten().collect()
 }
 
-fn spell_transform(entry: &Values, style: Style) -> Vec<Spelled> {
+fn spell_transform(entry: &Values, style: Style, holds_offset: bool) -> Vec<Spelled> {
     let rotation = entry.get(&Field::Rotation);
     let is_new_turn = rotation != style.old.get(&Field::Rotation);
     let is_kept = |key: &&TransformKey| {
@@ -114,7 +125,7 @@ fn spell_transform(entry: &Values, style: Style) -> Vec<Spelled> {
     let others = TRANSFORM_KEYS.iter().filter(|key| key.name != "degrees" || has_degrees());
     let (mut left, mut spelled) = (entry.clone(), Vec::new());
     for key in TRANSFORM_KEYS.iter().filter(is_kept).chain(others) {
-        if key.is_in(&left) {
+        if key.is_in(&left) && key.suits(holds_offset) {
             let values = Vec::from_iter(key.fields.iter().filter_map(|field| left.remove(field)));
             let value = match values[..] {
                 [Value::Number(x), Value::Number(y)] => Value::Vec2([x, y].into()),
@@ -130,14 +141,20 @@ fn spell_transform(entry: &Values, style: Style) -> Vec<Spelled> {
 }
 
 /// The fields that say which entities an entry is for.
-pub(super) fn spell_address(Address { group, at }: &Address) -> Vec<String> {
+pub(super) fn spell_address(Address { group, at }: &Address) -> Vec<(&'static str, String)> {
     let quoted = |text: &String| ron::to_string(text).unwrap_or_default();
+    let list =
+        |names: &[String]| format!("[{}]", Vec::from_iter(names.iter().map(quoted)).join(", "));
+    let below = group.start.as_ref().map(|start| &start.below).filter(|names| !names.is_empty());
     let fields = [
-        Some(format!("path: [{}]", Vec::from_iter(group.path.0.iter().map(quoted)).join(", "))),
-        (group.unnamed > 0).then(|| format!("unnamed: {}", group.unnamed)),
-        group.image.as_ref().map(|image| format!("image: {}", quoted(image))),
-        at.map(|at| Spelled::new("at", Value::Vec2(at.point())).named()),
-        at.filter(|at| at.is_node).map(|_| "ui: true".into()),
+        ("path", Some(list(&group.path.0))),
+        ("level", group.level().map(quoted)),
+        ("id", group.start.as_ref().map(|start| quoted(&start.id))),
+        ("below", below.map(|names| list(names))),
+        ("unnamed", (group.unnamed > 0).then(|| group.unnamed.to_string())),
+        ("image", group.image.as_ref().map(quoted)),
+        ("at", at.map(|at| Spelled::new("at", Value::Vec2(at.point())).text())),
+        ("ui", at.filter(|at| at.is_node).map(|_| "true".into())),
     ];
-    fields.into_iter().flatten().collect()
+    fields.into_iter().filter_map(|(name, text)| Some((name, text?))).collect()
 }

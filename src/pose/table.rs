@@ -66,12 +66,11 @@ impl PoseTable {
         self
     }
 
-    pub fn keys(&self) -> impl Iterator<Item = Key> {
-        self.0.iter().flat_map(|(target, entry)| entry.keys().map(|&field| (target.clone(), field)))
-    }
-
     /// Whether any entry depends on where, or with which image, an entity was spawned.
     pub fn needs_spawns(&self) -> bool {
-        self.entries().any(|(address, _)| address.at.is_some() || address.group.unnamed > 0)
+        self.entries().any(|(Address { group, at }, entry)| {
+            let is_moved = || Field::XY.iter().any(|axis| entry.contains_key(axis));
+            at.is_some() || group.unnamed > 0 || group.has_own_id() && is_moved()
+        })
     }
 }

@@ -109,6 +109,12 @@ impl Typist {
         optional.truncate(count([2, 3, 5, 6]));
         let mut fields = vec![format!("path: [{path}]")];
         fields.extend((format == 1).then(|| optional.remove(0)));
+        if format == 5 && self.random.bool() {
+            fields.extend([
+                format!("id: {}", self.one_of(&["\"a-1\"", "\"(é\\\"\""])),
+                format!("below: [{path}]"),
+            ]);
+        }
         self.fields("Entry", fields, optional)
     }
 
@@ -166,7 +172,7 @@ fn any_file_that_loads_takes_any_edit_in_place() {
         let new = edited(&old, seed);
         let saved = check_save(&bytes, &new);
         assert_eq!(
-            edit_file(&decode(&bytes).unwrap(), &new).as_ref(),
+            edit_file(&decode(&bytes).unwrap(), &new, &Default::default()).as_ref(),
             Some(&saved),
             "seed {seed}: {text}"
         );
@@ -194,6 +200,15 @@ fn moved(text: &str, names: &[&str], to: Option<f32>) -> String {
         table.set(&(named(name), axis), to.map(Value::Number));
     }
     check_save(text.as_bytes(), &table)
+}
+
+#[test]
+fn a_file_with_no_list_of_entities_gets_one() {
+    let saved = moved("(format: 5, wind: (strength: 1) /* Gale */)", &["A"], Some(1.0));
+    assert!(
+        saved.starts_with("(format: 5, wind: (strength: 1),") && saved.contains("entities: ["),
+        "{saved}"
+    );
 }
 
 #[test]

@@ -74,6 +74,9 @@ fn a_bad_file_gives_the_place_and_the_cause() {
         (format_3("transform: (degrees: 1, rotation: (0, 0, 0, 1))"), "line 2", "give it or them"),
         (format_3("transform: (degrees: NaN)"), "line 2", "finite"),
         (format_3("image: \"a.png\""), "line 2", "unnamed"),
+        (format_3("transform: (offset: (1, 2))"), "line 2", "id of its own"),
+        (format_3("id: \"a\", transform: (xy: (1, 2))"), "line 2", "`offset`"),
+        (format_3("below: [\"Arm\"]"), "line 2", "go with an `id`"),
         (format_3("caster: Lamp2d()"), "line 2", "Caster2d"),
         (format_3("transform: (z: inf)"), "line 2", "finite"),
         (format_3("caster: (hight: 1)"), "line 2", "hight"),
@@ -338,6 +341,17 @@ fn a_read_only_file_is_refused() {
     assert!(refusal.to_string().contains("read-only") && fs::read(&file).unwrap().is_empty());
 }
 
+#[cfg(unix)]
+#[test]
+fn a_link_whose_target_does_not_exist_yet_is_written_through() {
+    let folder = tempfile::tempdir().unwrap();
+    let (link, saved) = (folder.path().join("link.affine.ron"), pose(&[(&["A"], kx(1.0))]));
+    std::os::unix::fs::symlink("shared/real.affine.ron", &link).unwrap();
+    saved.save(&link).unwrap();
+    assert!(link.is_symlink());
+    assert_eq!(AffinePose::load(folder.path().join("shared/real.affine.ron")).unwrap(), saved);
+}
+
 /// A game that applies these entries.
 fn following(entries: &[(&[&str], Affine)]) -> (App, Handle<AffinePose>) {
     let mut app = headless_game();
@@ -393,8 +407,10 @@ fn an_entity_is_posed_however_it_comes_by_its_path() {
     expect(&mut app, arm, 3.0);
     app.entity(sword).insert(ChildOf(hero));
     expect(&mut app, sword, 5.0);
-    app.entity(sword).remove::<ChildOf>();
-    expect(&mut app, sword, 4.0);
+    // It has had the entry for that path once, and so stays where it is dropped.
+    app.entity(sword).remove::<ChildOf>().insert(at(300.0, 0.0));
+    app.update();
+    assert_eq!(app.read::<Transform>(sword), at(300.0, 0.0));
 }
 
 #[test]

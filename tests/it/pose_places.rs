@@ -135,12 +135,75 @@ fn two_in_one_spot_are_reported_and_a_level_may_overlap_its_reload() {
 fn a_pose_with_no_places_leaves_no_observer_in_the_game() {
     let observers = |app: &mut App| app.world_mut().query::<&Observer>().iter(app.world()).count();
     let mut plain = headless_game();
-    plain.start().frames(3);
+    let at_first = observers(plain.start());
+    plain.update_until("the look for the default file", |world| {
+        world.query::<&Observer>().iter(world).count() < at_first
+    });
     for (entry, extra) in [(r#"(path: ["A"])"#, 0), (r#"(path: ["A"], at: (1, 1))"#, 1)] {
         let (mut app, _) = applying(entry);
         app.frames(3);
         assert_eq!(observers(&mut app), observers(&mut plain) + extra);
     }
+}
+
+#[test]
+fn the_default_file_is_applied_with_no_line_of_code_unless_the_game_has_another() {
+    let folder = tempfile::tempdir().unwrap();
+    let text =
+        |shear| file(&format!("(path: [\"Sign\"], at: (5, 0), affine: (y_axis: ({shear}, 1)))"));
+    fs::write(folder.path().join("pose.affine.ron"), text(1)).unwrap();
+    fs::write(folder.path().join("other.affine.ron"), text(2)).unwrap();
+    let plugin = AffineTransform2dPlugin::default;
+    for (plugin, has_applier, expected) in [
+        (plugin(), false, kx(1.0)),
+        (plugin().with_pose_file("other.affine.ron"), false, kx(2.0)),
+        (plugin(), true, kx(2.0)),
+    ] {
+        let assets = AssetPlugin { file_path: folder.path().display().to_string(), ..default() };
+        let mut app = App::new();
+        app.add_plugins((MinimalPlugins, plugin, assets)).start();
+        let sign = app.spawn((Name::new("Sign"), at(5.0, 0.0)));
+        app.entity(sign).get_mut::<Transform>().unwrap().translation.x = 99.0;
+        if has_applier {
+            app.spawn(ApplyPoseFile::new("other.affine.ron"));
+        }
+        app.update_until("the pose", |world| world.get::<Affine>(sign).is_some());
+        assert_eq!(app.read::<Affine>(sign), expected);
+    }
+}
+
+/// Gives the applier's asset each of these texts in turn.
+fn retype(app: &mut App, applier: Entity, entries: &[&str]) {
+    let handle = app.read::<ApplyAffinePose>(applier).0;
+    for entries in entries {
+        let mut poses = app.world_mut().resource_mut::<Assets<AffinePose>>();
+        poses.insert(&handle, read(&file(entries))).unwrap();
+        app.frames(3);
+    }
+}
+
+#[test]
+fn a_tree_that_a_typed_entry_has_moved_stays_when_another_is_typed() {
+    let (mut app, applier) = applying("");
+    let tree = app.spawn((Name::new("Tree"), at(5.0, 0.0)));
+    app.frames(3);
+    let first = r#"(path: ["Tree"], at: (5, 0), transform: (x: 40))"#;
+    retype(&mut app, applier, &[first, &format!("{first}, (path: [\"Tree\"], all: true)")]);
+    assert_eq!(app.read::<Transform>(tree), at(40.0, 0.0));
+    assert!(app.read::<PoseReport>(applier).is_complete());
+}
+
+#[test]
+#[cfg(feature = "motion")]
+fn a_component_that_the_file_has_changed_and_then_removed_comes_back_as_the_games() {
+    let (mut app, applier) = applying(r#"(path: ["Tree"], sway: (give: 3))"#);
+    let tree = app.spawn((Name::new("Tree"), Sway2d::tree()));
+    app.frames(3);
+    assert_eq!(app.read::<Sway2d>(tree).give, 3.0);
+    retype(&mut app, applier, &[r#"(path: ["Tree"], sway: None)"#, ""]);
+    assert_eq!(app.read::<Sway2d>(tree), Sway2d::tree());
+    assert!(read("(format: 5, wind: (strength: 1))").apply(app.world_mut()).is_complete());
+    assert_eq!(app.world().resource::<Wind2d>().strength, 1.0);
 }
 
 #[test]

@@ -6,6 +6,7 @@ mod engine;
 mod games;
 mod ldtk;
 mod lifecycle;
+mod map_edits;
 mod maps;
 mod motion;
 mod no_affine;

@@ -6,15 +6,17 @@ mod recovery;
 #[cfg_attr(target_family = "wasm", path = "files/browser.rs")]
 mod store;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use bevy::prelude::*;
 
 use crate::inspector::model::addressing::Census;
-use crate::inspector::model::{
-    Document, DocumentId, Documents, Model, Notice, UnsavedFields, describe, storing, wording,
-};
+use crate::inspector::model::new_ids::NewIds;
+use crate::inspector::model::{Documents, History, Model, Notice, SideFiles, storing, wording};
+use crate::pose::document::{Document, Source};
+use crate::pose::loading::Loading;
 use crate::pose::matches::Matches;
+use crate::pose::offsets::entry_to_world;
 use crate::pose::report::Status;
 use crate::pose::rewrite::rewrite;
 use crate::pose::table::{PoseTable, Target};
@@ -29,52 +31,58 @@ struct Opened {
     pose: Result<AffinePose, PoseError>,
 }
 
-/// What the file and the files beside it hold at the start.
-pub fn open_document(model: &mut Model, world: &mut World, path: PathBuf) -> Document {
-    let mut report = |fault| model.notice = Some(Notice::Failed(fault));
-    let recoverable = store::read_recovery(&path).map_err(&mut report).unwrap_or_default();
-    let locks = store::read_locks(&path).map_err(&mut report).unwrap_or_default();
-    let mut document =
-        Document { path, locks, offered: recoverable.clone(), recoverable, ..default() };
-    match read(world, &document.path) {
-        Ok((_, contents)) => document.contents = contents,
-        Err(error) => document.fault = Some(error.to_string()),
+/// Reads the current file and applies it. The files beside it are read only the first time.
+pub fn open_document(model: &mut Model, world: &mut World, path: PathBuf) {
+    let documents = &mut model.history.edits.documents;
+    if documents.current_mut().path.replace(path.clone()).is_none() {
+        let mut report = |fault| model.notice = Some(Notice::Failed(fault));
+        let recoverable = store::read_recovery(&path).map_err(&mut report).unwrap_or_default();
+        let locks = store::read_locks(&path).map_err(&mut report).unwrap_or_default();
+        *documents.side_files_mut() =
+            SideFiles { locks, offered: recoverable.clone(), recoverable, ..default() };
     }
-    document.offered.retain(|key, edit| edit.to != document.contents.get(key));
-    document
+    read_again(documents, world);
+    let contents = documents.current().contents.clone();
+    documents.side_files_mut().offered.retain(|key, edit| edit.to != contents.get(key));
+    documents.find_locked(world);
+}
+
+fn read_again(documents: &mut Documents, world: &mut World) {
+    let found = read(world, documents.current());
+    documents.side_files_mut().fault = found.as_ref().err().map(ToString::to_string);
+    if let Some((_, contents)) = found.ok().filter(|(bytes, _)| !bytes.is_empty()) {
+        documents.current_mut().set_contents(contents);
+    }
+    documents.publish(world);
 }
 
 /// Notices that someone has broken the file, or mended it.
 pub fn look_for_faults(model: &mut Model, world: &mut World) {
     let documents = &mut model.history.edits.documents;
-    let document = documents.current_mut();
-    if !model.frames.is_multiple_of(FRAMES_BETWEEN_LOOKS)
-        || !store::has_changed(&document.path, &mut document.modified)
-    {
+    if !model.frames.is_multiple_of(FRAMES_BETWEEN_LOOKS) {
         return;
     }
-    let contents = read(world, &document.path).map(|(_, contents)| contents);
-    let was_broken =
-        core::mem::replace(&mut document.fault, contents.as_ref().err().map(ToString::to_string))
-            .is_some();
-    if let Ok(contents) = contents
-        && was_broken
-        && document.loaded_by().is_none()
-    {
-        document.contents = contents;
-        documents.relist(world);
+    let modified = store::modified(documents.current().file());
+    if core::mem::replace(&mut documents.side_files_mut().modified, modified) == modified {
+        return;
+    }
+    if documents.side_files().fault.is_some() {
+        read_again(documents, world);
+    } else if let Err(error) = read(world, documents.current()) {
+        documents.side_files_mut().fault = Some(error.to_string());
     }
 }
 
-fn read(world: &mut World, path: &Path) -> Result<(Vec<u8>, PoseTable), PoseError> {
-    let bytes = store::read(world, path)?;
+fn read(world: &mut World, document: &Document) -> Result<(Vec<u8>, PoseTable), PoseError> {
+    let bytes = store::read(world, document)?;
     let contents = format::read(&bytes)?;
     Ok((bytes, contents))
 }
 
 pub fn save(model: &mut Model, world: &mut World) -> Notice {
+    let written = write(&mut model.history, world);
     let documents = &mut model.history.edits.documents;
-    let (text, overruled) = match write(documents, world) {
+    let (text, overruled) = match written {
         Ok(outcome) => outcome,
         Err(error) => {
             return Notice::Failed(format!("Did not save {}: {error}", documents.current().name()));
@@ -101,23 +109,42 @@ fn with_problems(documents: &Documents, text: String) -> Notice {
 }
 
 /// Says what it did, and which changes of someone else's it overruled.
-fn write(documents: &mut Documents, world: &mut World) -> Result<(String, Vec<String>), PoseError> {
-    let document = documents.current_mut();
+fn write(history: &mut History, world: &mut World) -> Result<(String, Vec<String>), PoseError> {
+    let document = history.edits.documents.current_mut();
     // Writing over a file that we cannot read would lose what it holds.
-    let (old, theirs) = read(world, &document.path)?;
+    let (old, theirs) = read(world, document)?;
     let (merged, overruled) = document.merge(&theirs);
-    let new = (merged != theirs).then(|| rewrite(&old, &merged)).transpose()?;
-    let text = store::write(world, &document.path, &old, new.as_deref())?;
+    let new_ids = NewIds::find(world, &document.follower);
+    let merged = new_ids.update_table(world, merged);
+    let new =
+        (merged != theirs).then(|| rewrite(&old, &merged, &new_ids.addresses())).transpose()?;
+    let text = store::write(world, document.file(), &old, new.as_deref())?;
     // The file may differ in entries that stay empty, to hold their comments.
-    document.mark_saved(new.as_deref().map_or(Ok(merged), format::read)?);
-    if new.is_some() || !old.is_empty() {
-        documents.give_contents_to_appliers(world);
+    document.set_contents(new.as_deref().map_or(Ok(merged), format::read)?);
+    document.unsaved.retain(|_, edit| edit.is_overwritten);
+    new_ids.update_history(world, history);
+    let documents = &mut history.edits.documents;
+    documents.side_files_mut().fault = None;
+    if new.is_some() {
+        watch_new_file(documents, world);
     }
-    Ok((text, overruled.iter().map(describe).collect()))
+    Ok((text, overruled.iter().map(wording::key).collect()))
+}
+
+/// Loads a file that was missing until now, so that the game follows other people's changes to it.
+fn watch_new_file(documents: &mut Documents, world: &World) {
+    if let (Source::AssetFile(asset), Some(server)) = (documents.source(), world.get_resource::<AssetServer>())
+        && let loading @ Loading::Missing { .. } = &mut documents.current_mut().loading
+        // The server would find neither a browser's download nor a file that is not processed yet.
+        && cfg!(not(target_family = "wasm"))
+        && server.mode() == bevy::asset::AssetServerMode::Unprocessed
+    {
+        *loading = Loading::of(server.load(asset));
+    }
 }
 
 pub fn load(model: &mut Model, world: &mut World) {
-    let path = model.document().path.clone();
+    let path = model.document().file().to_owned();
     model.notice = store::open(world, &path).map(|opened| apply(model, world, opened));
 }
 
@@ -136,23 +163,23 @@ fn apply(model: &mut Model, world: &mut World, Opened { name, pose }: Opened) ->
     };
     let matches = Matches::new(&file, world);
     model.history.record(world, |step, edits, world| {
+        edits.documents.side_files_mut().fault = None;
         let document = edits.documents.current_mut();
         document.set_contents(file.clone());
-        document.kept = file.clone();
         for key in Vec::from_iter(document.unsaved.keys().cloned()) {
             storing::reset(step, edits, world, key.clone(), file.get(&key));
         }
-        // An entry for a place comes after that of its group, and so lies on top.
+        // The file is written in this step too, so that one undo takes it back. Entries that lie on
+        // top come later.
         let certain = matches.iter().filter(|(_, found)| found.status() == Status::Matched);
         let owners = certain.flat_map(|(address, found)| {
             found.entities.iter().map(|&entity| (Some(entity), Some(address.clone())))
         });
         for (owner, target) in owners.chain([(None, None)]) {
-            file.entry(&target)
-                .iter()
-                .for_each(|(&field, &value)| step.write(edits, world, owner, field, value));
+            for (field, value) in entry_to_world(world, owner, &target, file.entry(&target)) {
+                step.write(edits, world, owner, field, value);
+            }
         }
-        edits.documents.give_contents_to_appliers(world);
     });
     model.history.edits.documents.publish(world);
     with_problems(&model.history.edits.documents, format!("Loaded {name}."))
@@ -175,25 +202,24 @@ pub fn revert(model: &mut Model, world: &mut World, target: &Target) {
 /// Locks go by the same addresses as edits, and so outlive the entity and the run.
 pub fn toggle_lock(model: &mut Model, world: &mut World, entity: Entity) {
     let (census, documents) = (Census::take(world, [entity]), &mut model.history.edits.documents);
-    let locked = &documents.listing().locked;
-    let own = census.own_address(world, entity, &documents.current().locks, locked);
-    let present = Vec::from_iter(
-        locked.of(entity).into_iter().flatten().map(|(address, _)| Some(address.clone())),
-    );
-    let document = documents.current_mut();
-    document.locks.0.retain(|target, _| !present.contains(target));
+    let own = census.own_address(world, entity, &documents.side_files().locks, &documents.locked);
+    let present = Vec::from_iter(documents.locked.of(entity).map(|(it, _)| Some(it.clone())));
+    let locks = &mut documents.side_files_mut().locks;
+    locks.0.retain(|target, _| !present.contains(target));
     if present.is_empty() {
-        document.locks.0.extend(own.map(|own| (Some(own), default())));
+        locks.0.extend(own.map(|own| (Some(own), default())));
     }
-    if let Err(error) = store::write_locks(&document.path, &document.locks) {
+    if let Err(error) =
+        store::write_locks(documents.current().file(), &documents.side_files().locks)
+    {
         model.notice = Some(Notice::Failed(format!("Locks will not outlive this run: {error}")));
     }
-    documents.relist(world);
+    documents.find_locked(world);
 }
 
 /// Makes what an earlier run left unsaved this run's edits, as one step.
 pub fn restore(model: &mut Model, world: &mut World) {
-    let offered = core::mem::take(&mut model.history.edits.documents.current_mut().offered);
+    let offered = core::mem::take(&mut model.history.edits.documents.side_files_mut().offered);
     model.history.record(world, |step, edits, _| {
         for (key, edit) in offered {
             step.store(edits, key.clone(), edit.to);
@@ -206,12 +232,11 @@ pub fn restore(model: &mut Model, world: &mut World) {
 }
 
 /// Gives the current file the edits that were made for another, as one step.
-pub fn move_edits(model: &mut Model, world: &mut World, from: DocumentId) {
+pub fn move_edits(model: &mut Model, world: &mut World, from: Source) {
     model.history.record(world, |step, edits, _| {
-        let other: UnsavedFields = edits.documents.all[from].unsaved.clone();
-        for (key, edit) in other {
-            let saved = edits.documents.all[from].contents.get(&key);
-            step.store_in(edits, from, key.clone(), saved);
+        for (key, edit) in edits.documents.get_mut(from.clone()).unsaved.clone() {
+            let saved = edits.documents.get_mut(from.clone()).contents.get(&key);
+            step.store_in(edits, from.clone(), key.clone(), saved);
             step.store(edits, key, edit.to);
         }
     });
@@ -223,14 +248,18 @@ pub fn update_recovery(model: &mut Model) {
     if !core::mem::take(&mut documents.is_dirty) {
         return;
     }
-    for document in documents.all.iter_mut().skip(1) {
-        let mut edits = document.offered.clone();
+    for (source, document) in &documents.poses.documents {
+        let Some(SideFiles { offered, recoverable, .. }) = documents.side_files.get_mut(source)
+        else {
+            continue;
+        };
+        let mut edits = offered.clone();
         edits.extend(document.saveable().map(|(key, &edit)| (key.clone(), edit)));
-        if edits == document.recoverable {
+        if edits == *recoverable {
             continue;
         }
-        match store::write_recovery(&document.path, &document.recoverable, &edits) {
-            Ok(()) => document.recoverable = edits,
+        match store::write_recovery(document.file(), recoverable, &edits) {
+            Ok(()) => *recoverable = edits,
             Err(error) => {
                 let text = format!("Unsaved edits will not outlive this run: {error}");
                 model.notice.get_or_insert(Notice::Failed(text));

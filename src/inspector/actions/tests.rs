@@ -1,5 +1,6 @@
 //! Actions on a world, with no egui.
 
+mod ids;
 #[cfg(feature = "shadows")]
 mod places;
 mod recovering;
@@ -38,10 +39,12 @@ impl Game {
             AssetPlugin { file_path, watch_for_changes_override: Some(false), ..default() };
         let mut app = App::new();
         app.add_plugins((TaskPoolPlugin::default(), TimePlugin, assets));
-        app.add_plugins((AffineTransform2dPlugin::default(), FollowGamePlugin));
+        // The look for the default file would race with the tests that write it.
+        app.add_plugins((AffineTransform2dPlugin::default().without_pose_file(), FollowGamePlugin));
         app.insert_resource(AffineInspector { pose_path: path.clone(), ..default() });
         app.insert_resource(AssetFolder(folder.path().into()));
         let mut game = Self { app, model: default(), path, folder };
+        game.model.history.edits.documents.swap_with_world(game.app.world_mut());
         game.frame();
         game
     }
@@ -82,9 +85,11 @@ impl Game {
 
     fn frame(&mut self) {
         end_frame(&mut self.model, self.app.world_mut());
+        self.model.history.edits.documents.swap_with_world(self.app.world_mut());
         core::mem::swap(&mut self.model, &mut self.app.world_mut().resource_mut());
         self.app.update();
         core::mem::swap(&mut self.model, &mut self.app.world_mut().resource_mut());
+        self.model.history.edits.documents.swap_with_world(self.app.world_mut());
         begin_frame(&mut self.model, self.app.world_mut());
     }
 
@@ -110,7 +115,7 @@ impl Game {
 
     fn share(&mut self, entity: Entity) {
         let (target, entry) = self.model.listing().entries_of(Some(entity)).pop().unwrap();
-        let fields = storing::shareable(entry);
+        let fields = storing::shareable(&target, entry);
         self.does(Action::ApplyToAll(target.unwrap(), fields));
     }
 

@@ -14,8 +14,10 @@ use web_sys::KeyboardEvent;
 use web_sys::wasm_bindgen::JsCast;
 
 use super::session::{self, Session};
-use crate::inspector::model::{AffineInspector, Document, Model};
+use crate::inspector::model::AffineInspector;
 use crate::inspector::views::keys;
+use crate::pose::document::Document;
+use crate::pose::poses::Poses;
 
 pub struct BrowserPlugin;
 
@@ -76,14 +78,13 @@ fn publish(
     listener: NonSend<Listener>,
     session: Res<Session>,
     inspector: Res<AffineInspector>,
-    model: Res<Model>,
+    poses: Res<Poses>,
 ) {
     let now = session.views.situation();
     let takes = |key| keys::is_claimed(key, true, now, &inspector);
     let (save, load, paste) = (takes(Key::S), takes(Key::O), now.is_typing || takes(Key::V));
     let keys = Taken { save, load, paste, copy: now.is_typing || takes(Key::C), ..default() };
-    let edits = &model.history.edits;
-    let has_unsaved_edits = edits.documents.all.iter().any(Document::has_unsaved_edits);
+    let has_unsaved_edits = poses.documents.values().any(Document::has_unsaved_edits);
     listener
         .taken
         .set(Taken { has_unsaved_edits, ..if session.is_open { keys } else { default() } });

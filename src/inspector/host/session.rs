@@ -66,9 +66,9 @@ pub fn apply_actions(world: &mut World) {
 }
 
 fn with_state(world: &mut World, step: impl FnOnce(&mut World, &mut Model, &mut Session)) {
-    world.try_resource_scope(|world, mut model: Mut<Model>| {
+    Model::scope(world, |model, world| {
         world.try_resource_scope(|world, mut session: Mut<Session>| {
-            step(world, &mut model, &mut session)
-        })
+            step(world, model, &mut session)
+        });
     });
 }

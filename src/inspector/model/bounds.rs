@@ -10,36 +10,39 @@ use crate::compose::Link;
 use crate::hierarchy::Descendants;
 use crate::math::AffineTransform2d;
 use crate::pieces::boundary::children_of;
-use crate::pieces::geometry::{EVERYWHERE, bounds_of, describe};
+use crate::pieces::geometry::{EVERYWHERE, bounds_of, bounds_of_tiles, describe};
 use crate::world_space::Chain;
 
-/// A subtree larger than this is measured when it is selected, and not in every frame.
+/// A tile layer, or a subtree larger than this, is measured when it is selected, and not in every frame.
 const MOST_PER_FRAME: usize = 512;
 
 #[derive(Default)]
 pub struct BoundsCache(EntityHashMap<Option<Rect>>);
 
 impl BoundsCache {
-    /// The entity's own bounds, or else its descendants'. A replica's plane is its source's world.
+    /// The bounds of the entity and its descendants. A replica's plane is its source's world.
     pub fn of(&mut self, world: &World, entity: Entity) -> Option<Rect> {
         let Some(source) = copies::source(world, entity) else {
-            return own_bounds(world, entity).or_else(|| self.below(world, entity, entity));
+            return self.with_descendants(world, entity, entity);
         };
         let matrix = AffineTransform2d::from_xy_of(Chain::in_world(world, source).ok()?.world());
-        let parts = [own_bounds(world, source), self.below(world, source, entity)];
-        parts
-            .into_iter()
-            .flatten()
-            .reduce(|a, b| a.union(b))
-            .map(|bounds| matrix.transform_rect(bounds))
+        Some(matrix.transform_rect(self.with_descendants(world, source, entity)?))
     }
 
-    fn below(&mut self, world: &World, entity: Entity, selected: Entity) -> Option<Rect> {
+    fn with_descendants(
+        &mut self,
+        world: &World,
+        entity: Entity,
+        selected: Entity,
+    ) -> Option<Rect> {
         if let Some(&bounds) = self.0.get(&selected) {
             return bounds;
         }
-        let (bounds, visited) = descendants_bounds(world, entity)?;
-        if visited > MOST_PER_FRAME {
+        let (below, visited) = descendants_bounds(world, entity).unwrap_or_default();
+        let tiles = bounds_of_tiles(world.get_entity(entity).ok()?);
+        let own = tiles.or_else(|| own_bounds(world, entity));
+        let bounds = own.into_iter().chain(below).reduce(|all, part| all.union(part));
+        if visited > MOST_PER_FRAME || tiles.is_some() {
             self.0.insert(selected, bounds);
         }
         bounds

@@ -1,139 +1,122 @@
-//! Every pose file that has been edited in this run. An edit belongs to the one that it was made for.
+//! The pose files that the inspector has opened. An edit belongs to the one that it was made for.
 
+use std::collections::{BTreeSet, HashMap};
+use std::path::Path;
 use std::sync::LazyLock;
+use std::time::SystemTime;
 
 use bevy::prelude::*;
 
-use super::appliers;
-use super::document::Document;
+use crate::pose::document::{Document, Source};
 use crate::pose::follower::Follower;
 use crate::pose::matches::Matches;
-use crate::pose::plugin::PoseEditor;
+use crate::pose::poses::Poses;
 use crate::pose::table::PoseTable;
+use crate::pose::unsaved::UnsavedFields;
 
-/// A document's place in the list, which only grows.
-pub type DocumentId = usize;
-
+#[derive(Default)]
 pub struct Documents {
-    pub all: Vec<Document>,
-    pub current_id: DocumentId,
-    /// Whether the game applies the current file, as far as we can tell.
-    pub is_applied: bool,
+    /// The world's own, for as long as the inspector works. See [`Self::swap_with_world`].
+    pub poses: Poses,
+    pub side_files: HashMap<Source, SideFiles>,
     /// The recovery files must be written again.
     pub is_dirty: bool,
-    /// Applies the current file's edits while nothing in the game applies that file.
-    pub follower: Follower,
-    /// `None` while the inspector is hidden.
-    listing: Option<Listing>,
-}
-
-/// The current file as it will be after a save, and the entities of its entries and its locks.
-#[derive(Default)]
-pub struct Listing {
-    pub table: PoseTable,
-    pub matches: Matches,
+    /// The entities of the current file's locks.
     pub locked: Matches,
+    /// The names of the levels that are spawned now.
+    pub loaded_levels: BTreeSet<String>,
 }
 
-impl Default for Documents {
-    fn default() -> Self {
-        Self {
-            all: vec![default()],
-            current_id: 0,
-            is_applied: false,
-            is_dirty: false,
-            follower: default(),
-            listing: None,
-        }
+/// What only the inspector keeps of a pose file.
+#[derive(Default)]
+pub struct SideFiles {
+    /// What an earlier run left unsaved, until the user restores or discards it.
+    pub offered: UnsavedFields,
+    /// What the recovery file holds.
+    pub recoverable: UnsavedFields,
+    /// An empty entry for each entity that catches no clicks.
+    pub locks: PoseTable,
+    /// Why the pose file cannot be read.
+    pub fault: Option<String>,
+    /// When the pose file had last changed, as of the last look for faults.
+    pub modified: Option<SystemTime>,
+}
+
+impl Document {
+    pub fn file(&self) -> &Path {
+        self.path.as_deref().unwrap_or("".as_ref())
+    }
+
+    pub fn name(&self) -> String {
+        self.file().file_name().unwrap_or_default().display().to_string()
     }
 }
 
 impl Documents {
+    /// Takes the poses out of the world, or puts them back. An edit needs both at once.
+    pub fn swap_with_world(&mut self, world: &mut World) {
+        core::mem::swap(&mut self.poses, &mut *world.get_resource_or_init());
+    }
+
+    pub fn source(&self) -> Source {
+        self.poses.edited.clone().unwrap_or_default()
+    }
+
     pub fn current(&self) -> &Document {
-        &self.all[self.current_id]
+        static NONE: LazyLock<Document> = LazyLock::new(default);
+        self.poses.edited.as_ref().and_then(|it| self.poses.documents.get(it)).unwrap_or(&NONE)
     }
 
     pub fn current_mut(&mut self) -> &mut Document {
-        &mut self.all[self.current_id]
+        self.get_mut(self.source())
+    }
+
+    pub fn get_mut(&mut self, source: Source) -> &mut Document {
+        self.poses.documents.entry(source).or_default()
+    }
+
+    pub fn side_files(&self) -> &SideFiles {
+        static NONE: LazyLock<SideFiles> = LazyLock::new(default);
+        self.poses.edited.as_ref().and_then(|it| self.side_files.get(it)).unwrap_or(&NONE)
+    }
+
+    pub fn side_files_mut(&mut self) -> &mut SideFiles {
+        self.side_files.entry(self.source()).or_default()
+    }
+
+    /// The current file as it will be after a save, and the entities of its entries.
+    pub fn listing(&self) -> &Follower {
+        &self.current().follower
+    }
+
+    /// Whether the game applies the current file without the inspector, as far as we can tell.
+    pub fn is_applied_by_game(&self) -> bool {
+        let may_be_it =
+            |it: &Source| matches!(it, Source::Asset(_)) || self.poses.edited.as_ref() == Some(it);
+        self.poses.of_game.iter().any(may_be_it)
     }
 
     /// The first document, other than the current one, that has unsaved edits.
-    pub fn left_behind(&self) -> Option<(DocumentId, &Document)> {
-        let mut all = self.all.iter().enumerate();
-        all.find(|&(id, document)| id != self.current_id && document.has_unsaved_edits())
-    }
-
-    pub fn listing(&self) -> &Listing {
-        static EMPTY: LazyLock<Listing> = LazyLock::new(default);
-        self.listing.as_ref().unwrap_or(&EMPTY)
-    }
-
-    pub fn is_open(&self) -> bool {
-        self.listing.is_some()
-    }
-
-    pub fn open(&mut self, world: &mut World) {
-        if !self.is_open() {
-            self.listing = Some(default());
-            self.relist(world);
-        }
-    }
-
-    pub fn close(&mut self, world: &mut World) {
-        self.listing = None;
-        self.relist(world);
+    pub fn left_behind(&self) -> Option<(&Source, &Document)> {
+        let mut all = self.poses.documents.iter();
+        all.find(|&(it, document)| {
+            self.poses.edited.as_ref() != Some(it) && document.has_unsaved_edits()
+        })
     }
 
     /// Applies the documents' changes to the world. Call it after any change to a document.
     pub fn publish(&mut self, world: &mut World) {
-        self.all.iter().for_each(|document| appliers::give_edits(world, document, true));
-        self.follower.switch_to(world, self.own_edits());
-        self.relist(world);
-    }
-
-    /// As [`publish`](Self::publish), but only for entities that appear from now on.
-    pub fn publish_to_newcomers(&mut self, world: &mut World) {
-        self.all.iter().for_each(|document| appliers::give_edits(world, document, false));
-        self.follower.adopt(world, self.own_edits());
-        self.relist(world);
-    }
-
-    /// After the current file has been saved or loaded.
-    pub fn give_contents_to_appliers(&mut self, world: &mut World) {
-        let document = &mut self.all[self.current_id];
-        appliers::give_contents(world, document, &mut self.follower);
-        document
-            .appliers
-            .iter_mut()
-            .for_each(|(applier, stage)| *stage = appliers::stage(world, *applier));
-    }
-
-    fn own_edits(&self) -> PoseTable {
-        if self.current().loaded_by().is_some() { default() } else { self.current().live_edits() }
-    }
-
-    pub fn relist(&mut self, world: &mut World) {
-        let document = &self.all[self.current_id];
-        if let Some(Listing { table, matches, locked }) = &mut self.listing {
-            *table = document.contents.clone().with(document.edits());
-            matches.follow(table, world);
-            locked.follow(&document.locks, world);
+        let Poses { documents, of_game, edited, .. } = &mut self.poses;
+        for (source, document) in documents.iter_mut().filter(|(_, it)| it.path.is_some()) {
+            if of_game.contains(source) || edited.as_ref() == Some(source) {
+                document.apply(world);
+            }
         }
-        let has_edits =
-            |document: &Document| !(document.unsaved.is_empty() && document.kept.0.is_empty());
-        let lists_any =
-            |listing: &Listing| !(listing.table.0.is_empty() && document.locks.0.is_empty());
-        let needs_arrivals =
-            self.listing.as_ref().is_some_and(lists_any) || self.all.iter().any(has_edits);
-        world.insert_resource(PoseEditor { needs_arrivals });
         self.is_dirty = true;
     }
 
-    pub fn follow_arrivals(&mut self, world: &mut World, arrivals: &[Entity]) {
-        self.follower.update(world, arrivals);
-        if let Some(Listing { matches, locked, .. }) = &mut self.listing {
-            matches.update(world, arrivals);
-            locked.update(world, arrivals);
-        }
+    pub fn find_locked(&mut self, world: &mut World) {
+        self.locked = Matches::new(&self.side_files().locks, world);
+        self.poses.has_locks = !self.side_files().locks.0.is_empty();
     }
 }

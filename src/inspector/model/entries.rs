@@ -4,9 +4,8 @@ use std::collections::BTreeSet;
 
 use bevy::prelude::*;
 
-use super::document::fields_of;
 use super::documents::Documents;
-use super::storing::shareable;
+use super::storing::{address_for_all, shareable};
 use crate::pose::access::{self, Owner};
 use crate::pose::address::Address;
 use crate::pose::field::{Field, Values};
@@ -26,6 +25,8 @@ pub struct Entry {
     pub fields: BTreeSet<Field>,
     pub is_unsaved: bool,
     pub is_for_all: bool,
+    /// Its level is not spawned now, so it is no problem that it matches nothing.
+    pub is_unloaded: bool,
     /// A save leaves out some of its edits, since the game overwrites them.
     pub is_held_back: bool,
     /// The fields that could be given to all of its group.
@@ -35,7 +36,12 @@ pub struct Entry {
 }
 
 impl Documents {
-    /// The entries in the order of the list, and how many at its start have a problem.
+    fn is_unloaded(&self, address: Option<&Address>) -> bool {
+        address.and_then(|it| it.group.level()).is_some_and(|it| !self.loaded_levels.contains(it))
+    }
+
+    /// The entries in the order of the list, and how many at its start have a problem. The rest are
+    /// in the order of their levels, with those that are loaded first.
     pub fn listed(&self) -> (Vec<Option<&Address>>, usize) {
         let (document, listing) = (self.current(), self.listing());
         let held_back = document.unsaved.iter().filter(|(_, edit)| edit.is_overwritten);
@@ -46,7 +52,9 @@ impl Documents {
         for ((target, _), status) in
             listing.table.0.iter().zip(statuses).filter(|((_, entry), _)| !entry.is_empty())
         {
-            let is_fine = status == Status::Matched && !held_back.contains(&target.as_ref());
+            let is_waiting = status == Status::Unmatched && self.is_unloaded(target.as_ref());
+            let is_fine =
+                (status == Status::Matched || is_waiting) && !held_back.contains(&target.as_ref());
             if is_fine { &mut rest } else { &mut first }.push(target.as_ref());
         }
         let mut removed = Vec::from_iter(document.unsaved.keys().map(|(target, _)| target));
@@ -57,6 +65,7 @@ impl Documents {
                 .filter(|target| listing.table.entry(target).is_empty())
                 .map(Option::as_ref),
         );
+        rest.sort_by_key(|&it| (self.is_unloaded(it), it.and_then(|it| it.group.level())));
         let count = first.len();
         first.extend(rest);
         (first, count)
@@ -65,7 +74,7 @@ impl Documents {
     pub fn entry(&self, world: &World, target: &Target) -> Entry {
         let (document, listing) = (self.current(), self.listing());
         let (values, owners) = (listing.table.entry(target), listing.owners_of(target));
-        let unsaved = Vec::from_iter(fields_of(&document.unsaved, target));
+        let unsaved = Vec::from_iter(document.unsaved_in(target));
         let status = target
             .as_ref()
             .and_then(|address| listing.matches.get(address))
@@ -76,8 +85,12 @@ impl Documents {
         let is_held_back = !held_back.is_empty();
         let overwritten =
             if is_held_back { held_back } else { overwritten(world, values, owners.first()) };
-        let has_others =
-            target.as_ref().is_some_and(|address| address.at.is_some()) || owners.len() > 1;
+        let may_have_namesakes = |it: &Address| {
+            (it.at.is_some() || it.group.start.is_some())
+                && address_for_all(world, listing, it).is_some()
+        };
+        let has_others = target.as_ref().is_some_and(may_have_namesakes) || owners.len() > 1;
+        let is_unloaded = owners.is_empty() && self.is_unloaded(target.as_ref());
         Entry {
             fields: values
                 .keys()
@@ -87,15 +100,16 @@ impl Documents {
                 .collect(),
             is_unsaved: !unsaved.is_empty(),
             is_for_all: is_for_all(values),
+            is_unloaded,
             is_held_back,
             shareable: if has_others && !is_for_all(values) {
-                shareable(values)
+                shareable(target, values)
             } else {
                 Vec::new()
             },
             problem: match status {
                 _ if !overwritten.is_empty() => Some(Problem::Overwritten(overwritten)),
-                Some(Status::Unmatched) => Some(Problem::MatchesNothing),
+                Some(Status::Unmatched) if !is_unloaded => Some(Problem::MatchesNothing),
                 Some(Status::Ambiguous) => Some(Problem::MatchesSeveral(owners.len())),
                 _ => None,
             },

@@ -44,6 +44,10 @@ impl History {
         !self.undone.is_empty()
     }
 
+    pub fn steps_mut(&mut self) -> impl Iterator<Item = &mut Step> {
+        self.done.iter_mut().chain(&mut self.undone)
+    }
+
     pub fn steps(&self) -> usize {
         self.done.len()
     }
@@ -167,7 +171,8 @@ impl History {
             step.exchange(&mut self.edits);
         }
         self.lost_edits = default();
-        self.edits.documents.publish_to_newcomers(world);
+        self.edits.documents.current_mut().apply_to_newcomers(world);
+        self.edits.documents.is_dirty = true;
     }
 }
 

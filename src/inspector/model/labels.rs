@@ -8,6 +8,7 @@ use bevy::prelude::*;
 
 use crate::compat::MeshSprite;
 use crate::compat::ui::Interaction;
+use crate::pieces::geometry::KnownComponents;
 use crate::pose::spawns::present_image;
 
 /// Crates whose components say nothing about what an entity is in a game. A game's own name may
@@ -31,7 +32,8 @@ impl Labels {
             return format!("Entity {entity}");
         };
         if let Some(name) = entity.get::<Name>() {
-            return name.to_string();
+            return part_of_layer(world, entity)
+                .map_or(name.to_string(), |it| format!("{name} · {it}"));
         }
         let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let archetype = entity.archetype();
@@ -45,6 +47,19 @@ impl Labels {
             (None, None) => format!("{} {}", kind(entity), entity.id()),
         }
     }
+}
+
+/// "tiles 2 of 3", for a map's layer that is spawned as several tile layers of one name.
+fn part_of_layer(world: &World, layer: EntityRef) -> Option<String> {
+    let known =
+        world.get_resource::<KnownComponents>().filter(|known| known.is_tile_layer(layer))?;
+    let siblings = world.get::<Children>(layer.get::<ChildOf>()?.parent())?.iter();
+    let is_part = |&it: &Entity| {
+        world.get::<Name>(it) == layer.get() && known.is_tile_layer(world.entity(it))
+    };
+    let parts = Vec::from_iter(siblings.filter(is_part));
+    let index = parts.iter().position(|&part| part == layer.id())?;
+    (parts.len() > 1).then(|| format!("tiles {} of {}", index + 1, parts.len()))
 }
 
 /// The name of one of the game's components. A marker is preferred, and then the rarest.

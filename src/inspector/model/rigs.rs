@@ -4,6 +4,7 @@ use bevy::prelude::*;
 
 use super::bounds::own_bounds;
 use crate::hierarchy::{Descendants, ancestors_in};
+use crate::pose::ids::{PoseId, id_of, level_name};
 use crate::world_space::{Chain, GlobalTransformExt};
 
 const MOST_ENTITIES: usize = 200;
@@ -17,8 +18,8 @@ pub fn rig_of(world: &World, entity: Entity, clip_from_world: Mat4) -> Entity {
     let ancestors = Chain::in_world(world, entity).map(|chain| chain.ancestors).unwrap_or_default();
     let mut rig = entity;
     for &(parent, _) in ancestors.iter().rev() {
-        // A `Caster2d` marks the root of one figure.
-        if is_caster(world, rig) {
+        // A `Caster2d` marks the root of one figure, and a map's layers and levels are none.
+        if is_caster(world, rig) || is_level_or_layer(world, parent) {
             break;
         } else if is_caster(world, parent) && subtree(world, parent).is_some()
             || looks_like_a_rig(world, parent, clip_from_world)
@@ -29,12 +30,45 @@ pub fn rig_of(world: &World, entity: Entity, clip_from_world: Mat4) -> Entity {
     rig
 }
 
+/// The bone on which a picture of this rig hangs: its parent, if that draws nothing itself. Any other
+/// piece is its own bone.
+pub fn bone_of(world: &World, piece: Entity, rig: Entity) -> Entity {
+    let is_picture = piece != rig
+        && world.get::<Children>(piece).is_none()
+        && own_bounds(world, piece).is_some();
+    let parent =
+        world.get(piece).map(ChildOf::parent).filter(|&parent| is_picture && parent != rig);
+    parent.filter(|&parent| own_bounds(world, parent).is_none()).unwrap_or(piece)
+}
+
+/// The bones below the rig's root. A picture that hangs on the root itself is none.
+pub fn bones(world: &World, rig: Entity) -> Vec<Entity> {
+    let mut bones = subtree(world, rig).unwrap_or_default();
+    bones.retain(|&it| {
+        let is_in_chain =
+            world.get::<Children>(it).is_some() || world.get(it) != Some(&ChildOf(rig));
+        it != rig && is_in_chain && bone_of(world, it, rig) == it
+    });
+    bones
+}
+
 #[cfg_attr(not(feature = "shadows"), expect(unused_variables))]
 fn is_caster(world: &World, entity: Entity) -> bool {
     #[cfg(feature = "shadows")]
     return world.get::<crate::Caster2d>(entity).is_some();
     #[cfg(not(feature = "shadows"))]
     false
+}
+
+pub fn is_child_of_level(world: &World, entity: Entity) -> bool {
+    world.get::<ChildOf>(entity).is_some_and(|it| level_name(world, it.parent()).is_some())
+}
+
+fn is_level_or_layer(world: &World, entity: Entity) -> bool {
+    level_name(world, entity).is_some()
+        || is_child_of_level(world, entity)
+            && id_of(world, entity).is_some()
+            && world.get::<PoseId>(entity).is_none()
 }
 
 /// `None` if it is too large for a rig.

@@ -25,8 +25,9 @@ pub struct AffineInspector {
     pub playing: bool,
     /// The key that switches between the two. F3 by default.
     pub play_key: Option<KeyCode>,
-    /// The file of the Save and Load buttons, by default `pose.affine.ron` in the game's asset
-    /// folder. A relative path starts where Bevy looks for `assets`.
+    /// The file of the Save and Load buttons. Until you set it, it follows the file that the game
+    /// applies. A relative path starts where Bevy looks for `assets`, unless the game applies an asset
+    /// of that very path.
     pub pose_path: PathBuf,
     /// The selected entity, or of several the one that the panel shows. Setting it drops the rest.
     pub selection: Option<Entity>,

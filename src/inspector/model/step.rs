@@ -17,9 +17,10 @@ use std::collections::HashMap;
 use bevy::ecs::entity::EntityHashMap;
 use bevy::prelude::*;
 
-use super::documents::{DocumentId, Documents};
+use super::documents::Documents;
 use super::matrix_with_parts::MatrixWithParts;
 use crate::pose::access::{self, Owner};
+use crate::pose::document::Source;
 use crate::pose::field::{Field, Value, Values};
 use crate::pose::game_values;
 use crate::pose::table::{Key, Target};
@@ -41,7 +42,7 @@ pub struct WorldChange {
 }
 
 struct Record {
-    document: DocumentId,
+    document: Source,
     key: Key,
     other: Option<Value>,
 }
@@ -121,21 +122,30 @@ impl Step {
     }
 
     pub fn store(&mut self, edits: &mut Edits, key: Key, value: Option<Value>) {
-        self.store_in(edits, edits.documents.current_id, key, value);
+        self.store_in(edits, edits.documents.source(), key, value);
     }
 
-    pub fn store_in(&mut self, edits: &mut Edits, id: DocumentId, key: Key, value: Option<Value>) {
-        let document = &mut edits.documents.all[id];
+    pub fn store_in(&mut self, edits: &mut Edits, source: Source, key: Key, value: Option<Value>) {
+        let document = edits.documents.get_mut(source.clone());
         let before = document.get(&key);
         document.edit(&key, value);
         if before != value {
-            self.records.push(Record { document: id, key, other: before });
+            self.records.push(Record { document: source, key, other: before });
         }
     }
 
     /// The fields of files that it has changed.
     pub fn keys(&self) -> impl Iterator<Item = &Key> {
         self.records.iter().map(|record| &record.key)
+    }
+
+    /// The fields of one file that it has changed, each with the value that is not in force.
+    pub fn records_in(
+        &mut self,
+        source: &Source,
+    ) -> impl Iterator<Item = (&mut Key, &mut Option<Value>)> {
+        let own = self.records.iter_mut().filter(move |record| record.document == *source);
+        own.map(|record| (&mut record.key, &mut record.other))
     }
 
     pub fn undo(&mut self, edits: &mut Edits, world: &mut World) {
@@ -172,7 +182,7 @@ impl Step {
         let mut outdated = Vec::new();
         self.records.reverse();
         for Record { document, key, other } in &mut self.records {
-            let document = &mut edits.documents.all[*document];
+            let document = edits.documents.get_mut(document.clone());
             let wanted = core::mem::replace(other, document.get(key));
             document.revert(key, wanted);
             outdated.extend((document.get(key) != wanted).then_some(key.1));

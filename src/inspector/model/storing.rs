@@ -5,74 +5,16 @@ use std::collections::{HashMap, HashSet};
 use bevy::prelude::*;
 
 use super::addressing::Census;
-use super::documents::Listing;
 use super::step::{Edits, Step};
 use crate::pose::access::{self, Owner};
-use crate::pose::address::{Address, Place};
+use crate::pose::address::{Address, Group, Place};
 use crate::pose::field::{Field, Value, Values};
-use crate::pose::report::Status;
-use crate::pose::table::{Key, Target, is_for_all, stacked};
+use crate::pose::follower::Follower;
+use crate::pose::offsets::{holds_offset, to_entry, to_world};
+use crate::pose::table::{Key, Target, is_for_all};
 use crate::pose::{game_values, is_node};
 
 pub type NewValue = (Owner, Field, Value);
-
-impl Listing {
-    /// The entries that name an entity, or that of the resources. The topmost comes last.
-    pub fn entries_of(&self, owner: Owner) -> Vec<(Target, &Values)> {
-        let targets = owner.map_or(vec![None], |entity| {
-            self.matches
-                .of(entity)
-                .into_iter()
-                .flatten()
-                .map(|(address, _)| Some(address.clone()))
-                .collect()
-        });
-        targets.into_iter().map(|target| (target.clone(), self.table.entry(&target))).collect()
-    }
-
-    /// What the file, with its unsaved edits, says of an entity or of the resources.
-    pub fn stored_for(&self, owner: Owner) -> Values {
-        stacked(self.entries_of(owner).into_iter().map(|(_, entry)| entry))
-    }
-
-    /// The entry that sets the owner's field.
-    pub fn target_of(&self, owner: Owner, field: Field) -> Option<Target> {
-        self.entries_of(owner)
-            .into_iter()
-            .rfind(|(_, entry)| entry.contains_key(&field))
-            .map(|(target, _)| target)
-    }
-
-    /// The entry that sets the owner's field, if it has `all`. An edit to the field then goes into it.
-    pub fn shared_target(&self, owner: Owner, field: Field) -> Option<Target> {
-        self.target_of(owner, field).filter(|target| is_for_all(self.table.entry(target)))
-    }
-
-    pub fn owners_of(&self, target: &Target) -> Vec<Owner> {
-        let Some(address) = target else {
-            return vec![None];
-        };
-        self.matches
-            .get(address)
-            .into_iter()
-            .flat_map(|found| &found.entities)
-            .copied()
-            .map(Some)
-            .collect()
-    }
-
-    /// The value that the owner's field would have without this entry: its other entry's, or the game's.
-    fn without(&self, world: &World, owner: Owner, (target, field): &Key) -> Option<Value> {
-        let applies = |other: &Target| {
-            let found = other.as_ref().and_then(|address| self.matches.get(address));
-            other != target && found.is_some_and(|found| found.status() == Status::Matched)
-        };
-        let entries = self.entries_of(owner).into_iter().filter(|(other, _)| applies(other));
-        stacked(entries.map(|(_, entry)| entry))
-            .remove(field)
-            .or_else(|| game_values::get(world, owner, *field))
-    }
-}
 
 /// Stores in the document some values that the world has already. Returns true if all of them can
 /// be saved.
@@ -108,7 +50,9 @@ pub fn keep(step: &mut Step, edits: &mut Edits, world: &mut World, values: &[New
                 .as_ref()
                 .is_some_and(|it| it.at.is_none() && census.has_both_kinds(&it.group));
         let kind = if needs_ui_field { owner } else { None };
-        value.is_storable().then_some(((target, field), value, is_needless, kind))
+        let key = (target, field);
+        let value = to_entry(world, owner, &key, value);
+        value.is_storable().then_some((key, value, is_needless, kind))
     };
     let places = Vec::from_iter(values.iter().filter_map(place));
     let is_all = places.len() == values.len();
@@ -169,7 +113,7 @@ fn store(step: &mut Step, edits: &mut Edits, (target, field): Key, value: Option
 }
 
 /// Sets or removes a field of an entry, and writes the result to the entry's entities. Publishing
-/// alone would miss the entities that no follower has posed, as in a game that does not apply the file.
+/// alone would miss an edited entity whose entry has come to name several.
 pub fn reset(
     step: &mut Step,
     edits: &mut Edits,
@@ -180,7 +124,10 @@ pub fn reset(
     let (listing, field) = (edits.documents.listing(), key.1);
     let is_topmost =
         |&owner: &Owner| listing.target_of(owner, field).is_none_or(|topmost| topmost == key.0);
-    let result = |owner| Some((owner, value.or_else(|| listing.without(world, owner, &key))?));
+    let result = |owner| {
+        let value = value.map(|value| to_world(world, owner, &key, value));
+        Some((owner, value.or_else(|| listing.without(world, owner, &key))?))
+    };
     let owners = listing.owners_of(&key.0).into_iter().filter(is_topmost);
     let edited = owners.filter(|&owner| game_values::record(world, owner, field).is_some());
     for (owner, value) in Vec::from_iter(edited.filter_map(result)) {
@@ -190,10 +137,37 @@ pub fn reset(
 }
 
 /// The fields that [`share`] is offered for. The position is one only if the entry has no other field.
-pub fn shareable(entry: &Values) -> Vec<Field> {
+pub fn shareable(target: &Target, entry: &Values) -> Vec<Field> {
     let fields = entry.keys().copied().filter(|field| !field.is_selector());
     let (position, others): (Vec<_>, Vec<_>) = fields.partition(|field| Field::XY.contains(field));
-    if others.is_empty() { position } else { others }
+    if others.is_empty() && !holds_offset(target) { position } else { others }
+}
+
+/// The address of the `all` entry for this entry's kind of entity. Entities with ids share one by their names.
+pub fn address_for_all(world: &World, listing: &Follower, address: &Address) -> Option<Address> {
+    match address.group.start {
+        None => Some(address.without_place()),
+        Some(_) => {
+            Some(Group::by_names(world, *listing.matches.get(address)?.entities.first()?)?.into())
+        }
+    }
+}
+
+/// Moves the fields of an entry that has lost its entity to another entity's own entry. A position
+/// is left out if only one of the two entries holds an offset.
+pub fn reassign(step: &mut Step, edits: &mut Edits, world: &mut World, lost: &Target, to: Entity) {
+    let (census, listing) = (Census::take(world, [to]), edits.documents.listing());
+    let own = census.own_address(world, to, &listing.table, &listing.matches);
+    if own.is_none() || own == *lost {
+        return;
+    }
+    let fits = |field| !Field::XY.contains(&field) || holds_offset(lost) == holds_offset(&own);
+    for (field, value) in listing.table.entry(lost).clone() {
+        step.store(edits, (lost.clone(), field), None);
+        if !field.is_selector() && fits(field) {
+            store(step, edits, (own.clone(), field), Some(value));
+        }
+    }
 }
 
 /// Moves some fields of an entry into the `all` entry of its group. Fails if that entry is for UI
@@ -205,8 +179,9 @@ pub fn share(
     address: &Address,
     fields: &[Field],
 ) -> Option<()> {
-    let (source, all) = (Some(address.clone()), Some(address.without_place()));
     let listing = edits.documents.listing();
+    let for_all = address_for_all(world, listing, address)?;
+    let (source, all) = (Some(address.clone()), Some(for_all.clone()));
     let (values, old) = (listing.table.entry(&source).clone(), listing.table.entry(&all).clone());
     let kind = address
         .at
@@ -218,7 +193,7 @@ pub fn share(
     let of_group = listing
         .table
         .entries()
-        .filter(|(other, _)| other.group == address.group && other.at.is_some());
+        .filter(|(other, _)| **other != for_all && address_for_all(world, listing, other) == all);
     let places = Vec::from_iter(of_group.map(|(other, _)| Some(other.clone())));
     // If the path's entry has posed a single entity, move its fields to an entry for that entity's place.
     let was_posed = |&entity: &Entity| {
@@ -228,7 +203,7 @@ pub fn share(
     if let Some(entity) = posed
         && !is_for_all(&old)
     {
-        let place = Address { at: Some(Place::of(world, entity)), ..address.clone() };
+        let place = Address { at: Some(Place::of(world, entity, &for_all.group)), ..for_all };
         for (&field, &value) in old.iter().filter(|(field, _)| !field.is_selector()) {
             // So that an undo leaves this entity its own edit.
             if let Some(now) = access::read(world, Some(entity), field) {

@@ -2,6 +2,7 @@
 
 use crate::pose::address::Address;
 use crate::pose::field::Field;
+use crate::pose::table::Key;
 
 /// Fields that a designer thinks of as one have the same label.
 pub fn label(field: Field) -> &'static str {
@@ -53,11 +54,18 @@ pub fn title(address: Option<&Address>) -> String {
     let name = match &group.image {
         Some(image) => image.rsplit('/').next().unwrap_or(image).into(),
         None if group.unnamed > 0 => "Unnamed".into(),
+        // The list shows an object's level, and its layer says little.
+        None if group.has_own_id() => group.path.0.last().cloned().unwrap_or_default(),
         None => group.path.0[group.path.0.len().saturating_sub(2)..].join(" › "),
     };
     at.map_or(name.clone(), |at| {
         format!("{name} at {}, {}", at.x.0.round() + 0.0, at.y.0.round() + 0.0)
     })
+}
+
+/// `["Hero"] affine`, or `sun.cast`.
+pub fn key((target, field): &Key) -> String {
+    target.as_ref().map_or_else(|| field.to_string(), |path| format!("{path} {field}"))
 }
 
 /// "A, B, C, D and 3 more".

@@ -31,6 +31,7 @@ fn nothing_moves_when_the_selection_changes_and_a_double_click_frames_its_row() 
     );
     assert!(editor.drawn_at(vec2(5000.0, 0.0)).abs_diff_eq(vec2(484.0, 360.0), 1.0));
 
+    editor.insert(plain, Affine::IDENTITY);
     let fields = ["Switch Affine", "Shear x", "Transform Position x", "Add"];
     let places = fields.map(|label| editor.widget(label).rect());
     editor.select(Some(plain));
@@ -171,6 +172,64 @@ fn a_drag_ends_when_the_window_loses_the_focus() {
 }
 
 #[test]
+fn a_typed_shear_leaves_a_sprites_foot_in_place() {
+    let mut editor = Editor::new();
+    let sign = editor.card(Sprite::sized(Vec2::splat(100.0)));
+    editor.enter("Shear x", "0.3");
+    assert_same(editor.affine(sign), kx(0.3).about(vec2(0.0, -50.0)));
+    editor.click("Reset Shear x");
+    assert_eq!(editor.affine(sign), None);
+}
+
+#[test]
+#[cfg(all(feature = "shadows", feature = "motion"))]
+fn a_hero_with_a_caster_and_a_spring_fits_a_low_window() {
+    let mut editor = Editor::in_window(vec2(1280.0, 720.0));
+    editor.settings().pose_path = AffineInspector::default().pose_path;
+    editor.world().spawn(crate::ApplyPoseFile::new("none.affine.ron"));
+    editor.card((crate::Caster2d::default(), crate::Spring2d::default()));
+    assert!(!editor.shows("Shear x"));
+    let [last, end] = ["Sun", "Height of the list"].map(|label| editor.widget(label).rect());
+    let spring = editor.harness.query_all_by_label_contains("Spring ").map(|it| it.rect().bottom());
+    let lowest = spring.fold(0.0, f32::max);
+    assert!(0.0 < lowest && lowest <= end.top(), "{lowest} against {end:?} and {last:?}");
+}
+
+#[test]
+fn on_macos_the_hints_say_cmd() {
+    let mut editor = Editor::new();
+    editor.card(());
+    assert!(editor.shows("Ctrl+"));
+    editor.harness.ctx.set_os(egui::os::OperatingSystem::Mac);
+    editor.settle();
+    assert!(editor.shows("Cmd+") && !editor.shows("Ctrl"));
+}
+
+/// In a debug build, egui logs each widget whose id has changed, and draws a red frame round it.
+#[test]
+fn a_change_of_level_changes_no_widgets_id() {
+    let mut editor = Editor::new();
+    editor.harness.ctx.all_styles_mut(|style| style.debug.warn_if_rect_changes_id = true);
+    let mut level = Vec::new();
+    for round in 0..6u8 {
+        level.drain(..).for_each(|it| _ = editor.world().despawn(it));
+        let thing = |index: u8| (Name::new(format!("Thing {}", (index + round) % 4)), square());
+        level.extend((0..2 + round % 3).map(|index| editor.spawn(thing(index))));
+        editor.world().entity_mut(level[usize::from(round % 2)]).insert(kx(0.5));
+        editor.world().spawn((Transform::default(), ChildOf(level[usize::from(round / 2 % 2)])));
+        for _ in 0..3 {
+            editor.harness.step();
+            let red = editor.harness.output().shapes.iter().find(|it| {
+                matches!(&it.shape, egui::Shape::Rect(it) if it.stroke.color == egui::Color32::RED)
+            });
+            assert!(red.is_none(), "in round {round}: {red:?}");
+        }
+        editor.select(Some(level[0]));
+        editor.enter("Transform Position x", "7");
+    }
+}
+
+#[test]
 fn a_reset_brings_back_the_original_value_and_stores_nothing() {
     let mut editor = Editor::new();
     let scaled = Transform::from_scale(Vec3::splat(0.6));
@@ -184,11 +243,11 @@ fn a_reset_brings_back_the_original_value_and_stores_nothing() {
 }
 
 #[test]
-fn a_flip_keeps_the_shear_and_an_affine_comes_back_as_it_was() {
+fn a_flip_mirrors_the_lean_and_an_affine_comes_back_as_it_was() {
     let mut editor = Editor::new();
     let card = editor.card(kx(0.5));
     editor.click("Flip across");
-    assert_same(editor.affine(card), Affine::from_axes(Vec2::NEG_X, vec2(0.5, 1.0)));
+    assert_same(editor.affine(card), Affine::from_axes(Vec2::NEG_X, vec2(-0.5, 1.0)));
     editor.click("Flip up");
     (0..2).for_each(|_| editor.click("Switch Affine"));
     assert_same(editor.affine(card), Affine::from_axes(Vec2::NEG_X, vec2(-0.5, -1.0)));

@@ -179,6 +179,49 @@ fn a_press_drags_what_is_under_it_whatever_is_selected() {
 }
 
 #[test]
+fn a_drag_from_a_backdrop_is_a_rectangle() {
+    let mut editor = Editor::new();
+    let level = editor.level();
+    editor.drag(screen(-400.0, 100.0), screen(-200.0, -100.0));
+    assert_eq!((editor.selected(), editor.position(level.ground)), (vec![level.sign], Vec2::ZERO));
+    assert!(!editor.shows("unsaved"));
+}
+
+#[test]
+fn in_a_cut_out_rig_a_click_takes_the_bone_which_turns_about_its_joint() {
+    let mut editor = Editor::new();
+    let at = |y| Transform::from_xyz(0.0, y, 1.0);
+    let hero = editor.spawn(Name::new("Hero"));
+    let body = editor.spawn((Name::new("Body"), at(-40.0), ChildOf(hero)));
+    let head = editor.spawn((Name::new("Head"), at(90.0), ChildOf(body)));
+    let [_, face, goggles] = [(body, 40.0), (head, 50.0), (head, 140.0)]
+        .map(|(bone, y)| editor.spawn((square(), at(y), ChildOf(bone))));
+    editor.settle();
+    assert_eq!(editor.tap(screen(-20.0, 10.0)), Some(hero));
+    assert_eq!(
+        editor.world().resource::<Session>().views.canvas.joints(),
+        [screen(0.0, -40.0), screen(0.0, 50.0)]
+    );
+    assert_eq!(editor.tap(screen(2.0, -38.0)), Some(body));
+    assert_eq!(editor.tap(screen(20.0, 110.0)), Some(head));
+
+    let knob = editor.handle(GizmoHandle::Rotate);
+    editor.drag(knob, screen(-200.0, 50.0));
+    let place = editor.world().get::<GlobalTransform>(goggles).unwrap().translation().xy();
+    assert!(place.abs_diff_eq(vec2(-140.0, 50.0), 0.5), "{place}");
+    assert_eq!(editor.double_tap(screen(-70.0, 70.0)), Some(face));
+}
+
+#[test]
+fn the_box_of_a_sign_holds_its_board() {
+    let mut editor = Editor::new();
+    let sign = editor.card(());
+    editor.spawn((square(), Transform::from_xyz(30.0, 80.0, 0.0), ChildOf(sign)));
+    editor.settle();
+    assert!(editor.handle(GizmoHandle::Scale(Vec2::ONE)).abs_diff_eq(screen(80.0, 130.0), 1e-3));
+}
+
+#[test]
 fn what_is_locked_catches_no_click_and_leaves_room_for_a_band() {
     let mut editor = Editor::new();
     let level = editor.level();

@@ -20,6 +20,7 @@ mod navigation;
 mod paint;
 mod placement;
 mod press;
+mod skeleton;
 
 use bevy::prelude::*;
 use bevy_egui::egui;
@@ -37,6 +38,7 @@ use game_ui::GameUi;
 use gizmo::SelectionGizmo;
 use grab::Grab;
 use press::{Click, Press};
+use skeleton::Skeleton;
 
 #[derive(Default)]
 pub struct Canvas {
@@ -46,6 +48,7 @@ pub struct Canvas {
     game_ui: GameUi,
     /// The selection as it is seen, or why it has no handles.
     gizmo: Option<Result<SelectionGizmo, String>>,
+    skeleton: Skeleton,
     bounds: BoundsCache,
     /// The camera through which it is seen.
     camera: Option<Entity>,
@@ -73,6 +76,11 @@ impl Canvas {
     #[cfg(test)]
     pub fn cage(&self) -> Option<&cage::Cage> {
         self.gizmo().map(|gizmo| &gizmo.cage)
+    }
+
+    #[cfg(test)]
+    pub fn joints(&self) -> Vec<Vec2> {
+        self.skeleton.0.iter().map(|joint| joint.at).collect()
     }
 
     pub fn why_no_handles(&self) -> Option<&String> {
@@ -159,6 +167,9 @@ impl Canvas {
             Ok(SelectionGizmo::new(model, world, view, &mut self.bounds, held)?
                 .beside_panel(world, area))
         });
+        let seen = model.selection.primary().zip(self.camera.and_then(|it| self.view_of(it)));
+        self.skeleton =
+            seen.map_or(default(), |(primary, view)| Skeleton::of(world, primary, view));
     }
 
     pub fn paint(&self, context: &egui::Context) {
@@ -166,6 +177,7 @@ impl Canvas {
         if let Some(gizmo) = self.gizmo() {
             let readout =
                 press.and_then(|press| Some((press.pointer, &*press.grab.as_ref()?.readout)));
+            paint::skeleton(context, &self.skeleton, gizmo.cage.viewport);
             paint::cage(context, gizmo, self.active_handle(), readout);
         }
         if let Some(press) = press.filter(|press| press.has_moved && press.grab.is_none()) {

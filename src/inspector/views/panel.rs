@@ -2,7 +2,7 @@
 //!
 //! From the top it has the toolbar, the tree, the selection's fields, the list of entries and the
 //! status. The height of each depends on the window and the user alone, so nothing moves under the
-//! pointer.
+//! pointer. Only an empty list gives its room to the end of the fields.
 
 mod chain;
 mod components;
@@ -98,7 +98,7 @@ impl Panel {
             ui.style_mut().interaction.selectable_labels = false;
             ui.set_clip_rect(area);
             ui.painter().rect_filled(area, 0.0, ui.visuals().panel_fill);
-            let [toolbar, tree, fields, list, status] = self.divide(ui, area.shrink(MARGIN));
+            let [toolbar, tree, fields, list, status] = self.divide(ui, model, area.shrink(MARGIN));
             let mut part = |name: &str, rect: egui::Rect| {
                 let mut ui = ui.new_child(egui::UiBuilder::new().id_salt(name).max_rect(rect));
                 ui.set_clip_rect(rect.expand(1.0).intersect(area));
@@ -137,7 +137,7 @@ impl Panel {
     }
 
     /// The five parts, with a grip above the fields and one below them.
-    fn divide(&mut self, ui: &mut Ui, inside: egui::Rect) -> [egui::Rect; 5] {
+    fn divide(&mut self, ui: &mut Ui, model: &Model, inside: egui::Rect) -> [egui::Rect; 5] {
         let (toolbar, rest) = inside.split_top_bottom_at_y(inside.top() + TOOLBAR_HEIGHT);
         let (rest, status) = rest.split_top_bottom_at_y(rest.bottom() - status::HEIGHT);
         let spare = rest.height() - 2.0 * GRIP_HEIGHT - LEAST_HEIGHT;
@@ -146,6 +146,9 @@ impl Panel {
             fit(self.list_height.unwrap_or(0.2 * rest.height()), spare - LEAST_HEIGHT);
         let tree_height =
             fit(self.tree_height.unwrap_or(0.21 * rest.height()), spare - list_height);
+        let list_height = entries::height_if_empty(model)
+            .filter(|_| self.list_height.is_none())
+            .unwrap_or(list_height);
         let (tree, rest) = rest.split_top_bottom_at_y(rest.top() + tree_height.round());
         let (rest, list) = rest.split_top_bottom_at_y(rest.bottom() - list_height.round());
         let fields = rest.shrink2(egui::vec2(0.0, GRIP_HEIGHT));

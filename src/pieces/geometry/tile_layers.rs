@@ -55,6 +55,15 @@ pub(super) fn bounds_of(layer: EntityRef) -> Option<Rect> {
     Some(corners.iter().fold(Rect::EMPTY, |all, &at| all.union_point(at)).inflate(cells.margin()))
 }
 
+/// The bounds of the cells that have a tile. This visits every cell.
+pub(crate) fn bounds_of_tiles(layer: EntityRef) -> Option<Rect> {
+    let (cells, storage) = (Cells::of(layer)?, layer.get::<TileStorage>()?);
+    let filled = (0..).zip(storage.iter()).filter(|(_, tile)| tile.is_some());
+    let centers = filled
+        .map(|(index, _)| cells.center(uvec2(index % storage.size.x, index / storage.size.x)));
+    centers.map(|it| Rect::from_center_size(it, cells.tile.into())).reduce(|all, it| all.union(it))
+}
+
 pub(super) fn of_layer(
     world: &World,
     layer: EntityRef,

@@ -12,11 +12,11 @@ use web_sys::HtmlAnchorElement;
 use web_sys::wasm_bindgen::JsCast;
 
 use super::Opened;
-use crate::inspector::actions::following::asset_folder;
-use crate::inspector::model::{UnsavedFields, appliers};
+use crate::pose::document::Document;
 use crate::pose::format::MAX_BYTES;
 use crate::pose::table::PoseTable;
-use crate::pose::{AffinePose, ApplyAffinePose, PoseError};
+use crate::pose::unsaved::UnsavedFields;
+use crate::pose::{AffinePose, PoseError};
 
 #[derive(Resource, Default)]
 struct Files {
@@ -30,15 +30,10 @@ pub fn full_path(path: &Path) -> PathBuf {
 }
 
 /// What a save must keep: the last file, or else the one of this name that the game has loaded.
-pub fn read(world: &mut World, path: &Path) -> Result<Vec<u8>, PoseError> {
-    let last = world.get_resource_or_init::<Files>().last.get(path).cloned();
-    let folder = asset_folder(world);
-    let mut appliers = appliers::all(world);
-    appliers
-        .retain(|(_, asset)| asset.as_ref().is_some_and(|asset| folder.join(asset.path()) == path));
-    let shipped = appliers.into_iter().find_map(|(applier, _)| {
-        world.get_resource::<Assets<AffinePose>>()?.get(&world.get::<ApplyAffinePose>(applier)?.0)
-    });
+pub fn read(world: &mut World, document: &Document) -> Result<Vec<u8>, PoseError> {
+    let last = world.get_resource_or_init::<Files>().last.get(document.file()).cloned();
+    let assets = world.get_resource::<Assets<AffinePose>>();
+    let shipped = assets.zip(document.loading.handle()).and_then(|(all, handle)| all.get(handle));
     Ok(last.or_else(|| shipped.map(|pose| pose.source.clone())).unwrap_or_default())
 }
 
@@ -73,8 +68,8 @@ pub fn write_locks(_: &Path, _: &PoseTable) -> Result<(), PoseError> {
     Ok(())
 }
 
-pub fn has_changed(_: &Path, _: &mut Option<std::time::SystemTime>) -> bool {
-    false
+pub fn modified(_: &Path) -> Option<std::time::SystemTime> {
+    None
 }
 
 fn download(name: &str, bytes: &[u8]) -> Option<()> {

@@ -10,6 +10,7 @@ use bevy::prelude::*;
 use super::Opened;
 pub use super::recovery::{read as read_recovery, write as write_recovery};
 use crate::pose::disk::{Flush, read_file, replace_file};
+use crate::pose::document::Document;
 use crate::pose::table::PoseTable;
 use crate::pose::{AffinePose, PoseError, format, rewrite};
 
@@ -18,8 +19,8 @@ pub fn full_path(path: &Path) -> PathBuf {
 }
 
 /// What a save must keep.
-pub fn read(_: &mut World, path: &Path) -> Result<Vec<u8>, PoseError> {
-    read_or_empty(path)
+pub fn read(_: &mut World, document: &Document) -> Result<Vec<u8>, PoseError> {
+    read_or_empty(document.file())
 }
 
 fn read_or_empty(path: &Path) -> Result<Vec<u8>, PoseError> {
@@ -54,9 +55,8 @@ pub fn take_opened(_: &mut World) -> Option<Opened> {
     None
 }
 
-pub fn has_changed(path: &Path, known: &mut Option<SystemTime>) -> bool {
-    let modified = path.metadata().and_then(|file| file.modified()).ok();
-    core::mem::replace(known, modified) != modified
+pub fn modified(path: &Path) -> Option<SystemTime> {
+    path.metadata().and_then(|file| file.modified()).ok()
 }
 
 /// Locks are a pose file of empty entries, beside the real one: `pose.affine.ron.locks`.

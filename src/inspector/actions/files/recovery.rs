@@ -5,15 +5,15 @@
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use bevy::math::Vec2;
+use bevy::prelude::{Vec2, default};
 use ron::ser::PrettyConfig;
 use serde::{Deserialize, Serialize};
 
-use crate::inspector::model::{Unsaved, UnsavedFields};
-use crate::pose::address::{Address, Group, Place};
+use crate::pose::address::{Address, Group, Place, Start};
 use crate::pose::disk::{Flush, read_file, replace_file};
 use crate::pose::field::{Field, Value};
 use crate::pose::table::Key;
+use crate::pose::unsaved::{Unsaved, UnsavedFields};
 use crate::pose::{NamePath, PoseError};
 use crate::saved::property;
 
@@ -32,6 +32,8 @@ struct File {
 #[serde(deny_unknown_fields)]
 struct Edit {
     path: Option<Vec<String>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    start: Option<Start>,
     #[serde(default)]
     unnamed: u32,
     #[serde(default)]
@@ -74,9 +76,9 @@ fn parse(path: &Path) -> Result<Vec<(Key, Unsaved)>, PoseError> {
 
 impl Edit {
     fn read(self) -> Option<Vec<(Key, Unsaved)>> {
-        let Self { path, unnamed, image, at, field, from, to } = self;
+        let Self { path, start, unnamed, image, at, field, from, to } = self;
         let at = at.map(|(is_node, point)| Place::new(is_node, point));
-        let group = path.map(|path| Group { path: NamePath(path), unnamed, image });
+        let group = path.map(|path| Group { start, path: NamePath(path), unnamed, image });
         let target = group.map(|group| Address { group: group.into(), at });
         let fields = match &*field {
             "position" => Field::XY.into(),
@@ -104,9 +106,9 @@ impl Edit {
     fn new(((target, field), Unsaved { from, to, .. }): (Key, Unsaved)) -> Self {
         let at = target.as_ref().and_then(|address| address.at).map(|at| (at.is_node, at.point()));
         let group = target.map(|address| Group::clone(&address.group));
-        let (path, unnamed, image) =
-            group.map_or((None, 0, None), |group| (Some(group.path.0), group.unnamed, group.image));
-        Self { path, unnamed, image, at, field: field.to_string(), from, to }
+        let (path, start, unnamed, image) =
+            group.map_or(default(), |it| (Some(it.path.0), it.start, it.unnamed, it.image));
+        Self { path, start, unnamed, image, at, field: field.to_string(), from, to }
     }
 }
 

@@ -183,7 +183,7 @@ fn a_file_of_the_same_name_in_another_source_is_not_the_inspectors() {
     let mut game = Game::new();
     game.app.world_mut().spawn(ApplyPoseFile::new("mods://pose.affine.ron"));
     game.frame();
-    assert!(game.model.document().appliers.is_empty());
+    assert!(!game.model.history.edits.documents.is_applied_by_game());
 }
 
 /// What the user has made of one entity.

@@ -43,7 +43,7 @@ fn they_can_be_discarded() {
     game.lean(hero, 0.5);
     game.does(Action::SetPosePath(game.path.with_file_name("other.affine.ron")));
     game.restart();
-    assert_eq!(game.model.document().offered.len(), 1);
+    assert_eq!(game.model.history.edits.documents.side_files().offered.len(), 1);
     game.does(Action::DiscardOffered);
     assert_eq!(files(&game), [""; 0]);
 }

@@ -82,7 +82,9 @@ fn a_read_only_file_is_refused_and_its_edits_can_go_elsewhere() {
 
     game.path.set_file_name("mine.affine.ron");
     game.does(Action::SetPosePath(game.path.clone()));
-    game.does(Action::MoveEdits(game.model.history.edits.documents.left_behind().unwrap().0));
+    game.does(Action::MoveEdits(
+        game.model.history.edits.documents.left_behind().unwrap().0.clone(),
+    ));
     game.does(Action::Save);
     assert_eq!(game.shipped([("Hero", 0.0)]), [(0.0, Some(0.5))]);
 }

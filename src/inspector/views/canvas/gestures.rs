@@ -97,6 +97,10 @@ impl Canvas {
         self.hovered = pointer.and_then(|pos| self.handle_at(to_vec2(pos)));
     }
 
+    fn choices(&self, model: &Model, world: &World, at: Vec2) -> Vec<choosing::Choice> {
+        choosing::at(model, world, &self.views, at, self.skeleton.bone_at(at))
+    }
+
     fn press_at(&mut self, at: Vec2, model: &Model, world: &World, modifiers: Modifiers) {
         let handle = self.handle_at(at);
         if handle.is_none() && (self.views.is_empty() || self.game_ui.covers(at)) {
@@ -109,8 +113,9 @@ impl Canvas {
             _ => handle.is_none() && !modifiers.shift,
         };
         let front = is_open
-            .then(|| choosing::at(model, world, &self.views, at).into_iter().next())
-            .flatten();
+            .then(|| self.choices(model, world, at).into_iter().next())
+            .flatten()
+            .filter(|front| !front.is_backdrop(world, &self.views, at));
         let caged = self
             .gizmo()
             .zip(self.camera.and_then(|camera| self.view_of(camera)))
@@ -191,7 +196,7 @@ impl Canvas {
             (false, None | Some(GizmoHandle::Body | GizmoHandle::Pivot))
                 if !self.game_ui.covers(at) =>
             {
-                let choices = choosing::at(model, world, &self.views, at);
+                let choices = self.choices(model, world, at);
                 if modifiers.shift {
                     return choices.first().map(|choice| Action::ToggleSelected(choice.entity));
                 }
@@ -208,10 +213,10 @@ impl Canvas {
                     time - last.time <= DOUBLE_CLICK.0 || pass - last.pass <= DOUBLE_CLICK.1
                 });
                 let chosen = match present.map(|present| (present, &choices[present])) {
-                    Some((_, rig)) if is_double && rig.piece != rig.entity => Some(rig.piece),
+                    Some((_, rig)) if is_double && rig.inner != rig.entity => Some(rig.inner),
                     Some((present, _)) => Some(choices[(present + 1) % choices.len()].entity),
                     // In a slow game, both clicks come before the first has selected anything.
-                    None if is_double => choices.first().map(|choice| choice.piece),
+                    None if is_double => choices.first().map(|choice| choice.inner),
                     None => choices.first().map(|choice| choice.entity),
                 };
                 Some(Action::Select(Vec::from_iter(chosen)))

@@ -8,6 +8,7 @@ use bevy_egui::egui::{self, Color32, CursorIcon, Painter, Pos2, Shape, Stroke};
 use super::cage::{CORNERS, Cage, EDGES};
 use super::gizmo::SelectionGizmo;
 use super::handle::GizmoHandle;
+use super::skeleton::Skeleton;
 use crate::inspector::views::editor::{X_COLOR, Y_COLOR};
 
 pub const ACCENT: Color32 = Color32::from_rgb(80, 190, 255);
@@ -27,6 +28,18 @@ pub fn band(context: &egui::Context, band: Rect) {
     let area = egui::Rect { min: pos(band.min), max: pos(band.max) };
     let (fill, stroke) = (ACCENT.gamma_multiply(0.15), Stroke::new(1.0, ACCENT));
     painter(context, area.expand(2.0)).rect(area, 0.0, fill, stroke, egui::StrokeKind::Middle);
+}
+
+pub fn skeleton(context: &egui::Context, skeleton: &Skeleton, viewport: Rect) {
+    let painter = painter(context, egui::Rect { min: pos(viewport.min), max: pos(viewport.max) });
+    for joint in &skeleton.0 {
+        for stroke in [Stroke::new(3.0, HALO), Stroke::new(1.2, Color32::WHITE)] {
+            painter.line_segment([pos(joint.parent_at), pos(joint.at)], stroke);
+        }
+    }
+    for joint in &skeleton.0 {
+        painter.circle(pos(joint.at), 3.5, ACCENT, Stroke::new(1.2, HALO));
+    }
 }
 
 /// `readout` is the pointer and the value of the drag, if there is one.

@@ -6,8 +6,10 @@ use bevy_egui::egui::{self, Ui};
 
 use super::stored_marks::{MOST_COMPARED, StoredMarks};
 use super::widgets;
+use crate::compat::sprites::sprite_of;
 use crate::compose::Inherit2d;
 use crate::inspector::actions::Action;
+use crate::inspector::model::bounds::own_bounds;
 use crate::inspector::model::numbers::Number;
 use crate::inspector::model::{MatrixWithParts, Model, Notice, Snapshot};
 use crate::inspector::views::editor::{
@@ -23,7 +25,7 @@ const INHERITS: [(Inherit2d, &str); 4] = [
     (Inherit2d::Origin, "It stays upright, and at the same side of its parent"),
 ];
 
-/// In a lower window, the matrix starts folded away.
+/// In a lower window, the matrix starts folded away, and an affine that is off shows no fields.
 const HEIGHT_FOR_MATRIX: f32 = 850.0;
 
 /// What the user has chosen by a button or a menu.
@@ -71,33 +73,18 @@ pub fn show(
         *has_open_menu |= presets.is_some();
         choice = presets.flatten().map(Choice::Preset);
         for (axis, name) in ["Flip across", "Flip up"].into_iter().enumerate() {
-            if ui
-                .button(name)
-                .on_hover_text("Mirror it about the pivot, and keep its shear")
-                .clicked()
+            if ui.button(name).on_hover_text("Mirror it about the pivot, as it is drawn").clicked()
             {
                 choice = Some(Choice::Flip { axis });
             }
         }
     });
-    edit_parts(ui, &mut fields);
     let has_room = ui.ctx().content_rect().height() >= HEIGHT_FOR_MATRIX;
-    let mut matrix = CollapsingState::load_with_default_open(
-        ui.ctx(),
-        egui::Id::new("bevy_affine2d matrix"),
-        has_room,
-    );
-    ui.horizontal(|ui| {
-        name_for_readers(
-            &matrix.show_toggle_button(ui, egui::collapsing_header::paint_default_icon),
-            "Fold the matrix",
-        );
-        if ui.add(egui::Label::new("Matrix").sense(egui::Sense::click())).clicked() {
-            matrix.toggle(ui);
-        }
-        verdict(ui, fields.primary.affine_or_identity().matrix);
-    });
-    matrix.show_body_unindented(ui, |ui| edit_matrix(ui, &mut fields));
+    if has_room || compared.iter().any(|[now, _]| now.affine.is_some()) {
+        ui.scope_builder(egui::UiBuilder::new().id(ui.id().with("affine")), |ui| {
+            edit_affine(ui, &mut fields, has_room)
+        });
+    }
 
     if !fields.primary.is_node {
         ui.separator();
@@ -123,7 +110,7 @@ pub fn show(
         Ok(_) => {
             let edits = model.selection.iter().filter_map(|entity| {
                 let pair = pair(entity)?;
-                let after = fields.apply(pair);
+                let after = keep_foot(world, entity, pair, fields.apply(pair));
                 Some(pair[0].edit_to(choice.map_or(after, |choice| choice.apply(after)), entity))
             });
             Some(Action::Preview(edits.collect()))
@@ -131,12 +118,57 @@ pub fn show(
     }
 }
 
+fn edit_affine(ui: &mut Ui, fields: &mut Fields, starts_with_matrix: bool) {
+    edit_parts(ui, fields);
+    let id = egui::Id::new("bevy_affine2d matrix");
+    let mut matrix = CollapsingState::load_with_default_open(ui.ctx(), id, starts_with_matrix);
+    ui.horizontal(|ui| {
+        name_for_readers(
+            &matrix.show_toggle_button(ui, egui::collapsing_header::paint_default_icon),
+            "Fold the matrix",
+        );
+        if ui.add(egui::Label::new("Matrix").sense(egui::Sense::click())).clicked() {
+            matrix.toggle(ui);
+        }
+        verdict(ui, fields.primary.affine_or_identity().matrix);
+    });
+    matrix.show_body_unindented(ui, |ui| edit_matrix(ui, fields));
+}
+
+/// A sprite whose origin is in its middle stands on its bottom edge. A new shear in x leaves that edge
+/// in place, as the handle does, unless the user has moved the pivot.
+fn keep_foot(
+    world: &World,
+    entity: Entity,
+    [before, games]: [Snapshot; 2],
+    after: Snapshot,
+) -> Snapshot {
+    let [old, new] = [before, after].map(|it| it.affine_or_identity());
+    let is_sprite = sprite_of(world.entity(entity)).is_some();
+    let is_centred = |it: &Rect| it.center().y.abs() < it.height() / 4.0;
+    let bounds = own_bounds(world, entity).filter(|it| is_sprite && is_centred(it));
+    let Some(bounds) =
+        bounds.filter(|_| old.parts.shear.x != new.parts.shear.x && new.parts.pivot == Vec2::ZERO)
+    else {
+        return after;
+    };
+    let (mut parts, foot) = (new.parts, Vec2::Y * bounds.min.y);
+    let moved = old.matrix.transform_point(foot) - new.matrix.transform_point(foot);
+    parts.translation = ((parts.translation + moved) * 1e3).round() / 1e3 + 0.0;
+    let is_as_games = parts.to_affine() == games.affine_or_identity().matrix;
+    Snapshot { affine: if is_as_games { games.affine } else { Some(parts.into()) }, ..after }
+}
+
 impl Choice {
     fn apply(self, snapshot: Snapshot) -> Snapshot {
         let mut parts = snapshot.affine_or_identity().parts;
         match self {
             Self::Preset(preset) => parts = AffineParts2d { pivot: parts.pivot, ..preset },
-            Self::Flip { axis } => parts.scale[axis] *= -1.0,
+            // A mirror image leans and turns the other way.
+            Self::Flip { axis } => {
+                parts.scale[axis] *= -1.0;
+                (parts.shear, parts.rotation) = (0.0 - parts.shear, 0.0 - parts.rotation);
+            }
             Self::Inherit(inherit) => return Snapshot { inherit, ..snapshot },
         }
         Snapshot { affine: Some(MatrixWithParts::from(parts)), ..snapshot }

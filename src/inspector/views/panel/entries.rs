@@ -9,7 +9,7 @@ use super::widgets::{edit_mark, error_color, warning_color};
 use crate::inspector::actions::{Action, line_that_applies};
 use crate::inspector::model::entries::{Entry, Problem};
 use crate::inspector::model::wording::{self, field_names};
-use crate::inspector::model::{Model, Notice};
+use crate::inspector::model::{Model, Notice, SideFiles};
 use crate::inspector::views::editor::name_for_readers;
 use crate::pose::address::Address;
 use crate::pose::field::Field;
@@ -46,22 +46,52 @@ pub fn show(ui: &mut Ui, model: &Model, world: &World, has_open_menu: &mut bool)
     let shown = list.show(ui, |ui| {
         let mut action = messages(ui, model, world, listed.is_empty());
         ui.set_width(ui.available_width() - 10.0);
-        // Only the rows in view are laid out.
-        let (top, view) = (ui.cursor().top(), ui.clip_rect());
-        let row_at =
-            |y: f32| (((y - top) / (2.0 * LINE_HEIGHT)).max(0.0) as usize).min(listed.len());
-        let rows = row_at(view.top())..(row_at(view.bottom()) + 1).min(listed.len());
-        ui.add_space(rows.start as f32 * 2.0 * LINE_HEIGHT);
-        for (place, target) in listed[rows.clone()].iter().map(|target| target.cloned()).enumerate()
-        {
+        // Only the lines in view are laid out.
+        let (top, view) = (ui.cursor().top(), ui.clip_rect().y_range().expand(2.0 * LINE_HEIGHT));
+        let (mut lines, mut last_level) = (0.0, None);
+        for (index, &address) in listed.iter().enumerate() {
+            let level = address.and_then(|it| it.group.level()).filter(|_| index >= problems);
+            let heading = level.filter(|_| core::mem::replace(&mut last_level, level) != level);
+            let y = top + lines * LINE_HEIGHT;
+            lines += 2.0 + f32::from(u8::from(heading.is_some()));
+            if !view.contains(y) {
+                continue;
+            }
+            ui.add_space((y - ui.cursor().top()).max(0.0));
+            if let Some(level) = heading {
+                let state =
+                    if documents.loaded_levels.contains(level) { "" } else { ", not loaded" };
+                line(ui, |ui| {
+                    ui.add(
+                        egui::Label::new(RichText::new(format!("{level}{state}")).weak())
+                            .truncate(),
+                    )
+                });
+            }
+            let (target, selected) = (address.cloned(), model.selection.primary());
             let entry = documents.entry(world, &target);
-            let row = ui.push_id(place, |ui| show_entry(ui, world, &target, &entry, has_open_menu));
+            let row = ui.scope_builder(egui::UiBuilder::new().id(ui.id().with(address)), |ui| {
+                show_entry(ui, world, &target, &entry, selected, has_open_menu)
+            });
             action = row.inner.or(action);
         }
-        ui.add_space((listed.len() - rows.end) as f32 * 2.0 * LINE_HEIGHT);
+        ui.add_space((top + lines * LINE_HEIGHT - ui.cursor().top()).max(0.0));
         action
     });
     shown.inner
+}
+
+/// The height of the list if it has only its heading.
+pub fn height_if_empty(model: &Model) -> Option<f32> {
+    let documents = &model.history.edits.documents;
+    let (document, side_files) = (documents.current(), documents.side_files());
+    let has_message = matches!(model.notice, Some(Notice::Failed(_)))
+        || side_files.fault.is_some()
+        || !side_files.offered.is_empty()
+        || documents.left_behind().is_some()
+        || !documents.is_applied_by_game();
+    let is_empty = document.contents.0.is_empty() && document.unsaved.is_empty() && !has_message;
+    is_empty.then_some(LINE_HEIGHT)
 }
 
 /// One line of a fixed height.
@@ -99,6 +129,7 @@ fn show_entry(
     world: &World,
     target: &Target,
     entry: &Entry,
+    selected: Option<Entity>,
     has_open_menu: &mut bool,
 ) -> Option<Action> {
     let title = format!(
@@ -132,7 +163,13 @@ fn show_entry(
                 true => ("Revert", "Drop what is not saved"),
                 false => ("Remove", "Take it out of the file, and leave it to the game"),
             };
-            let revert = button(ui, text, hint).then(|| Action::Revert(target.clone()));
+            let is_asked = (entry.is_unsaved || !entry.is_unloaded) && button(ui, text, hint);
+            let revert = is_asked.then(|| Action::Revert(target.clone()));
+            if let Some(to) = selected.filter(|_| entry.problem == Some(Problem::MatchesNothing)) {
+                let is_given =
+                    button(ui, "Give to selection", "The selected entity gets these edits");
+                return revert.or(is_given.then(|| Action::Reassign(target.clone(), to)));
+            }
             if !entry.is_held_back {
                 return revert.or(apply_to_all(ui, target, entry, has_open_menu));
             }
@@ -152,7 +189,7 @@ fn describe(entry: &Entry, target: &Target, has_parent: bool) -> (String, String
     match &entry.problem {
         Some(Problem::MatchesNothing) => (
             "Matches nothing".into(),
-            format!("No entity is {whole} now. One that appears later will be posed. If none will, correct the entry in the file, or remove it."),
+            format!("No entity is {whole} now. One that appears later will be posed. If none will, select the entity that should have these edits, or remove them."),
         ),
         Some(Problem::MatchesSeveral(count)) => (
             format!("Matches {count}, poses none"),
@@ -244,6 +281,7 @@ pub fn scope_of_selection(
 /// What concerns the whole file.
 fn messages(ui: &mut Ui, model: &Model, world: &World, is_empty: bool) -> Option<Action> {
     let (document, documents) = (model.document(), &model.history.edits.documents);
+    let SideFiles { fault, offered, .. } = documents.side_files();
     let (error, plain) = (error_color(ui), ui.visuals().strong_text_color());
     let mut action = None;
     let mut say = |ui: &mut Ui, text: String, color, answers: Vec<(&str, Action)>| {
@@ -257,13 +295,12 @@ fn messages(ui: &mut Ui, model: &Model, world: &World, is_empty: bool) -> Option
     };
     if let Some(Notice::Failed(text)) = &model.notice {
         say(ui, text.clone(), error, vec![("OK", Action::Notify(None))]);
-    } else if let Some(fault) = &document.fault {
+    } else if let Some(fault) = fault {
         say(ui, format!("Cannot read {}: {fault}", document.name()), error, Vec::new());
     }
-    if !document.offered.is_empty() {
+    if !offered.is_empty() {
         let mut entries: BTreeMap<_, Vec<_>> = BTreeMap::new();
-        document
-            .offered
+        offered
             .keys()
             .for_each(|(target, field)| entries.entry(target.as_ref()).or_default().push(*field));
         let entries = entries.into_iter().map(|(target, fields)| {
@@ -277,15 +314,15 @@ fn messages(ui: &mut Ui, model: &Model, world: &World, is_empty: bool) -> Option
             vec![("Restore", Action::Restore), ("Discard", Action::DiscardOffered)],
         );
     }
-    if let Some((id, other)) = documents.left_behind() {
+    if let Some((source, other)) = documents.left_behind() {
         let answers = vec![
-            ("Go back", Action::SetPosePath(other.path.clone())),
-            ("Move them here", Action::MoveEdits(id)),
+            ("Go back", Action::SetPosePath(other.file().into())),
+            ("Move them here", Action::MoveEdits(source.clone())),
         ];
         say(ui, format!("{} has unsaved edits.", other.name()), plain, answers);
     }
-    if !documents.is_applied {
-        let code = line_that_applies(world, &document.path);
+    if !documents.is_applied_by_game() {
+        let code = line_that_applies(world, &documents.source());
         let text = RichText::new("Nothing applies this file at start-up").color(warning_color(ui));
         if line(ui, |ui| {
             with_buttons(ui, text, &code, |ui| {

@@ -57,6 +57,7 @@ fn list_keys(ui: &mut Ui, world: &World, canvas: &Canvas, now: Situation) {
     for (key, effect) in
         of_handle.iter().map(|&(key, effect)| (key.to_owned(), effect)).chain(others)
     {
+        let key = if ui.ctx().os().is_mac() { key.replace("Ctrl", "Cmd") } else { key };
         job.append(&key, 0.0, format(ui.visuals().strong_text_color()));
         job.append(
             &format!("\u{a0}{}    ", effect.replace(' ', "\u{a0}")),

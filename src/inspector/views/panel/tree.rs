@@ -5,7 +5,7 @@ use bevy_egui::egui::{self, Ui};
 
 use super::widgets::edit_mark;
 use crate::inspector::actions::Action;
-use crate::inspector::model::{Model, fields_of};
+use crate::inspector::model::Model;
 use crate::inspector::views::canvas::ACCENT;
 use crate::pose::has_pose;
 
@@ -203,10 +203,9 @@ fn show_row(
     }
     let entries = model.listing().entries_of(Some(entity));
     if entries.iter().any(|(_, entry)| !entry.is_empty()) {
-        let unsaved = &model.document().unsaved;
         edit_mark(
             ui,
-            entries.iter().any(|(target, _)| fields_of(unsaved, target).next().is_some()),
+            entries.iter().any(|(target, _)| model.document().unsaved_in(target).next().is_some()),
         );
     }
     (is_branch && arrow.clicked())

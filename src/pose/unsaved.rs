@@ -1,57 +1,27 @@
-//! One pose file, and the edits that it has yet to get.
+//! The edits that a document's file has yet to get.
 //!
 //! A save merges three things: the file as it was when a field was first edited, the file as it is
 //! now, and the edit. Nothing else is written.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
-use std::time::SystemTime;
 
-use bevy::prelude::Entity;
-
-use super::appliers::{RecentVersions, Stage};
-use crate::pose::field::{Field, Value, Values};
-use crate::pose::table::{Key, PoseTable, Target};
+use super::document::Document;
+use super::field::{Field, Value, Values};
+use super::table::{Key, PoseTable, Target};
 use crate::saved::SavedComponent;
 
 /// A field of the file before and after its edits. `None` is a field that the file omits.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Unsaved {
+pub(crate) struct Unsaved {
     pub from: Option<Value>,
     pub to: Option<Value>,
     /// The game overwrote the edit at once, so it is saved only if the user asks.
     pub is_overwritten: bool,
 }
 
-pub type UnsavedFields = BTreeMap<Key, Unsaved>;
-
-#[derive(Default)]
-pub struct Document {
-    pub path: PathBuf,
-    /// The file as we last read or wrote it.
-    pub contents: PoseTable,
-    pub unsaved: UnsavedFields,
-    /// What an earlier run left unsaved, until the user restores or discards it.
-    pub offered: UnsavedFields,
-    /// What the recovery file holds.
-    pub recoverable: UnsavedFields,
-    /// Why the file cannot be read.
-    pub fault: Option<String>,
-    /// When the file had last changed, as of the last look for faults.
-    pub modified: Option<SystemTime>,
-    /// An empty entry for each entity that catches no clicks.
-    pub locks: PoseTable,
-    pub appliers: Vec<(Entity, Stage)>,
-    pub versions: RecentVersions,
-    /// What was saved or loaded in this run. It outlives a respawn even if there is no applier.
-    pub kept: PoseTable,
-}
+pub(crate) type UnsavedFields = BTreeMap<Key, Unsaved>;
 
 impl Document {
-    pub fn name(&self) -> String {
-        self.path.file_name().unwrap_or_default().display().to_string()
-    }
-
     /// What the file will say after a save.
     pub fn get(&self, key: &Key) -> Option<Value> {
         self.unsaved.get(key).map_or_else(|| self.contents.get(key), |edit| edit.to)
@@ -59,7 +29,7 @@ impl Document {
 
     pub fn entry(&self, target: &Target) -> Values {
         let mut entry = self.contents.entry(target).clone();
-        for (field, edit) in fields_of(&self.unsaved, target) {
+        for (field, edit) in self.unsaved_in(target) {
             match edit.to {
                 Some(value) => entry.insert(field, value),
                 None => entry.remove(&field),
@@ -77,11 +47,6 @@ impl Document {
         self.unsaved.iter().filter(|(_, edit)| !edit.is_overwritten)
     }
 
-    /// The applier that has loaded the file.
-    pub fn loaded_by(&self) -> Option<(Entity, Stage)> {
-        self.appliers.iter().copied().find(|(_, stage)| matches!(stage, Stage::Loaded { .. }))
-    }
-
     pub fn has_unsaved_edits(&self) -> bool {
         self.saveable().any(|(key, edit)| edit.to != self.contents.get(key))
     }
@@ -89,7 +54,6 @@ impl Document {
     pub fn edit(&mut self, key: &Key, to: Option<Value>) {
         if to == self.contents.get(key) {
             self.unsaved.remove(key);
-            self.kept.set(key, to);
         } else {
             let from = self.contents.get(key);
             let from = self.unsaved.get(key).map_or(from, |edit| edit.from);
@@ -134,38 +98,17 @@ impl Document {
         (merged, self.saveable().filter(is_overruled).map(|(key, _)| key.clone()).collect())
     }
 
-    pub fn mark_saved(&mut self, contents: PoseTable) {
-        let keys: Vec<_> = self.kept.keys().chain(self.unsaved.keys().cloned()).collect();
-        keys.iter().for_each(|key| self.kept.set(key, contents.get(key)));
-        self.unsaved.retain(|_, edit| edit.is_overwritten);
-        self.set_contents(contents);
-    }
-
     /// After the inspector has read or written the file.
     pub fn set_contents(&mut self, contents: PoseTable) {
-        self.versions.push(core::mem::replace(&mut self.contents, contents));
-        self.fault = None;
+        (self.contents, self.is_read_directly) = (contents, true);
     }
 
-    /// What the inspector itself gives to entities, while the game does not apply the file.
-    pub fn live_edits(&self) -> PoseTable {
-        let mut edits = self.kept.clone().with(self.edits());
-        for (target, entry) in &mut edits.0 {
-            entry.extend(self.entry(target).into_iter().filter(|(field, _)| field.is_selector()));
-        }
-        edits
+    /// The unsaved edits of one entry.
+    pub fn unsaved_in<'a>(
+        &'a self,
+        target: &'a Target,
+    ) -> impl Iterator<Item = (Field, &'a Unsaved)> {
+        let from_first = self.unsaved.range((target.clone(), Field::All)..);
+        from_first.take_while(move |((it, _), _)| it == target).map(|(key, edit)| (key.1, edit))
     }
-}
-
-/// `["Hero"] affine`, or `sun.cast`.
-pub fn describe((target, field): &Key) -> String {
-    target.as_ref().map_or_else(|| field.to_string(), |path| format!("{path} {field}"))
-}
-
-pub fn fields_of<'a>(
-    edits: &'a UnsavedFields,
-    target: &'a Target,
-) -> impl Iterator<Item = (Field, &'a Unsaved)> {
-    let from_first = edits.range((target.clone(), Field::All)..);
-    from_first.take_while(move |((other, _), _)| other == target).map(|(key, edit)| (key.1, edit))
 }
