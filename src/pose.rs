@@ -40,7 +40,8 @@ mod spelling;
 pub(crate) mod table;
 #[cfg(test)]
 mod tests;
-pub(crate) mod unsaved;
+#[cfg(feature = "inspector")]
+mod unsaved;
 
 pub(crate) use access::{HasPose, has_pose, is_node};
 pub use address::NamePath;

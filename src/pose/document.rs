@@ -4,17 +4,18 @@
 //! start will.
 
 use core::time::Duration;
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use bevy::asset::AssetPath;
 use bevy::prelude::*;
 
 use super::affine_pose::AffinePose;
+use super::field::Value;
 use super::follower::Follower;
 use super::loading::Loading;
 use super::report::PoseReport;
-use super::table::PoseTable;
-use super::unsaved::UnsavedFields;
+use super::table::{Key, PoseTable};
 use super::{ids, spawns};
 
 /// How long a level may take to spawn before its entries are reported as missing.
@@ -31,6 +32,17 @@ pub(crate) enum Source {
     /// A file of the inspector's that lies outside the asset folder.
     OtherFile(PathBuf),
 }
+
+/// A field of the file before and after its edits. `None` is a field that the file omits.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Unsaved {
+    pub from: Option<Value>,
+    pub to: Option<Value>,
+    /// The game overwrote the edit at once, so it is saved only if the user asks.
+    pub is_overwritten: bool,
+}
+
+pub(crate) type UnsavedFields = BTreeMap<Key, Unsaved>;
 
 #[derive(Default)]
 pub(crate) struct Document {
@@ -68,7 +80,8 @@ impl Document {
     }
 
     fn prepare_table(&mut self, world: &mut World) -> PoseTable {
-        let table = self.contents.clone().with(self.edits());
+        let table =
+            self.contents.clone().with(self.unsaved.iter().map(|(key, edit)| (key, edit.to)));
         (self.is_applied, self.needs_spawns) = (true, table.needs_spawns());
         self.reported.clear();
         if self.needs_spawns {

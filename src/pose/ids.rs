@@ -109,7 +109,8 @@ impl MapComponents {
         let kinds = [("object", &self.tiled_object), ("layer", &self.tiled_layer)];
         let number = |(kind, id): (_, &MapComponent)| Some((kind, id.field::<u32>(entity, ".0")?));
         let (kind, number) = kinds.into_iter().find_map(number)?;
-        let map = world.get_entity(*self.tiled_map_reference.field::<Entity>(entity, ".0")?).ok()?;
+        let map =
+            world.get_entity(*self.tiled_map_reference.field::<Entity>(entity, ".0")?).ok()?;
         Some(format!("{} {kind} {number}", self.level_name(map)?))
     }
 

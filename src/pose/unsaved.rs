@@ -1,25 +1,12 @@
-//! The edits that a document's file has yet to get.
+//! Makes and merges the edits that a document's file has yet to get.
 //!
 //! A save merges three things: the file as it was when a field was first edited, the file as it is
 //! now, and the edit. Nothing else is written.
 
-use std::collections::BTreeMap;
-
-use super::document::Document;
+use super::document::{Document, Unsaved};
 use super::field::{Field, Value, Values};
 use super::table::{Key, PoseTable, Target};
 use crate::saved::SavedComponent;
-
-/// A field of the file before and after its edits. `None` is a field that the file omits.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Unsaved {
-    pub from: Option<Value>,
-    pub to: Option<Value>,
-    /// The game overwrote the edit at once, so it is saved only if the user asks.
-    pub is_overwritten: bool,
-}
-
-pub(crate) type UnsavedFields = BTreeMap<Key, Unsaved>;
 
 impl Document {
     /// What the file will say after a save.
@@ -36,10 +23,6 @@ impl Document {
             };
         }
         entry
-    }
-
-    pub fn edits(&self) -> impl Iterator<Item = (&Key, Option<Value>)> {
-        self.unsaved.iter().map(|(key, edit)| (key, edit.to))
     }
 
     /// The edits that a save writes.

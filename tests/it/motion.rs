@@ -14,10 +14,20 @@ use crate::support::*;
 
 /// With no wind, and a camera that shows 800 by 600.
 pub fn game_at(rate: f64) -> App {
-    let mut app = headless_game();
+    let mut app = started_at(rate, headless_game());
+    app.spawn(Camera2d);
+    app.frames(2);
+    app
+}
+
+/// With no assets and no camera. Its frames are much quicker.
+pub fn bare_game_at(rate: f64) -> App {
+    started_at(rate, app())
+}
+
+fn started_at(rate: f64, mut app: App) -> App {
     app.insert_resource(TimeUpdateStrategy::ManualDuration(Duration::from_secs_f64(1.0 / rate)));
     app.insert_resource(Wind2d::default().with_strength(0.0)).start().in_series();
-    app.spawn(Camera2d);
     app.frames(2);
     app
 }
@@ -48,7 +58,7 @@ pub fn run(time: Res<Time>, movers: Query<(&Speed, &mut Transform)>) {
 #[test]
 fn a_bump_follows_the_closed_form_about_the_feet_and_ends_exactly_at_rest() {
     for rate in [20, 60, 240] {
-        let mut app = game_at(rate.into());
+        let mut app = bare_game_at(rate.into());
         let hero = app.spawn((body(), at(7.0, 50.0), Spring2d::default()));
         bump(&mut app, hero, vec2(0.1, -0.3));
         bump(&mut app, hero, vec2(0.2, 0.0));
@@ -91,7 +101,7 @@ fn any_bounce_peaks_at_the_bump() {
 #[test]
 fn a_steady_run_is_calm_and_a_stop_is_the_same_at_any_rate_and_on_either_clock() {
     for (rate, is_fixed) in [(30, false), (144, false), (30, true), (60, true), (144, true)] {
-        let mut app = game_at(rate.into());
+        let mut app = bare_game_at(rate.into());
         _ = if is_fixed { app.add_systems(FixedUpdate, run) } else { app.add_systems(Update, run) };
         // The parent moves on one clock, as a body does, and the sprite is its child.
         let parent =

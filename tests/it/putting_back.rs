@@ -7,7 +7,7 @@ use bevy::prelude::*;
 use bevy_affine2d::prelude::*;
 use fastrand::Rng;
 
-use crate::motion::{body, game_at, shape};
+use crate::motion::{bare_game_at as game_at, body, shape};
 use crate::support::*;
 
 fn round_to_pixels(globals: Query<&mut GlobalTransform, With<Sprite>>) {

@@ -5,7 +5,7 @@ use bevy::sprite::Anchor;
 use bevy_affine2d::Inherit2d;
 use bevy_affine2d::prelude::*;
 
-use crate::motion::{Speed, body, bump, game_at, run, shape};
+use crate::motion::{Speed, bare_game_at as game_at, body, bump, run, shape};
 use crate::support::*;
 
 const RATES: [usize; 3] = [30, 60, 144];
@@ -234,7 +234,7 @@ fn a_spring_that_inherits_only_the_origin_is_calm_above_a_spinning_ball() {
 
 #[test]
 fn a_backdrop_below_the_heros_camera_is_no_part_of_him() {
-    let mut app = game_at(20.0);
+    let mut app = crate::motion::game_at(20.0);
     let hero = app.spawn((body(), Spring2d::default()));
     let camera = app.spawn((Camera2d, Camera { order: 1, ..default() }, ChildOf(hero)));
     let backdrop = app.spawn((Sprite::sized(vec2(800.0, 600.0)), ChildOf(camera)));

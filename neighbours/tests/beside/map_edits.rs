@@ -278,18 +278,13 @@ fn two_ldtk_levels_are_dressed_in_a_window_and_found_so_after_the_map_has_change
     sees_sign(&mut desktop, 100);
     let ground = does(&mut desktop, "mousemove 240 312 search --name . windowfocus, click 1");
     assert!(ground.contains("Ground"), "{ground}");
-    if let Ok(path) = std::env::var("SHOT") {
-        desktop.screenshot().save(format!("{path}1.png")).unwrap();
-    }
     // A rectangle from the background takes the sign, which is then dragged by 20 of its pixels.
     let band = "key Escape, mousemove 380 220, mousedown 1, mousemove 280 280, mouseup 1";
     assert!(does(&mut desktop, band).contains("Sign"));
     does(&mut desktop, "mousemove 316 248, mousedown 1, mousemove 356 248, mouseup 1, key space");
     sees_sign(&mut desktop, 200);
-    does(&mut desktop, "mousemove 516 248, mousedown 1, mousemove 456 248, mouseup 1, key ctrl+s");
-    if let Ok(path) = std::env::var("SHOT") {
-        desktop.screenshot().save(format!("{path}2.png")).unwrap();
-    }
+    does(&mut desktop, "mousemove 516 248, mousedown 1, mousemove 456 248, mouseup 1");
+    does(&mut desktop, "keydown ctrl, key s, keyup ctrl");
     let saved = fs::read_to_string(assets.join("pose.affine.ron")).unwrap();
     assert_eq!(saved.matches("offset").count(), 2, "{saved}");
     assert!(

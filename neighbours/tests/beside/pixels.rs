@@ -136,22 +136,24 @@ fn a_particle_spawner_under_an_affine_gives_particles_from_where_it_is_drawn() {
 #[ignore = "needs a Vulkan driver: run scripts/test"]
 #[cfg(not(bevy_0_20))]
 fn a_light_of_bevy_firefly_below_a_spring_comes_to_rest_with_it() {
+    use bevy_firefly::change::Changes;
     use bevy_firefly::prelude::{FireflyConfig, FireflyPlugin, PointLight2d};
     let mut studio = Studio::with(|app| set_frame_time(app.add_plugins(FireflyPlugin), 50));
     studio.app.entity(studio.camera).insert(FireflyConfig::default());
-    studio.app.spawn((patch(WHITE, 800.0, 600.0), Transform::from_xyz(0.0, 0.0, -1.0)));
     let torch = children![(PointLight2d::default(), at(0.0, 50.0))];
     let bearer = (patch(RED, 20.0, 100.0), bevy_affine2d::Spring2d::default(), torch);
     let bearer = studio.app.spawn(bearer);
-    let before = studio.photograph();
-    before.save("/tmp/firefly.png").unwrap();
-    assert!(level(&before, 30.0, 50.0, 1) > level(&before, 300.0, 50.0, 1));
-    for x in [15.0, 30.0, 45.0, 30.0, 15.0, 0.0] {
-        studio.app.entity(bearer).insert(at(x, 0.0));
+    // That crate sends a light to the GPU only in the frames in which it has set this flag.
+    let mut lights = studio.app.world_mut().query::<(&GlobalTransform, &Changes)>();
+    let mut sent = Vec::new();
+    for x in [0.0, 0.0, 15.0, 30.0, 45.0, 30.0, 15.0].into_iter().chain([0.0; 40]) {
+        studio.app.entity(bearer).get_mut::<Transform>().unwrap().set_if_neq(at(x, 0.0));
         studio.app.update();
+        let (light, changes) = lights.single(studio.app.world()).unwrap();
+        sent.extend(changes.0.then(|| light.translation().xy() - vec2(x, 50.0)));
     }
-    studio.app.frames(40);
-    assert!(studio.photograph() == before);
+    assert!(sent.iter().any(|bend| bend.length() > 5.0), "{sent:?}");
+    assert_eq!(sent.last(), Some(&Vec2::ZERO));
 }
 
 #[test]

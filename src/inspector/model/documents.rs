@@ -7,12 +7,11 @@ use std::time::SystemTime;
 
 use bevy::prelude::*;
 
-use crate::pose::document::{Document, Source};
+use crate::pose::document::{Document, Source, UnsavedFields};
 use crate::pose::follower::Follower;
 use crate::pose::matches::Matches;
 use crate::pose::poses::Poses;
 use crate::pose::table::PoseTable;
-use crate::pose::unsaved::UnsavedFields;
 
 #[derive(Default)]
 pub struct Documents {

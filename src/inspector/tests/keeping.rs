@@ -109,11 +109,13 @@ fn save_keeps_earlier_edits_and_load_is_one_step() {
     let mut editor = Editor::new();
     editor.settings().pose_path = path;
     let ace = editor.card(Name::new("Ace"));
+    assert!(editor.shows("Select King") && editor.shows("Matches nothing"));
+    editor.click("Give to selection: King");
+    assert_eq!(editor.affine(ace), Some(kx(2.0)));
     editor.click("Load");
     assert_eq!(editor.affine(ace), Some(kx(1.0)));
-    assert!(editor.shows("Select King") && editor.shows("Matches nothing"));
     editor.click("Undo");
-    assert_eq!(editor.affine(ace), None);
+    assert_eq!(editor.affine(ace), Some(kx(2.0)));
 }
 
 #[test]

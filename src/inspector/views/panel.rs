@@ -145,7 +145,7 @@ impl Panel {
         let list_height =
             fit(self.list_height.unwrap_or(0.2 * rest.height()), spare - LEAST_HEIGHT);
         let tree_height =
-            fit(self.tree_height.unwrap_or(0.21 * rest.height()), spare - list_height);
+            fit(self.tree_height.unwrap_or(0.175 * rest.height()), spare - list_height);
         let list_height = entries::height_if_empty(model)
             .filter(|_| self.list_height.is_none())
             .unwrap_or(list_height);

@@ -12,10 +12,9 @@ use web_sys::HtmlAnchorElement;
 use web_sys::wasm_bindgen::JsCast;
 
 use super::Opened;
-use crate::pose::document::Document;
+use crate::pose::document::{Document, UnsavedFields};
 use crate::pose::format::MAX_BYTES;
 use crate::pose::table::PoseTable;
-use crate::pose::unsaved::UnsavedFields;
 use crate::pose::{AffinePose, PoseError};
 
 #[derive(Resource, Default)]

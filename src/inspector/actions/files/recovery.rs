@@ -11,9 +11,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::pose::address::{Address, Group, Place, Start};
 use crate::pose::disk::{Flush, read_file, replace_file};
+use crate::pose::document::{Unsaved, UnsavedFields};
 use crate::pose::field::{Field, Value};
 use crate::pose::table::Key;
-use crate::pose::unsaved::{Unsaved, UnsavedFields};
 use crate::pose::{NamePath, PoseError};
 use crate::saved::property;
 

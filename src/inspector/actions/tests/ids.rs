@@ -64,7 +64,7 @@ fn save_gives_an_older_entry_its_id_in_place_and_undo_goes_on() {
     let text = game.text();
     assert!(text.contains("one\n    (path: [\"Tree\"], id: \"b\", transform: ("), "{text}");
     assert!(
-        text.contains("offset: (9.0, 0.0)") && text.contains("nudged") && !text.contains("at:"),
+        text.contains("offset: (9.0, 0.0)") && text.contains("nudged") && !text.contains(" at:"),
         "{text}"
     );
     assert_eq!((game.x(trees[1]), game.has_unsaved_edits()), (26.0, false));

@@ -63,17 +63,17 @@ pub fn show(ui: &mut Ui, model: &Model, world: &World, has_open_menu: &mut bool)
                     if documents.loaded_levels.contains(level) { "" } else { ", not loaded" };
                 line(ui, |ui| {
                     ui.add(
-                        egui::Label::new(RichText::new(format!("{level}{state}")).weak())
+                        egui::Label::new(RichText::new(format!("{level}{state}")).underline())
                             .truncate(),
                     )
                 });
             }
             let (target, selected) = (address.cloned(), model.selection.primary());
             let entry = documents.entry(world, &target);
-            let row = ui.scope_builder(egui::UiBuilder::new().id(ui.id().with(address)), |ui| {
-                show_entry(ui, world, &target, &entry, selected, has_open_menu)
-            });
-            action = row.inner.or(action);
+            // By its line, or egui's debug build would log each change of the list.
+            let scope = egui::UiBuilder::new().id(ui.id().with(lines as u32));
+            let row = |ui: &mut Ui| show_entry(ui, world, &target, &entry, selected, has_open_menu);
+            action = ui.scope_builder(scope, row).inner.or(action);
         }
         ui.add_space((top + lines * LINE_HEIGHT - ui.cursor().top()).max(0.0));
         action
