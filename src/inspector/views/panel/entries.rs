@@ -116,9 +116,10 @@ fn with_buttons<T>(
     let layout = ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
         let outcome = buttons(ui);
         let label = egui::Label::new(text).truncate().show_tooltip_when_elided(false);
-        ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
-            ui.add(label).on_hover_text(hint)
-        });
+        // The text's id must not depend on how many buttons there are.
+        let scope = egui::UiBuilder::new().id(ui.id().with("text"));
+        let scope = scope.layout(egui::Layout::left_to_right(egui::Align::Center));
+        ui.scope_builder(scope, |ui| ui.add(label).on_hover_text(hint));
         outcome
     });
     layout.inner
