@@ -17,6 +17,7 @@ pub(crate) enum Flush {
     /// The file survives a loss of power.
     ToDisk,
     /// The file survives a crash of the game, and the frame does not stall.
+    #[cfg(not(target_family = "wasm"))]
     ToSystem,
 }
 

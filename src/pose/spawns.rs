@@ -29,8 +29,12 @@ pub(crate) struct Spawns {
     /// The `Transform`s inserted in this frame. They become records when the frame ends.
     inserted: Vec<(Entity, Transform)>,
     images: IndexSet<AssetPath<'static>, FixedHasher>,
-    observer: Option<Entity>,
-}
+    }
+
+/// The entity that holds our observer while spawns are recorded. It stays afterwards, so that the ids
+/// of the game's entities do not depend on when a file has loaded.
+#[derive(Resource)]
+struct Recorder(Entity);
 
 /// Present in a game with an inspector. By a hash of its group: the last entity that had a path, and
 /// whether an entity in another place has had it at the same time.
@@ -89,22 +93,29 @@ type Placed = Transform;
 
 /// Entities that exist already are recorded at their present places.
 pub(crate) fn start_recording(world: &mut World) {
-    let observer = world.get_resource_or_init::<Spawns>().observer;
+    world.init_resource::<Spawns>();
     // A game may have cleared its entities, ours included.
-    if observer.is_some_and(|observer| world.get_entity(observer).is_ok()) {
-        return;
-    }
+    let known = world.get_resource::<Recorder>().map(|recorder| recorder.0);
+    let recorder = match known.and_then(|entity| world.get_entity(entity).ok()) {
+        Some(recorder) if recorder.contains::<Observer>() => return,
+        Some(recorder) => recorder.id(),
+        None => world.spawn_empty().id(),
+    };
     let observe =
         |event: OnInsert<Placed>, mut world: DeferredWorld| note(&mut world, event.entity);
-    world.resource_mut::<Spawns>().observer = Some(world.add_observer(observe).id());
+    world.entity_mut(recorder).insert(Observer::new(observe));
+    world.insert_resource(Recorder(recorder));
     for entity in Vec::from_iter(query_with_disabled::<Entity, HasPose>(world).iter(world)) {
         note(&mut world.into(), entity);
     }
 }
 
 pub(super) fn stop_recording(world: &mut World) {
-    if let Some(observer) = world.remove_resource::<Spawns>().and_then(|spawns| spawns.observer) {
-        _ = world.try_despawn(observer);
+    if world.remove_resource::<Spawns>().is_some()
+        && let Some(&Recorder(recorder)) = world.get_resource()
+        && let Ok(mut recorder) = world.get_entity_mut(recorder)
+    {
+        recorder.remove::<Observer>();
     }
 }
 
