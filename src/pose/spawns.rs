@@ -29,7 +29,7 @@ pub(crate) struct Spawns {
     /// The `Transform`s inserted in this frame. They become records when the frame ends.
     inserted: Vec<(Entity, Transform)>,
     images: IndexSet<AssetPath<'static>, FixedHasher>,
-    }
+}
 
 /// The entity that holds our observer while spawns are recorded. It stays afterwards, so that the ids
 /// of the game's entities do not depend on when a file has loaded.

@@ -250,7 +250,6 @@ fn of_twenty_trees_three_are_moved_one_is_sheared_and_all_get_a_shadow() {
                 Transform::from_translation(at.extend(1.0)),
             ));
         }
-        app.spawn(ApplyPoseFile::new("pose.affine.ron"));
         return assert!(app.run().is_success());
     }
     let mut player = Player(Desktop::new());
@@ -262,15 +261,15 @@ fn of_twenty_trees_three_are_moved_one_is_sheared_and_all_get_a_shadow() {
         player.does(&format!("{from}, mousedown 1, {to}, mouseup 1"));
         expected[index].0 += by;
     }
-    // The field of the shear in x.
+    // The affine's switch, and the field of the shear in x.
     player.does(&format!(
-        "{}, click 1, mousemove 1067 300, click 1, type 0.5, key Return",
+        "{}, click 1, mousemove 986 216, click 1, mousemove 1067 279, click 1, type 0.5, key Return",
         on_screen(place(11))
     ));
-    expected[11].1 = Some(kx(0.5));
+    expected[11].1 = Some(kx(0.5).about(vec2(0.0, -40.0)));
     // Add, Shadow, and Apply to all.
-    player.does(&format!("{}, click 1, mousemove 1258 196, click 1", on_screen(place(16))));
-    player.does("mousemove 1170 222, click 1, mousemove 1240 216, click 1");
+    player.does(&format!("{}, click 1, mousemove 1258 175, click 1", on_screen(place(16))));
+    player.does("mousemove 1170 201, click 1, mousemove 1240 195, click 1");
     assert_eq!(player.does("keydown ctrl, key s, keyup ctrl").trees, expected);
 
     player.start("editor");
