@@ -22,7 +22,7 @@ pub fn report() {
         ("A tiled sea: 2,000 wide, and 100,000", sea, [2000, 100_000]),
         ("2,000 lamps, of which 60% reach 300, and then 30", lamps, [300, 30]),
         ("Casters whose images all change: 800, and 8,000", changing_images, [800, 8000]),
-        ("A rope of springs: 50, and 500", rope, [50, 500]),
+        ("20 ropes of springs: 50 long, and 500", ropes, [50, 500]),
     ];
     for &(name, scene, [a, b]) in scenes {
         let mut games =
@@ -39,11 +39,12 @@ fn casters() -> App {
     level(400, 1, 16, |entity| _ = entity.insert(Caster2d::default()))
 }
 
-/// Its top swings, and all of it is in view.
-fn rope(links: u32, has_springs: bool) -> App {
+/// Their top swings, and they are wholly in view.
+fn ropes(links: u32, has_springs: bool) -> App {
     let mut app = level(0, 1, 16, |_| {});
     let top = app.world_mut().spawn((Transform::default(), Visibility::default())).id();
-    (0..links).fold(top, |above, _| {
+    (0..20 * links).fold(top, |above, index| {
+        let above = if index % links == 0 { top } else { above };
         let link = (Sprite::sized(Vec2::splat(0.5)), Anchor::TOP_CENTER, ChildOf(above));
         let link = app.world_mut().spawn((link, Transform::from_xyz(0.0, -0.5, 0.0)));
         insert_if(link, has_springs, Spring2d::default().with_inertia(0.002))
