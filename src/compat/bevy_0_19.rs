@@ -27,7 +27,6 @@ pub(crate) type MeshSprite = SpriteMesh;
 pub(crate) type OnInsert<'w, 't, B> = On<'w, 't, Insert, B>;
 pub(crate) type OnRemove<'w, 't, B> = On<'w, 't, Remove, B>;
 pub(crate) type OnDiscard<'w, 't, B> = On<'w, 't, Discard, B>;
-#[cfg(feature = "avian2d")]
 pub(crate) type OnAdd<'w, 't, B> = On<'w, 't, Add, B>;
 
 /// Adds access without checking it against what the system has already.

@@ -9,10 +9,9 @@ use avian2d::prelude::*;
 use bevy::ecs::world::DeferredWorld;
 use bevy::prelude::*;
 
-use super::avian_hooks::restore_affine;
 use super::follow::reshape;
 use super::wrapper::{SystemWrapper, Target, add_wrappers};
-use crate::compat::{OnAdd, OnInsert};
+use crate::compat::OnInsert;
 use crate::propagation::PlainGlobals;
 use crate::schedule::{around, node};
 
@@ -25,11 +24,7 @@ pub(super) fn adapt(world: &mut World) {
     if !world.contains_resource::<PhysicsTransformConfig>() {
         return;
     }
-    // Restoring the affine this early lets the game's `Add` observers see it. Avian then takes a new
-    // collider's scale from the drawn value, so that is set again.
-    world.add_observer(|add: OnAdd<()>, mut world: DeferredWorld| {
-        restore_affine(&mut world, add.entity);
-    });
+    // Avian takes a new collider's scale from the drawn value, so that is set again.
     world.add_observer(|insert: OnInsert<Collider>, mut world: DeferredWorld| {
         rescale(&mut world, insert.entity);
     });

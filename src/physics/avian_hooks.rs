@@ -1,13 +1,13 @@
 //! Avian's component hooks read and write `GlobalTransform` at any time of the frame.
 //!
-//! A hook cannot be wrapped, and a swap around it would show to the game's observers. So each
-//! hook's work is done over at once, from the plain values.
+//! A hook cannot be wrapped, and a swap around it shows to the game's observers. So wherever it can
+//! be, a hook's work is done over at once, from the plain values.
 
 use bevy::ecs::world::DeferredWorld;
 use bevy::prelude::*;
 
 use super::adapter::Engines;
-use crate::compat::OnInsert;
+use crate::compat::{OnAdd, OnInsert};
 use crate::other_crates::registered_type;
 use crate::propagation::{PlainGlobals, UnderAffine};
 use crate::world_space::Chain;
@@ -18,10 +18,26 @@ pub(super) fn observe(world: &mut World) {
         Some((registration.type_id(), registration.data::<ReflectComponent>()?.clone()))
     };
     let attachment = reflected("ColliderOf").zip(reflected("ColliderTransform"));
-    // An observer of all components runs before those of a single one, which the game's are. It uses
+    // With the feature, `avian` sets a new collider's scale again instead.
+    let collider = registered_type(world, "avian2d", "ColliderMarker").map(|it| it.type_id());
+    let collider = collider.filter(|_| cfg!(not(feature = "avian2d")));
+    world.init_resource::<HiddenForCollider>();
+    // An observer of all components runs before those of a single one, which the game's are. These use
     // no query, which would pass over an entity that is spawned disabled.
+    world.add_observer(move |add: OnAdd<()>, mut world: DeferredWorld| {
+        restore_affine(&mut world, add.entity);
+        if let Some(id) = collider.and_then(|id| world.components().get_valid_id(id))
+            && add.trigger().components.contains(&id)
+            && let Some(plain) = world.resource::<PlainGlobals>().get(add.entity)
+        {
+            world.resource_mut::<HiddenForCollider>().0 =
+                replace_global(&mut world, add.entity, plain);
+        }
+    });
     world.add_observer(move |insert: OnInsert<()>, mut world: DeferredWorld| {
-        restore_affine(&mut world, insert.entity);
+        if let Some(drawn) = world.resource_mut::<HiddenForCollider>().0.take() {
+            replace_global(&mut world, insert.entity, drawn);
+        }
         if let Some(((id, collider_of), (_, collider_transform))) = &attachment
             && let Some(id) = world.components().get_valid_id(*id)
             && insert.trigger().components.contains(&id)
@@ -31,9 +47,25 @@ pub(super) fn observe(world: &mut World) {
     });
 }
 
+/// The drawn value of an entity that is getting a collider. Avian's hook takes the collider's scale
+/// from the `GlobalTransform`, between the observers of `Add` and those of `Insert`.
+#[derive(Resource, Default)]
+struct HiddenForCollider(Option<GlobalTransform>);
+
+fn replace_global(
+    world: &mut DeferredWorld,
+    entity: Entity,
+    new: GlobalTransform,
+) -> Option<GlobalTransform> {
+    Some(core::mem::replace(
+        world.get_mut::<GlobalTransform>(entity)?.bypass_change_detection(),
+        new,
+    ))
+}
+
 /// Avian writes the product of the `Transform`s into the `GlobalTransform` of a new body or collider.
 /// This keeps that as the plain value, and puts the drawn one back.
-pub(super) fn restore_affine(world: &mut DeferredWorld, entity: Entity) -> Option<()> {
+fn restore_affine(world: &mut DeferredWorld, entity: Entity) -> Option<()> {
     let (marker, found) =
         (world.get_resource::<Engines>()?.avian_marker?, world.get_entity(entity).ok()?);
     let global = found.contains_type_id(marker).then(|| found.get_ref::<GlobalTransform>())??;
