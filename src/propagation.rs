@@ -1,21 +1,21 @@
 //! One pass that writes every `GlobalTransform`, in place of Bevy's three systems.
 //!
 //! It sweeps the ECS tables in the order in which they are stored, since chasing children means
-//! waiting for memory. [`marks`] finds the rows that are dirty, [`branches`] composes the entities
-//! that have children in a packed array, and [`sweep`] writes the results. Nothing about the
-//! hierarchy is kept between runs, so there is nothing to mend when it changes.
+//! waiting for memory. [`marks`] finds the rows that are dirty, and [`sweep`] computes and writes
+//! them. Both share their blocks among threads. Nothing about the hierarchy is kept between runs, so there is nothing to mend when it changes.
 //!
 //! [`install`] says where it runs. Beside a physics engine, [`bevy_pass`] also works out what Bevy's
 //! pass would have written without affines.
 
 mod bevy_pass;
-mod branches;
 mod foreign_writes;
 mod install;
 mod marks;
 mod parallel;
 mod plain_globals;
 mod removals;
+mod rows;
+mod rules;
 mod storage;
 mod sweep;
 mod ticks;
@@ -28,15 +28,15 @@ use bevy::prelude::*;
 use bevy::transform::systems::StaticTransformOptimizations;
 
 use bevy_pass::BevyPass;
-use branches::Branches;
 use foreign_writes::ForeignWrites;
 pub(crate) use install::PropagationPlugin;
 use install::Strategy;
 use marks::Marks;
 pub(crate) use plain_globals::PlainGlobals;
 use removals::{Removal, Removals};
+use rules::Rules;
 use storage::{Block, NodeStorage, SpareViews};
-use sweep::Rules;
+use sweep::Sweep;
 pub(crate) use ticks::{Clock, WORD};
 pub(crate) use under_affine::UnderAffine;
 use warnings::NonFiniteWarnings;
@@ -81,7 +81,7 @@ enum TreeFlags {
 struct Scratch {
     views: SpareViews,
     marks: Marks,
-    branches: Branches,
+    sweep: Sweep,
     foreign_writes: ForeignWrites,
     bevy_pass: BevyPass,
     run_before_last: Option<Tick>,
@@ -123,7 +123,7 @@ impl Pass {
             mut scratch,
         } = params;
         let under_affine = &mut *under_affine;
-        let Scratch { views, marks, branches, foreign_writes, bevy_pass, run_before_last } =
+        let Scratch { views, marks, sweep, foreign_writes, bevy_pass, run_before_last } =
             &mut *scratch;
         let mut nodes = storage.view(core::mem::take(views), self.hierarchies);
         if nodes.blocks.iter().any(Block::has_affine) {
@@ -148,10 +148,8 @@ impl Pass {
         for row in removals.read(Removal::Parent).filter_map(|entity| nodes.locate(entity)) {
             marks.add_move(row);
         }
-        branches.clear();
-        branches.collect_ancestors(&nodes, marks, |marks| marks.moved);
         if tree_flags == TreeFlags::Write {
-            sweep::flag_trees(&mut nodes, marks, branches);
+            marks.flag_trees(&nodes);
         }
 
         // Then what only we can see, and all that hangs from either.
@@ -176,24 +174,21 @@ impl Pass {
             is_confined || tree_flags == TreeFlags::Ignore,
         );
         marks.reach_descendants(&nodes);
-        branches.collect_ancestors(&nodes, marks, |marks| marks.visited().without(&marks.moved));
 
         let non_finite = default();
         let rules = Rules {
             now: nodes.this_run,
             is_confined,
             crosses_gaps: *strategy == Strategy::FollowOtherCrate,
-            flags_moved_roots: self.is_rerun || plain.is_some(),
+            flags_moved_roots: !is_confined && (self.is_rerun || plain.is_some()),
             under_affine,
             non_finite: &non_finite,
         };
-        branches.decide_states(&nodes, marks, rules);
         let plain = plain.as_deref_mut().filter(|_| !under_affine.is_unused());
         if plain.is_some() || tree_flags == TreeFlags::Read && !is_confined {
-            bevy_pass.follow(&nodes, marks, branches, rules, tree_flags, plain);
+            bevy_pass.follow(&nodes, marks, rules, tree_flags, plain);
         }
-        branches.compose(&nodes, rules);
-        sweep::write(&mut nodes, marks, branches, rules);
+        sweep.run(&mut nodes, marks, rules);
 
         warnings.report(non_finite.into_inner().unwrap_or_default());
         *views = nodes.into_spare();

@@ -1,8 +1,8 @@
 //! Prints the tables of `docs/performance.md`. Each figure is beside a peer from the same run.
 //!
 //! Arguments narrow the run: `cargo bench -- propagation 100000 2` is one table, at one size, on
-//! two threads. The tables are `propagation`, `culling`, `physics`, `replicas`, `shadows`,
-//! `trees`, `plants`, `blocks`, `growth`, `memory`, `poses` and `inspector`.
+//! two threads. The tables are `stress`, `propagation`, `culling`, `physics`, `replicas`,
+//! `shadows`, `trees`, `plants`, `blocks`, `growth`, `memory`, `poses` and `inspector`.
 
 mod culling;
 #[cfg(all(feature = "shadows", feature = "motion", feature = "y_sort"))]
@@ -24,6 +24,7 @@ mod replicas;
 mod scene;
 #[cfg(feature = "shadows")]
 mod shadows;
+mod stress;
 mod timing;
 
 use std::process::Command;
@@ -58,6 +59,9 @@ fn main() -> std::io::Result<()> {
 
     let is_all = arguments.iter().all(|word| word.parse::<usize>().is_ok());
     let wants = |table: &str| is_all || arguments.iter().any(|word| word == table);
+    if wants("stress") {
+        stress::report();
+    }
     if wants("propagation") {
         sizes.into_iter().for_each(propagation::report);
     }

@@ -9,7 +9,7 @@ use bevy_affine2d::prelude::*;
 use bevy_rapier2d::prelude as rapier;
 
 use crate::scene::SHEAR;
-use crate::timing::{medians, milliseconds};
+use crate::timing::{milliseconds, with_better_setting};
 
 #[derive(Clone, Copy)]
 struct Scene {
@@ -56,8 +56,12 @@ pub fn report() {
         ] {
             let mut games =
                 [false, true].map(|has_us| game(engine == "Avian", has_us, scene, affines));
-            let [stock, ours] =
-                medians(301, || games.each_mut().map(|app| milliseconds(|| app.update())));
+            let [stock, ours] = with_better_setting(151, |setting| {
+                games.each_mut().map(|app| {
+                    app.insert_resource(setting());
+                    milliseconds(|| app.update())
+                })
+            });
             println!(
                 "| {engine} | {} | {name} | {stock:.2} | {ours:.2} | {:.2} |",
                 scene.name,

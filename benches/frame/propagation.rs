@@ -7,7 +7,7 @@ use bevy::prelude::*;
 use bevy_affine2d::prelude::*;
 
 use crate::scene::{Contender, Motion, SHEAR, Scene, Shape, pose};
-use crate::timing::{medians, milliseconds};
+use crate::timing::{milliseconds, with_better_setting};
 
 pub fn report(size: usize) {
     println!("\n## {size} nodes, in milliseconds a frame\n");
@@ -20,7 +20,8 @@ pub fn report(size: usize) {
         let mut scenes = contenders.map(|contender| Scene::new(contender, shape, size));
         let mut packed = Packed::new(shape, size);
         for (motion, motion_name) in Motion::ALL {
-            let [stock, nested, ours, floor] = medians(rounds, || {
+            let [stock, nested, ours, floor] = with_better_setting(rounds, |setting| {
+                scenes.iter_mut().for_each(|scene| _ = scene.app.insert_resource(setting()));
                 let [(stock, _), (nested, _), (ours, edits)] =
                     scenes.each_mut().map(|scene| frame(scene, motion));
                 let floor =

@@ -2,12 +2,24 @@
 
 use std::time::Instant;
 
+use bevy::transform::systems::StaticTransformOptimizations;
+
 const WARM_UP: usize = 3;
 
 pub fn milliseconds(work: impl FnOnce()) -> f64 {
     let start = Instant::now();
     work();
     start.elapsed().as_secs_f64() * 1000.0
+}
+
+/// Each contender's median under the setting of Bevy's that suits it better.
+pub fn with_better_setting<const N: usize>(
+    rounds: usize,
+    mut round: impl FnMut(fn() -> StaticTransformOptimizations) -> [f64; N],
+) -> [f64; N] {
+    let enabled = medians(rounds, || round(|| StaticTransformOptimizations::Enabled));
+    let disabled = medians(rounds, || round(|| StaticTransformOptimizations::Disabled));
+    std::array::from_fn(|column| enabled[column].min(disabled[column]))
 }
 
 pub fn medians<const N: usize>(rounds: usize, mut round: impl FnMut() -> [f64; N]) -> [f64; N] {

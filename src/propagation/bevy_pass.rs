@@ -19,17 +19,18 @@ use bevy::math::Affine3A;
 use bevy::prelude::*;
 
 use super::TreeFlags;
-use super::branches::Branches;
-use super::marks::{Marks, Rows};
+use super::marks::Marks;
 use super::plain_globals::PlainGlobals;
-use super::storage::{Nodes, RowId};
-use super::sweep::{NodeState, Rules};
+use super::rows::Rows;
+use super::rules::{NodeState, Rules};
+use super::storage::{Nodes, Path, RowId};
 use crate::world_space::{Chain, ChainData};
 
 #[derive(Default)]
 pub(super) struct BevyPass {
-    /// By the branch's slot.
-    visits: Vec<Visit>,
+    /// By block: the rows with children that this run has visited, and what it has found for each.
+    visits: Vec<(Rows, Vec<(NodeState, Visit)>)>,
+    path: Path,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -57,42 +58,46 @@ impl BevyPass {
         &mut self,
         nodes: &Nodes,
         marks: &mut Marks,
-        branches: &mut Branches,
         rules: Rules,
         tree_flags: TreeFlags,
         plain: Option<&mut PlainGlobals>,
     ) {
-        let mut run = Run { nodes, rules, tree_flags, plain };
-        self.visits.resize(branches.len(), default());
-        branches.for_each_parent_first(|slot, row, parent, state| {
-            let visit = run.visit(row, marks, parent.map(|parent| &self.visits[parent]));
-            state.is_written &= run.apply(row, *state, &visit);
-            self.visits[slot] = visit;
-        });
-        for (index, block) in
-            nodes.blocks.iter().enumerate().filter(|(_, block)| block.children.is_empty())
-        {
-            let (mut skipped, is_plain_root) =
-                (Rows::default(), block.holds_plain_childless_roots());
+        let (mut run, Self { visits, path }) = (Run { nodes, rules, tree_flags, plain }, self);
+        visits.resize_with(nodes.blocks.len(), default);
+        for ((known, found), block) in visits.iter_mut().zip(&nodes.blocks) {
+            *known = default();
+            found.resize(block.children.len(), default());
+        }
+        for (index, block) in nodes.blocks.iter().enumerate() {
+            let is_plain_root = block.holds_plain_childless_roots();
             marks.blocks[index].visited().for_each(|row| {
-                let parent =
-                    block.parents.get(row).and_then(|parent| branches.find(parent.parent()));
-                if is_plain_root && !rules.under_affine.contains(block.entities[row])
-                    || parent.is_none() && !block.parents.is_empty()
-                {
-                    return;
+                let is_known = |id: RowId| visits[id.block()].0.contains(id.row());
+                let is_left_to_bevy =
+                    is_plain_root && !rules.under_affine.contains(block.entities[row]);
+                if !is_left_to_bevy && !is_known(RowId::new(index, row)) {
+                    nodes.climb(RowId::new(index, row), path, is_known);
                 }
-                let id = RowId::new(index, row);
-                let state =
-                    rules.state(block, row, marks.is_dirty(id), parent.map(|(_, state)| state));
-                if state.is_written {
-                    let visit = run.visit(id, marks, parent.map(|(slot, _)| &self.visits[slot]));
+                while let Some((id, parent)) = path.pop() {
+                    let above = parent.map(|parent| match &visits[parent.block()] {
+                        (known, found) if known.contains(parent.row()) => found[parent.row()],
+                        _ => default(),
+                    });
+                    let (block, row) = (nodes.block(id), id.row());
+                    let state = rules.state(block, row, marks.is_dirty(id), above.map(|it| it.0));
+                    if !state.is_written() && block.children.is_empty() {
+                        continue;
+                    }
+                    let visit = run.visit(id, marks, above.as_ref().map(|(_, visit)| visit));
                     if !run.apply(id, state, &visit) {
-                        skipped.insert(row);
+                        marks.blocks[id.block()].skipped.insert(row);
+                    }
+                    let (known, found) = &mut visits[id.block()];
+                    if let Some(found) = found.get_mut(row) {
+                        *found = (state, visit);
+                        known.insert(row);
                     }
                 }
             });
-            marks.blocks[index].skip(&skipped);
         }
     }
 }
@@ -104,12 +109,11 @@ impl Run<'_, '_> {
         let local = block.transforms[row].compute_affine();
         let is_moved =
             marks.is_moved_or_enabled(id) || parent.is_some_and(|parent| parent.is_moved);
-        let is_flagged = self.tree_flags == TreeFlags::Ignore
-            || block.tree_flags.ticks.get(row).is_some_and(|&tick| nodes.is_new(tick));
+        let is_flagged = self.tree_flags == TreeFlags::Ignore || marks.is_flagged(nodes, id);
         let Some(parent) = parent else {
             let (world, is_visited) = match (block.parents.is_empty(), block.children.is_empty()) {
                 // The top of another crate's tree.
-                (false, _) => (block.globals[row].affine(), true),
+                (false, _) => (nodes.global(id).0.affine(), true),
                 (true, true) => (local, is_moved),
                 (true, false) => (local, is_flagged),
             };
@@ -120,8 +124,7 @@ impl Run<'_, '_> {
         let visits_children = is_visited && !block.children.is_empty() && {
             let kept =
                 self.plain.as_ref().and_then(|plain| plain.get_with_tick(block.entities[row]));
-            let (old, changed) =
-                kept.unwrap_or((block.globals[row], block.global_flags.ticks[row]));
+            let (old, changed) = kept.unwrap_or_else(|| nodes.global(id));
             nodes.is_new(changed) || old.affine() != world
         };
         Visit { world, is_visited, visits_children, is_moved }
@@ -134,13 +137,13 @@ impl Run<'_, '_> {
         let (entity, now) = (block.entities[row], self.rules.now);
         let is_computed = visit.is_visited || visit.is_moved && self.tree_flags != TreeFlags::Read;
         let was_under_affine = self.rules.under_affine.contains(entity);
-        if !state.is_under_affine && !was_under_affine {
+        if !state.is_under_affine() && !was_under_affine {
             return is_computed || self.tree_flags != TreeFlags::Read;
         }
         if let Some(plain) = self.plain.as_deref_mut()
-            && state.is_written
+            && state.is_written()
         {
-            let (global, changed) = (block.globals[row], block.global_flags.ticks[row]);
+            let (global, changed) = nodes.global(id);
             let is_copy = changed == block.global_added[row] && nodes.is_new(changed);
             // Under an affine, what Bevy's pass has just written is not the game's doing.
             let is_from_bevy = self.rules.is_confined

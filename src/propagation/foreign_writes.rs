@@ -36,7 +36,7 @@ impl ForeignWrites {
             let Some(place) = nodes.locate(entity) else {
                 return false;
             };
-            let is_dirty = repairs_all || is_visited_by_bevy(nodes, place);
+            let is_dirty = repairs_all || is_visited_by_bevy(nodes, marks, place);
             if is_dirty && !nodes.block(place).holds_plain_childless_roots() {
                 marks.add(place);
             }
@@ -47,17 +47,14 @@ impl ForeignWrites {
 
 /// Another copy of the pass flags values too, and leaves them right.
 fn differs_from_product(nodes: &Nodes, place: RowId) -> bool {
-    let stored = |place: RowId| nodes.block(place).globals[place.row()].affine();
+    let stored = |place: RowId| nodes.global(place).0.affine();
     let parent = nodes.parent(place).map(stored);
     nodes.block(place).link(place.row()).world(parent.as_ref()) != stored(place)
 }
 
 /// Bevy recomputes each entity above a change, and every child of such a root.
-fn is_visited_by_bevy(nodes: &Nodes, place: RowId) -> bool {
-    let is_flagged = |place: RowId| {
-        let changed = nodes.block(place).tree_flags.ticks.get(place.row());
-        changed.is_some_and(|tick| nodes.is_new(*tick))
-    };
+fn is_visited_by_bevy(nodes: &Nodes, marks: &Marks, place: RowId) -> bool {
+    let is_flagged = |place: RowId| marks.is_flagged(nodes, place);
     let root_above = nodes.parent(place).filter(|&parent| nodes.block(parent).parents.is_empty());
     is_flagged(place) || root_above.is_some_and(is_flagged)
 }

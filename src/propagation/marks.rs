@@ -2,52 +2,17 @@
 
 use bevy::ecs::change_detection::Tick;
 use bevy::prelude::*;
+use bevy::utils::Parallel;
 
-use super::parallel::par_for_each;
-use super::storage::{BLOCK, Block, Nodes, RowId, prefetch};
+use super::parallel::{par_for_each, threads_for};
+use super::rows::{Rows, SharedRows};
+use super::storage::{Nodes, RowId, prefetch};
 use super::ticks::{Clock, WORD};
 
-/// A set of one block's rows.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Rows([u64; BLOCK / WORD]);
-
-impl Rows {
-    pub fn contains(&self, row: usize) -> bool {
-        self.0[row / WORD] >> (row % WORD) & 1 != 0
-    }
-
-    pub fn insert(&mut self, row: usize) {
-        self.0[row / WORD] |= 1 << (row % WORD);
-    }
-
-    pub fn without(self, other: &Self) -> Self {
-        Self(core::array::from_fn(|word| self.0[word] & !other.0[word]))
-    }
-
-    /// The processor foresees a sweep of dense rows, but others must be requested from memory.
-    pub fn are_sparse(&self, block: &Block) -> bool {
-        4 * self.count() < block.entities.len()
-    }
-
-    fn count(&self) -> usize {
-        self.0.iter().filter(|&&word| word != 0).map(|word| word.count_ones() as usize).sum()
-    }
-
-    #[inline(always)]
-    pub fn for_each(&self, mut visit: impl FnMut(usize)) {
-        for (index, mut word) in self.0.iter().copied().enumerate() {
-            while word != 0 {
-                visit(index * WORD + word.trailing_zeros() as usize);
-                word &= word - 1;
-            }
-        }
-    }
-
-    fn first(count: usize) -> Self {
-        let up_to = |end: usize| u64::MAX.unbounded_shr(end.saturating_sub(count) as u32);
-        Self(core::array::from_fn(|word| up_to((word + 1) * WORD)))
-    }
-}
+/// A product takes as long as the ticks of so many rows.
+const SCANS_PER_PRODUCT: usize = 24;
+/// Following `Children` to one row takes as long as it takes so many rows to ask their parents.
+const QUESTIONS_PER_CHILD: usize = 6;
 
 #[derive(Default)]
 pub(super) struct BlockMarks {
@@ -57,6 +22,10 @@ pub(super) struct BlockMarks {
     pub dirty: Rows,
     /// Their `GlobalTransform` has been written since our last run, so not by us.
     pub overwritten: Rows,
+    /// They are dirty, but this run leaves them as they are.
+    pub skipped: Rows,
+    /// They have not moved, but something below them has.
+    above_moves: SharedRows,
     /// They are in a tree, and have lost a disabling component.
     enabled: Rows,
     /// They are disabled, and share their table with rows that are not.
@@ -70,15 +39,23 @@ impl BlockMarks {
         self.asking.unwrap_or(self.dirty)
     }
 
-    pub fn skip(&mut self, rows: &Rows) {
-        self.dirty = self.dirty.without(rows);
-        self.asking = self.asking.map(|asking| asking.without(rows));
+    /// The rows whose `TransformTreeChanged` Bevy would flag.
+    pub fn changed_trees(&self) -> Rows {
+        self.above_moves.union(&self.moved)
+    }
+
+    #[inline(always)]
+    fn is_changed_tree(&self, row: usize) -> bool {
+        self.moved.contains(row) || self.above_moves.contains(row)
     }
 }
 
 #[derive(Default)]
 pub(super) struct Marks {
     pub blocks: Vec<BlockMarks>,
+    /// This run flags `TransformTreeChanged`.
+    pub flags_trees: bool,
+    ancestors: Parallel<Vec<RowId>>,
     /// How many rows will be visited.
     pub effort: usize,
     parents: Vec<RowId>,
@@ -87,31 +64,32 @@ pub(super) struct Marks {
 
 impl Marks {
     pub fn scan(&mut self, nodes: &Nodes, moved_since: Tick, skips_plain_childless_roots: bool) {
-        self.blocks.clear();
+        self.flags_trees = false;
         self.blocks.resize_with(nodes.blocks.len(), default);
         let clock = Clock::new(nodes.last_run, nodes.this_run);
         let move_clock = Clock::new(moved_since, nodes.this_run);
         let rows: usize = nodes.blocks.iter().map(|block| block.entities.len()).sum();
-        // A product takes as long as some sixty rows of ticks.
-        par_for_each(rows / WORD, nodes.blocks.iter().zip(&mut self.blocks), |(block, marks)| {
+        let blocks = nodes.blocks.iter().zip(&nodes.outputs).zip(&mut self.blocks);
+        par_for_each(rows / SCANS_PER_PRODUCT, blocks, |((block, outputs), marks)| {
+            *marks = default();
             let is_plain = block.holds_plain_childless_roots();
             if is_plain && skips_plain_childless_roots {
                 return;
             }
-            let written = [if is_plain { &[] } else { &*block.global_flags.ticks }];
+            let written = [if is_plain { &[] } else { &*outputs.global_flags.ticks }];
             // The columns are read side by side, which keeps more of the memory's channels busy.
             for word in 0..block.entities.len().div_ceil(WORD) {
                 marks.overwritten.0[word] = clock.new_in(&written, word);
                 marks.moved.0[word] = move_clock.new_in(&block.moved, word);
                 // What was added was written too, so this column is seldom read.
-                if is_plain || marks.overwritten.0[word] != 0 {
+                if (is_plain || marks.overwritten.0[word] != 0) && marks.moved.0[word] != !0 {
                     marks.moved.0[word] |= clock.new_in(&[block.global_added], word);
                 }
                 marks.dirty.0[word] = clock.new_in(&block.affine_ticks, word) | marks.moved.0[word];
             }
         });
         for row in &nodes.disabled {
-            self.blocks[row.block as usize].disabled.insert(row.row());
+            self.blocks[row.block()].disabled.insert(row.row());
         }
         if !nodes.disabled.is_empty() {
             for BlockMarks { moved, dirty, overwritten, disabled, .. } in &mut self.blocks {
@@ -122,59 +100,109 @@ impl Marks {
         }
     }
 
+    #[inline(always)]
+    pub fn of(&self, place: RowId) -> &BlockMarks {
+        &self.blocks[place.block()]
+    }
+
+    /// Finds the ancestors of the moved rows, so that the sweep can flag them as Bevy does. Rapier
+    /// reruns Bevy's pass, and moves nothing without those flags.
+    pub fn flag_trees(&mut self, nodes: &Nodes) {
+        self.flags_trees = true;
+        let blocks = (nodes.blocks.iter().zip(&self.blocks).enumerate())
+            .filter(|(_, (block, _))| !block.parents.is_empty());
+        let moved: usize = blocks.clone().map(|(_, (_, marks))| marks.moved.count()).sum();
+        par_for_each(moved / 3, blocks, |(index, (_, marks))| {
+            let found = &mut *self.ancestors.borrow_local_mut();
+            let climb = |place: RowId, found: &mut Vec<RowId>| {
+                if let Some(parent) = nodes.parent(place)
+                    && !self.of(parent).is_changed_tree(parent.row())
+                {
+                    self.of(parent).above_moves.insert(parent.row());
+                    prefetch(nodes.block(parent).parents, parent.row());
+                    prefetch(nodes.outputs[parent.block()].tree_flags.ticks, parent.row());
+                    found.push(parent);
+                }
+            };
+            marks.moved.for_each(|row| climb(RowId::new(index, row), found));
+            // A generation at a time, so that the waits for memory overlap.
+            let mut next = 0;
+            while let Some(&place) = found.get(next) {
+                climb(place, found);
+                next += 1;
+            }
+            found.clear();
+        });
+    }
+
+    /// Whether its `TransformTreeChanged` is flagged, or will be by this run.
+    pub fn is_flagged(&self, nodes: &Nodes, place: RowId) -> bool {
+        nodes.outputs[place.block()].tree_flags.ticks.get(place.row()).is_some_and(|&tick| {
+            self.flags_trees && self.of(place).is_changed_tree(place.row()) || nodes.is_new(tick)
+        })
+    }
+
     pub fn is_moved_or_enabled(&self, place: RowId) -> bool {
-        let marks = &self.blocks[place.block as usize];
+        let marks = self.of(place);
         marks.moved.contains(place.row()) || marks.enabled.contains(place.row())
     }
 
     pub fn add_enabled(&mut self, place: RowId) {
-        self.blocks[place.block as usize].enabled.insert(place.row());
+        self.blocks[place.block()].enabled.insert(place.row());
         self.add(place);
     }
 
     pub fn is_dirty(&self, place: RowId) -> bool {
-        self.blocks[place.block as usize].dirty.contains(place.row())
+        self.of(place).dirty.contains(place.row())
     }
 
     pub fn add(&mut self, place: RowId) {
-        self.blocks[place.block as usize].dirty.insert(place.row());
+        self.blocks[place.block()].dirty.insert(place.row());
     }
 
     pub fn add_move(&mut self, place: RowId) {
-        self.blocks[place.block as usize].moved.insert(place.row());
+        self.blocks[place.block()].moved.insert(place.row());
         self.add(place);
     }
 
-    /// Sees to it that all below a dirty row is visited: by following `Children` from a few, and
-    /// with many, by visiting every row of every tree.
+    /// Sees to it that all below a dirty row is visited. One thread follows `Children` to a few rows.
+    /// It gives up where it is quicker for all threads to visit every row of every tree.
     pub fn reach_descendants(&mut self, nodes: &Nodes) {
         let in_trees =
             || nodes.blocks.iter().enumerate().filter(|(_, block)| !block.holds_childless_roots());
         let (dirty, all) = in_trees().fold((0, 0), |(dirty, all), (index, block)| {
             (dirty + self.blocks[index].dirty.count(), all + block.entities.len())
         });
-        if 4 * dirty > all {
-            for (index, block) in in_trees() {
-                let marks = &mut self.blocks[index];
-                marks.asking = Some(Rows::first(block.entities.len()).without(&marks.disabled));
-            }
-        } else {
-            for (index, _) in in_trees().filter(|(_, block)| !block.children.is_empty()) {
-                self.blocks[index].dirty.for_each(|row| self.parents.push(RowId::new(index, row)));
-            }
-            self.follow_children(nodes);
+        let most = all / (QUESTIONS_PER_CHILD * threads_for(all / QUESTIONS_PER_CHILD));
+        let left = most.checked_sub(dirty);
+        let visits_all = !left.is_some_and(|left| self.follow_children(nodes, left));
+        for (index, block) in in_trees().filter(|_| visits_all) {
+            let marks = &mut self.blocks[index];
+            marks.asking = Some(Rows::first(block.entities.len()).without(&marks.disabled));
         }
         self.effort = self.blocks.iter().map(|marks| marks.visited().count()).sum();
     }
 
-    /// A generation at a time, so that the waits for memory overlap.
-    fn follow_children(&mut self, nodes: &Nodes) {
+    /// A generation at a time, so that the waits for memory overlap. Says whether it reached them
+    /// all within `most` rows.
+    fn follow_children(&mut self, nodes: &Nodes, mut most: usize) -> bool {
+        for (index, block) in nodes.blocks.iter().enumerate() {
+            if !block.children.is_empty() {
+                self.blocks[index].dirty.for_each(|row| self.parents.push(RowId::new(index, row)));
+            }
+        }
         while !self.parents.is_empty() {
             for parent in self.parents.drain(..) {
-                self.children.extend(&nodes.block(parent).children[parent.row()]);
+                let children = &nodes.block(parent).children[parent.row()];
+                let Some(left) = most.checked_sub(children.len()) else {
+                    self.children.clear();
+                    return false;
+                };
+                most = left;
+                self.children.extend(children);
             }
             for child in self.children.drain(..).filter_map(|child| nodes.locate(child)) {
-                let dirty = &mut self.blocks[child.block as usize].dirty;
+                let dirty = &mut self.blocks[child.block()].dirty;
                 let block = nodes.block(child);
                 prefetch(block.entities, child.row());
                 prefetch(block.parents, child.row());
@@ -185,5 +213,6 @@ impl Marks {
                 dirty.insert(child.row());
             }
         }
+        true
     }
 }

@@ -7,10 +7,12 @@
 //! component and further columns for its change ticks. From the outside in:
 //!
 //! - [`NodeStorage`] is the system parameter. It only holds the right to those columns.
-//! - [`Nodes`] is its view for one run: a list of blocks, and the way from an `Entity` to its
-//!   [`RowId`]. That goes through the entity's archetype to its table's first block.
+//! - [`Nodes`] is its view for one run: a [`Hierarchy`], which is only read, and the [`Outputs`]
+//!   of each of its blocks. The way from an `Entity` to its [`RowId`] goes through its archetype.
 //! - A [`Block`] is some neighbouring rows of one table. A column that the table lacks is an empty
 //!   slice, so a loop asks once per block whether its rows have parents or affines.
+//! - [`SharedGlobals`] holds the `GlobalTransform`s of rows with children during the sweep, since
+//!   any thread may need any of those.
 //! - [`SpareViews`] keeps the view's vectors between runs, so that a steady frame allocates nothing.
 //!
 //! # Why it is sound
@@ -20,12 +22,16 @@
 //! 2. A table can also hold rows that the query rejects: entities disabled by a sparse-set
 //!    component. So the access is registered a second time with no filter, which covers those rows.
 //! 3. Each row is lent once, and there is one view at a time, so no `&mut` is aliased.
+//! 4. A row of [`SharedGlobals`] goes from unclaimed to claimed to finished, and never back. Only the
+//!    thread that has claimed it touches it until it is finished, and nobody writes it afterwards.
 
 #![expect(unsafe_code, reason = "argued in the module's documentation")]
 
-use core::cell::UnsafeCell;
+use core::cell::{Cell, UnsafeCell};
 use core::ops::Range;
 use core::panic::Location;
+use core::sync::atomic::AtomicU8;
+use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 use bevy::ecs::change_detection::{MaybeLocation, Tick};
 use bevy::ecs::component::ComponentId;
@@ -39,6 +45,7 @@ use bevy::prelude::*;
 use bevy::transform::components::TransformTreeChanged;
 
 use super::Hierarchies;
+use super::rules::NodeState;
 use crate::compat::{SystemAccess, widen};
 use crate::compose::{Inherit2d, Link};
 use crate::math::AffineTransform2d;
@@ -120,19 +127,24 @@ impl NodeStorage<'_, '_> {
         let archetypes = self.world.archetypes();
         // SAFETY: only the columns and rows of the registered access are touched below.
         let tables = &unsafe { self.world.storages() }.tables;
-        let SpareViews { blocks, mut slots, mut lent, mut disabled } = spare;
-        let mut blocks: Vec<Block> = recycle(blocks);
+        let SpareViews { blocks, outputs, mut starts, mut lent, mut disabled } = spare;
+        let (mut blocks, mut outputs) = (recycle(blocks), recycle(outputs));
         let [.., parent, children, _] = self.state.ids;
 
-        slots.clear();
-        slots.resize(archetypes.len(), NOT_LENT);
+        starts.clear();
+        starts.resize(archetypes.len(), NOT_LENT);
         lent.clear();
         lent.resize(tables.len(), NOT_LENT);
         let (mut lent_rows, mut accepted_rows) = (0, 0);
-        for archetype in self.state.query.matched_archetypes().map(|id| &archetypes[id]) {
+        // Tables of parents come first, so that the sweep seldom has to climb.
+        let matched = |are_parents: bool| {
+            let all = self.state.query.matched_archetypes().map(|id| &archetypes[id]);
+            all.filter(move |it| !it.is_empty() && it.contains(children) == are_parents)
+        };
+        for archetype in matched(true).chain(matched(false)) {
             let table = &tables[archetype.table_id()];
             let is_in_tree = || table.has_column(parent) || table.has_column(children);
-            if archetype.is_empty() || is_in_tree() != (hierarchies == Hierarchies::Trees) {
+            if is_in_tree() != (hierarchies == Hierarchies::Trees) {
                 continue;
             }
             let (first, count) =
@@ -142,16 +154,20 @@ impl NodeStorage<'_, '_> {
                 lent_rows += count;
                 for row in (0..count).step_by(BLOCK) {
                     // SAFETY: the query accepts this table, and `lent` keeps it from coming twice.
-                    blocks.push(unsafe { self.lend(table, row..(row + BLOCK).min(count)) });
+                    let (block, output) =
+                        unsafe { self.lend(table, row..(row + BLOCK).min(count)) };
+                    blocks.push(block);
+                    outputs.push(output);
                 }
             }
-            slots[archetype.id().index()] = *first;
+            starts[archetype.id().index()] = *first;
             accepted_rows += archetype.len() as usize;
         }
 
         disabled.clear();
         if accepted_rows < lent_rows {
-            for archetype in archetypes.iter().filter(|other| slots[other.id().index()] == NOT_LENT)
+            for archetype in
+                archetypes.iter().filter(|other| starts[other.id().index()] == NOT_LENT)
             {
                 let first = lent[archetype.table_id().as_usize()];
                 let rows = if first == NOT_LENT { &[] } else { archetype.entities() };
@@ -159,34 +175,38 @@ impl NodeStorage<'_, '_> {
                     .extend(rows.iter().map(|row| RowId::in_table(first, row.table_row().index())));
             }
         }
-        let (entities, last_run, this_run) = (self.world.entities(), self.last_run, self.this_run);
-        Nodes { blocks, slots, lent, disabled, entities, last_run, this_run }
+        let hierarchy = Hierarchy { blocks, starts, entities: self.world.entities() };
+        let (last_run, this_run) = (self.last_run, self.this_run);
+        Nodes { hierarchy, outputs, lent, disabled, last_run, this_run }
     }
 
     /// # Safety
     ///
     /// The query must accept an archetype of this table, and no row may be lent twice.
-    unsafe fn lend<'w>(&self, table: &'w Table, rows: Range<usize>) -> Block<'w> {
+    unsafe fn lend<'w>(&self, table: &'w Table, rows: Range<usize>) -> (Block<'w>, Outputs<'w>) {
         let [transform, global, affine, inherit, parent, children, tree] = self.state.ids;
         let changed = |id| table.get_changed_ticks_slice_for(id);
         let added = |id| table.get_added_ticks_slice_for(id);
         let is_root = !table.has_column(parent);
-        // SAFETY: each id is paired with its own type. The three points above cover the aliasing.
+        // SAFETY: each id is paired with its own type. The first three points above cover the aliasing.
         unsafe {
             let flags = |id| Flags {
                 ticks: &mut *part(changed(id), &rows),
                 callers: table.get_changed_by_slice_for(id).map(|column| &mut *part(column, &rows)),
             };
-            Block {
+            let outputs = Outputs {
+                globals: &mut *part(table.get_data_slice_for(global), &rows),
+                global_flags: flags(global),
+                tree_flags: flags(tree),
+            };
+            let block = Block {
                 entities: &table.entities()[rows.clone()],
                 transforms: &*part(table.get_data_slice_for(transform), &rows),
                 affines: &*part(table.get_data_slice_for(affine), &rows),
                 inherits: &*part(table.get_data_slice_for(inherit), &rows),
                 parents: &*part(table.get_data_slice_for(parent), &rows),
                 children: &*part(table.get_data_slice_for(children), &rows),
-                globals: &mut *part(table.get_data_slice_for(global), &rows),
-                global_flags: flags(global),
-                tree_flags: flags(tree),
+                shared: SharedGlobals { states: &[], globals: Globals::none() },
                 moved: [changed(transform), changed(parent)].map(|ticks| &*part(ticks, &rows)),
                 global_added: &*part(added(global), &rows),
                 affine_ticks: [
@@ -195,7 +215,8 @@ impl NodeStorage<'_, '_> {
                     added(children).filter(|_| is_root),
                 ]
                 .map(|ticks| &*part(ticks, &rows)),
-            }
+            };
+            (block, outputs)
         }
     }
 }
@@ -208,70 +229,131 @@ fn part<T>(column: Option<&[UnsafeCell<T>]>, rows: &Range<usize>) -> *mut [T] {
 
 const NOT_LENT: u32 = u32::MAX;
 
-/// A row of one of [`Nodes::blocks`].
-#[derive(Clone, Copy)]
-pub(super) struct RowId {
-    pub block: u32,
-    row: u32,
-}
+/// A row of one of [`Hierarchy::blocks`].
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct RowId(u32);
 
 impl RowId {
+    #[inline(always)]
     pub fn new(block: usize, row: usize) -> Self {
-        Self { block: block as u32, row: row as u32 }
+        Self::in_table(block as u32, row)
+    }
+
+    /// A table's blocks follow each other.
+    #[inline(always)]
+    fn in_table(first_block: u32, row: usize) -> Self {
+        Self(first_block * BLOCK as u32 + row as u32)
     }
 
     #[inline(always)]
-    fn in_table(first_block: u32, row: usize) -> Self {
-        Self::new(first_block as usize + row / BLOCK, row % BLOCK)
+    pub fn block(self) -> usize {
+        self.0 as usize / BLOCK
     }
 
+    #[inline(always)]
     pub fn row(self) -> usize {
-        self.row as usize
+        self.0 as usize % BLOCK
     }
 }
 
+/// Rows, each with its parent. Children come first.
+pub(super) type Path = Vec<(RowId, Option<RowId>)>;
+
 /// The entities with a `Transform` and a `GlobalTransform`: those in trees, or all others.
+#[derive(Deref)]
 pub(super) struct Nodes<'w> {
-    pub blocks: Vec<Block<'w>>,
+    #[deref]
+    pub hierarchy: Hierarchy<'w>,
+    /// By block.
+    pub outputs: Vec<Outputs<'w>>,
     pub last_run: Tick,
     pub this_run: Tick,
     /// Rows of the blocks that must be left alone.
     pub disabled: Vec<RowId>,
-    /// Where the blocks of each archetype begin, and those of each table.
-    slots: Vec<u32>,
+    /// Where the blocks of each table begin.
     lent: Vec<u32>,
-    entities: &'w Entities,
 }
 
 impl<'w> Nodes<'w> {
-    pub fn block(&self, place: RowId) -> &Block<'w> {
-        &self.blocks[place.block as usize]
-    }
-
-    #[inline(always)]
-    pub fn locate(&self, entity: Entity) -> Option<RowId> {
-        let location = self.entities.get_spawned(entity).ok()?;
-        let first = *self.slots.get(location.archetype_id.index())?;
-        (first != NOT_LENT).then(|| RowId::in_table(first, location.table_row.index()))
-    }
-
     #[inline(always)]
     pub fn is_new(&self, tick: Tick) -> bool {
         tick.is_newer_than(self.last_run, self.this_run)
     }
 
+    /// The stored value, and the tick at which it changed.
+    #[inline(always)]
+    pub fn global(&self, place: RowId) -> (GlobalTransform, Tick) {
+        let outputs = &self.outputs[place.block()];
+        (outputs.globals[place.row()], outputs.global_flags.ticks[place.row()])
+    }
+
+    /// Moves the `GlobalTransform`s of the rows with children out of `outputs`, into [`Block::shared`].
+    pub fn share_parents(&mut self, states: &'w mut Vec<AtomicU8>) {
+        states.clear();
+        states.resize_with(self.blocks.iter().map(|block| block.children.len()).sum(), default);
+        let mut states = &states[..];
+        let pairs = self.hierarchy.blocks.iter_mut().zip(&mut self.outputs);
+        for (block, outputs) in pairs.filter(|(block, _)| !block.children.is_empty()) {
+            block.shared = SharedGlobals {
+                states: states.split_off(..block.children.len()).unwrap_or_default(),
+                globals: outputs.take_globals(),
+            };
+        }
+    }
+
+    pub fn into_spare(self) -> SpareViews {
+        let Self { hierarchy: Hierarchy { blocks, starts, .. }, outputs, lent, disabled, .. } =
+            self;
+        SpareViews { blocks: recycle(blocks), outputs: recycle(outputs), starts, lent, disabled }
+    }
+}
+
+pub(super) struct Hierarchy<'w> {
+    pub blocks: Vec<Block<'w>>,
+    /// Where the blocks of each archetype begin.
+    starts: Vec<u32>,
+    entities: &'w Entities,
+}
+
+impl<'w> Hierarchy<'w> {
+    #[inline(always)]
+    pub fn block(&self, place: RowId) -> &Block<'w> {
+        &self.blocks[place.block()]
+    }
+
+    #[inline(always)]
+    pub fn locate(&self, entity: Entity) -> Option<RowId> {
+        let location = self.entities.get_spawned(entity).ok()?;
+        let first = *self.starts.get(location.archetype_id.index())?;
+        (first != NOT_LENT).then(|| RowId::in_table(first, location.table_row.index()))
+    }
+
+    /// `None` for a gap in the chain. As in Bevy, an entity with no `Children` is one.
+    #[inline(always)]
+    pub fn find_parent(&self, entity: Entity) -> Option<RowId> {
+        self.locate(entity).filter(|&place| !self.block(place).children.is_empty())
+    }
+
+    #[inline(always)]
     pub fn parent(&self, place: RowId) -> Option<RowId> {
-        self.locate(self.block(place).parents.get(place.row())?.parent())
+        self.find_parent(self.block(place).parents.get(place.row())?.parent())
+    }
+
+    /// Lists `start` and its ancestors, up to one that `is_known`. A cycle may be listed twice.
+    #[inline(always)]
+    pub fn climb(&self, start: RowId, path: &mut Path, is_known: impl Fn(RowId) -> bool) {
+        let mut next = Some(start);
+        while let Some(place) = next {
+            let parent = self.parent(place);
+            path.push((place, parent));
+            // On a cycle, the end of the path meets its middle.
+            next = parent.filter(|&parent| !is_known(parent) && parent != path[path.len() / 2].0);
+        }
     }
 
     /// One more than the highest entity index.
     pub fn index_limit(&self) -> usize {
         self.entities.len() as usize
-    }
-
-    pub fn into_spare(self) -> SpareViews {
-        let Self { blocks, slots, lent, disabled, .. } = self;
-        SpareViews { blocks: recycle(blocks), slots, lent, disabled }
     }
 }
 
@@ -279,15 +361,15 @@ impl<'w> Nodes<'w> {
 #[derive(Default)]
 pub(super) struct SpareViews {
     blocks: Vec<Block<'static>>,
-    slots: Vec<u32>,
+    outputs: Vec<Outputs<'static>>,
+    starts: Vec<u32>,
     lent: Vec<u32>,
     disabled: Vec<RowId>,
 }
 
 /// Empties a vector and changes its lifetime. `collect` reuses the allocation.
-#[expect(clippy::unnecessary_filter_map, reason = "`filter` would keep the lifetime")]
-fn recycle<'new>(blocks: Vec<Block<'_>>) -> Vec<Block<'new>> {
-    blocks.into_iter().filter_map(|_| None).collect()
+fn recycle<Old, New>(items: Vec<Old>) -> Vec<New> {
+    items.into_iter().filter_map(|_| None).collect()
 }
 
 /// Neighbouring rows of one table. A column that the table lacks is empty.
@@ -298,15 +380,34 @@ pub(super) struct Block<'w> {
     pub inherits: &'w [Inherit2d],
     pub parents: &'w [ChildOf],
     pub children: &'w [Children],
-    pub globals: &'w mut [GlobalTransform],
-    pub global_flags: Flags<'w>,
-    /// Of `TransformTreeChanged`.
-    pub tree_flags: Flags<'w>,
+    pub shared: SharedGlobals<'w>,
     /// With `global_added`, the ticks that Bevy's pass watches.
     pub moved: [&'w [Tick]; 2],
     pub global_added: &'w [Tick],
     /// The ticks of our components, and of a root's first child.
     pub affine_ticks: [&'w [Tick]; 3],
+}
+
+/// The columns of a block that the pass writes.
+pub(super) struct Outputs<'w> {
+    pub globals: &'w mut [GlobalTransform],
+    pub global_flags: Flags<'w>,
+    /// Of `TransformTreeChanged`.
+    pub tree_flags: Flags<'w>,
+}
+
+impl<'w> Outputs<'w> {
+    pub fn take_globals(&mut self) -> Globals<'w> {
+        fn cells<'w, T>(column: &mut &'w mut [T]) -> &'w [Cell<T>] {
+            Cell::from_mut(core::mem::take(column)).as_slice_of_cells()
+        }
+        let Self { globals, global_flags: Flags { ticks, callers }, .. } = self;
+        Globals {
+            values: cells(globals),
+            ticks: cells(ticks),
+            callers: callers.as_mut().map(cells),
+        }
+    }
 }
 
 /// The change detection of one column.
@@ -317,11 +418,112 @@ pub(super) struct Flags<'w> {
 
 impl Flags<'_> {
     #[inline(always)]
-    pub fn set_changed(&mut self, row: usize, now: Tick) {
-        if let Some(tick) = self.ticks.get_mut(row) {
-            *tick = now;
-            self.callers.as_mut().map(|callers| callers[row] = Location::caller());
+    pub fn set_changed(&mut self, rows: Range<usize>, now: Tick) {
+        if let Some(ticks) = self.ticks.get_mut(rows.clone()) {
+            ticks.fill(now);
+            self.callers.as_mut().map(|callers| callers[rows].fill(Location::caller()));
         }
+    }
+}
+
+/// A block's `GlobalTransform`s, as one thread writes them.
+pub(super) struct Globals<'w> {
+    values: &'w [Cell<GlobalTransform>],
+    ticks: &'w [Cell<Tick>],
+    callers: MaybeLocation<&'w [Cell<&'static Location<'static>>]>,
+}
+
+impl Globals<'_> {
+    fn none() -> Self {
+        Self { values: &[], ticks: &[], callers: MaybeLocation::new(&[]) }
+    }
+
+    #[inline(always)]
+    pub fn row(&self, row: usize) -> GlobalMut<'_> {
+        let caller = self.callers.map(|callers| &callers[row]);
+        GlobalMut { value: &self.values[row], tick: &self.ticks[row], caller }
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, row: usize) {
+        prefetch(self.values, row);
+        prefetch(self.ticks, row);
+    }
+}
+
+pub(super) struct GlobalMut<'a> {
+    value: &'a Cell<GlobalTransform>,
+    tick: &'a Cell<Tick>,
+    caller: MaybeLocation<&'a Cell<&'static Location<'static>>>,
+}
+
+impl GlobalMut<'_> {
+    #[inline(always)]
+    pub fn get(&self) -> Affine3A {
+        self.value.get().affine()
+    }
+
+    #[inline(always)]
+    pub fn set(&self, world: Affine3A, now: Tick) {
+        self.value.set(world.into());
+        self.tick.set(now);
+        self.caller.map(|caller| caller.set(Location::caller()));
+    }
+}
+
+/// A block's `GlobalTransform`s, each of which is finished once, by the first thread to need it.
+pub(super) struct SharedGlobals<'w> {
+    /// Zero, [`CLAIMED`], or [`FINISHED`] with the bits of a [`NodeState`].
+    states: &'w [AtomicU8],
+    globals: Globals<'w>,
+}
+
+const CLAIMED: u8 = 1;
+const FINISHED: u8 = 1 << 7;
+
+// SAFETY: the cells come from slices that were lent exclusively, and are guarded as in point 4.
+unsafe impl Sync for SharedGlobals<'_> {}
+// SAFETY: as above.
+unsafe impl Send for SharedGlobals<'_> {}
+
+/// A row that is finished, and so is only read.
+#[derive(Clone, Copy)]
+pub(super) struct Finished<'a> {
+    pub state: NodeState,
+    value: &'a Cell<GlobalTransform>,
+}
+
+impl Finished<'_> {
+    #[inline(always)]
+    pub fn world(self) -> Affine3A {
+        self.value.get().affine()
+    }
+
+    #[inline(always)]
+    pub fn prefetch(self) {
+        prefetch(core::slice::from_ref(self.value), 0);
+    }
+}
+
+impl SharedGlobals<'_> {
+    #[inline(always)]
+    pub fn get(&self, row: usize) -> Option<Finished<'_>> {
+        let state = NodeState(self.states[row].load(Acquire).checked_sub(FINISHED)?);
+        Some(Finished { state, value: &self.globals.values[row] })
+    }
+
+    /// If another thread has claimed the row, this waits for its one product instead.
+    #[inline(always)]
+    pub fn finish(&self, row: usize, write: impl FnOnce(GlobalMut<'_>) -> NodeState) {
+        let state = &self.states[row];
+        if state.load(Relaxed) != 0 || state.compare_exchange(0, CLAIMED, Acquire, Relaxed).is_err()
+        {
+            while state.load(Relaxed) == CLAIMED {
+                std::thread::yield_now();
+            }
+            return;
+        }
+        state.store(FINISHED | write(self.globals.row(row)).0, Release);
     }
 }
 
@@ -335,10 +537,6 @@ impl Block<'_> {
         self.parents.is_empty() && self.children.is_empty()
     }
 
-    pub fn holds_leaves(&self) -> bool {
-        !self.parents.is_empty() && self.children.is_empty()
-    }
-
     pub fn holds_plain_childless_roots(&self) -> bool {
         self.holds_childless_roots() && !self.has_affine()
     }
@@ -349,22 +547,11 @@ impl Block<'_> {
     }
 
     #[inline(always)]
-    pub fn prefetch_link(&self, row: usize) {
+    pub fn prefetch(&self, row: usize) {
         prefetch(self.transforms, row);
         prefetch(self.affines, row);
-    }
-
-    /// Writes and flags the row, unless it holds that value already. As in Bevy, a child keeps the
-    /// sign of a zero, and a root does not.
-    #[inline(always)]
-    pub fn set_global(&mut self, row: usize, world: Affine3A, now: Tick) {
-        let old = self.globals[row].affine();
-        let bits = |matrix: Affine3A| matrix.to_cols_array().map(f32::to_bits);
-        let is_equal = old.translation == world.translation && old.matrix3 == world.matrix3;
-        if !is_equal || self.parents.is_empty() && bits(old) != bits(world) {
-            self.globals[row] = world.into();
-            self.global_flags.set_changed(row, now);
-        }
+        prefetch(self.entities, row);
+        self.shared.globals.prefetch(row);
     }
 }
 

@@ -1,157 +1,223 @@
-//! Decides what becomes of each row, and writes it.
+//! Computes the visited rows, and writes them.
+//!
+//! A thread takes a block at a time. If a row's parent is not finished, the thread climbs to an
+//! ancestor that is, and finishes those between on its way down, whichever blocks they are in.
 
-use std::sync::Mutex;
+use core::sync::atomic::AtomicU8;
 
-use bevy::ecs::change_detection::Tick;
 use bevy::math::Affine3A;
 use bevy::prelude::*;
+use bevy::utils::Parallel;
 
-use super::branches::Branches;
 use super::marks::{BlockMarks, Marks};
 use super::parallel::par_for_each;
-use super::storage::{Block, Nodes, prefetch};
-use super::under_affine::UnderAffine;
-use crate::compose::Link;
+use super::rows::{BATCH, Rows};
+use super::rules::{NodeState, Rules};
+use super::storage::{
+    Block, Finished, GlobalMut, Globals, Hierarchy, Nodes, Outputs, Path, RowId, prefetch,
+};
 
-/// What becomes of an entity in this run.
-#[derive(Clone, Copy, Default)]
-pub(super) struct NodeState {
-    /// Its chain reaches a root, and not a gap or a cycle.
-    is_rooted: bool,
-    is_dirty: bool,
-    pub is_under_affine: bool,
-    /// One that is dirty may still be another pass's to write.
-    pub is_written: bool,
+/// So many generations of a batch's ancestors are requested from memory before they are needed.
+const GENERATIONS_AHEAD: usize = 6;
+
+/// Buffers that are kept between runs.
+#[derive(Default)]
+pub(super) struct Sweep {
+    /// One for each row that has children.
+    states: Vec<AtomicU8>,
+    paths: Parallel<Path>,
 }
 
-#[derive(Clone, Copy)]
-pub(super) struct Rules<'a> {
-    pub now: Tick,
-    pub is_confined: bool,
-    pub crosses_gaps: bool,
-    /// Bevy flags a root whose `Transform` was written, even with the same value. An engine takes
-    /// that as the order to put a body back.
-    pub flags_moved_roots: bool,
-    pub under_affine: &'a UnderAffine,
-    /// The entities whose affine holds NaN or infinity.
-    pub non_finite: &'a Mutex<Vec<Entity>>,
-}
-
-impl Rules<'_> {
-    #[inline(always)]
-    pub fn state(
-        self,
-        block: &Block,
-        row: usize,
-        is_dirty: bool,
-        parent: Option<NodeState>,
-    ) -> NodeState {
-        let was_under_affine = || self.under_affine.contains(block.entities[row]);
-        if parent.is_none() && !block.parents.is_empty() {
-            let is_rooted = self.crosses_gaps;
-            return NodeState {
-                is_rooted,
-                is_dirty,
-                is_under_affine: was_under_affine(),
-                is_written: false,
-            };
+impl Sweep {
+    pub fn run<'w>(&'w mut self, nodes: &mut Nodes<'w>, marks: &Marks, rules: Rules) {
+        if marks.effort == 0 {
+            return;
         }
-        let parent = parent.unwrap_or(NodeState { is_rooted: true, ..default() });
-        let (is_dirty, is_under_affine) =
-            (is_dirty | parent.is_dirty, block.has_affine() | parent.is_under_affine);
-        let is_ours = !self.is_confined || is_under_affine || was_under_affine();
-        NodeState {
-            is_dirty,
-            is_under_affine,
-            is_written: parent.is_rooted & is_dirty & is_ours,
-            ..parent
+        nodes.share_parents(&mut self.states);
+        let (writer, paths) = (Writer { hierarchy: &nodes.hierarchy, marks, rules }, &self.paths);
+        par_for_each(marks.effort, nodes.outputs.iter_mut().enumerate(), |(index, outputs)| {
+            let (block, block_marks) = (&writer.hierarchy.blocks[index], &marks.blocks[index]);
+            if marks.flags_trees {
+                let flags = &mut outputs.tree_flags;
+                block_marks.changed_trees().for_each_run(|run| flags.set_changed(run, rules.now));
+            }
+            let mut rows = block_marks.visited();
+            if block.holds_childless_roots() && !rules.is_confined {
+                writer.write_moved_roots(block, block_marks, outputs);
+                rows = rows.without(&block_marks.moved);
+            }
+            writer.write_block(
+                index,
+                &rows,
+                &outputs.take_globals(),
+                &mut paths.borrow_local_mut(),
+            );
+        });
+    }
+}
+
+struct Writer<'a, 'w> {
+    hierarchy: &'a Hierarchy<'w>,
+    marks: &'a Marks,
+    rules: Rules<'a>,
+}
+
+impl Writer<'_, '_> {
+    /// As Bevy does, this writes and flags a childless root without a look at what it holds.
+    fn write_moved_roots(&self, block: &Block, marks: &BlockMarks, outputs: &mut Outputs) {
+        let (rules, rows) = (&self.rules, marks.moved.without(&marks.skipped));
+        if rows.are_sparse(block) {
+            rows.for_each(|row| {
+                block.prefetch(row);
+                prefetch(outputs.globals, row);
+            });
+        }
+        rows.for_each_run(|run| {
+            let globals = outputs.globals[run.clone()].iter_mut();
+            if block.affines.is_empty() {
+                let transforms = &block.transforms[run.clone()];
+                globals
+                    .zip(transforms)
+                    .for_each(|(global, local)| *global = local.compute_affine().into());
+            } else {
+                let locals = run.clone().map(|row| rules.link(block, row).local());
+                globals.zip(locals).for_each(|(global, local)| *global = local.into());
+            }
+            outputs.global_flags.set_changed(run, rules.now);
+        });
+        if !rules.under_affine.is_unused() {
+            rows.for_each(|row| rules.under_affine.set(block.entities[row], block.has_affine()));
         }
     }
 
-    #[inline(always)]
-    pub fn link(self, block: &Block, row: usize) -> Link {
-        if block.affines.get(row).is_some_and(|affine| !affine.is_finite()) {
-            self.report(block.entities[row]);
-        }
-        block.link(row)
-    }
-
-    #[inline(always)]
-    fn store(self, block: &mut Block, row: usize, state: NodeState, world: Affine3A) {
-        block.set_global(row, world, self.now);
-        self.under_affine.set(block.entities[row], state.is_under_affine);
-    }
-
-    #[cold]
-    fn report(self, entity: Entity) {
-        _ = self.non_finite.lock().map(|mut found| found.push(entity));
-    }
-}
-
-/// Flags `TransformTreeChanged` on the moved rows and their ancestors, as Bevy does. Rapier reruns
-/// Bevy's pass, and moves nothing without those flags.
-pub(super) fn flag_trees(nodes: &mut Nodes, marks: &Marks, ancestors: &Branches) {
-    let now = nodes.this_run;
-    for (block, marks) in nodes.blocks.iter_mut().zip(&marks.blocks) {
-        marks.moved.for_each(|row| block.tree_flags.set_changed(row, now));
-    }
-    for place in ancestors.places() {
-        nodes.blocks[place.block as usize].tree_flags.set_changed(place.row(), now);
-    }
-}
-
-pub(super) fn write(nodes: &mut Nodes, marks: &Marks, branches: &Branches, rules: Rules) {
-    par_for_each(marks.effort, nodes.blocks.iter_mut().zip(&marks.blocks), |(block, marks)| {
-        write_block(block, marks, branches, rules);
-    });
-}
-
-/// A branch's matrix is ready. Any other row is at most one product away from its parent's.
-fn write_block(block: &mut Block, marks: &BlockMarks, branches: &Branches, rules: Rules) {
-    let (rows, is_branch) = (marks.visited(), !block.children.is_empty());
-    if rows.are_sparse(block) {
-        rows.for_each(|row| {
-            prefetch(block.entities, row);
-            prefetch(block.globals, row);
-            prefetch(block.global_flags.ticks, row);
-            if !is_branch {
-                block.prefetch_link(row);
+    /// `own` is empty if the rows have children.
+    fn write_block(&self, index: usize, rows: &Rows, own: &Globals, path: &mut Path) {
+        let (block, marks) = (&self.hierarchy.blocks[index], &self.marks.blocks[index]);
+        let (mut parents, mut ancestors) = ([None; BATCH], [RowId::new(0, 0); BATCH]);
+        let is_sparse = rows.are_sparse(block);
+        rows.for_each_batch(|batch| {
+            for &row in batch.iter().take_while(|_| is_sparse) {
+                block.prefetch(row);
+                own.prefetch(row);
             }
-        });
-        rows.for_each(|row| rules.under_affine.prefetch(block.entities[row]));
-    }
-    if rules.flags_moved_roots && !rules.is_confined && block.parents.is_empty() {
-        marks.moved.for_each(|row| {
-            if !is_branch
-                || branches.find(block.entities[row]).is_some_and(|(_, state)| state.is_written)
-            {
-                block.global_flags.set_changed(row, rules.now);
+            // In a loop of their own, these lookups wait for memory together.
+            for (&row, parent) in batch.iter().zip(&mut parents).take(block.parents.len()) {
+                *parent = self.hierarchy.find_parent(block.parents[row].parent());
             }
-        });
-    }
-    if is_branch {
-        rows.for_each(|row| {
-            if let Some((state, &world)) = branches.get(block.entities[row])
-                && state.is_written
-            {
-                rules.store(block, row, state, world);
+            let mut count = 0;
+            for &parent in parents[..batch.len()].iter().flatten() {
+                if (parent.block() != index || !rows.contains(parent.row()))
+                    && self.prefetch_parent(parent)
+                {
+                    (ancestors[count], count) = (parent, count + 1);
+                }
             }
-        });
-    } else if block.parents.is_empty() {
-        rows.for_each(|row| {
-            let state = rules.state(block, row, true, None);
-            if state.is_written {
-                rules.store(block, row, state, rules.link(block, row).local());
+            self.prefetch_ancestors(&mut ancestors[..count]);
+            for &row in batch.iter().take_while(|_| is_sparse) {
+                self.rules.under_affine.prefetch(block.entities[row]);
             }
-        });
-    } else {
-        rows.for_each(|row| {
-            if let Some((above, parent)) = branches.get(block.parents[row].parent()) {
-                let state = rules.state(block, row, marks.dirty.contains(row), Some(above));
-                if state.is_written {
-                    rules.store(block, row, state, rules.link(block, row).world(Some(parent)));
+            for (&row, &parent) in batch.iter().zip(&parents) {
+                let parent = parent.and_then(|it| self.get(it).or_else(|| self.climb_to(it, path)));
+                if block.children.is_empty() {
+                    self.write_row(block, marks, row, parent, own.row(row));
+                } else {
+                    self.finish(block, marks, row, parent);
                 }
             }
         });
     }
+
+    /// Returns true if the row is not finished, and so needs its own parent.
+    #[inline(always)]
+    fn prefetch_parent(&self, place: RowId) -> bool {
+        let block = self.hierarchy.block(place);
+        if let Some(finished) = block.shared.get(place.row()) {
+            finished.prefetch();
+            return false;
+        }
+        block.prefetch(place.row());
+        prefetch(block.parents, place.row());
+        true
+    }
+
+    fn prefetch_ancestors(&self, mut places: &mut [RowId]) {
+        for _ in 0..GENERATIONS_AHEAD {
+            let mut count = 0;
+            for index in 0..places.len() {
+                if let Some(parent) = self.hierarchy.parent(places[index])
+                    && places[..count].last() != Some(&parent)
+                    && self.prefetch_parent(parent)
+                {
+                    (places[count], count) = (parent, count + 1);
+                }
+            }
+            places = &mut places[..count];
+        }
+    }
+
+    #[inline(always)]
+    fn get(&self, place: RowId) -> Option<Finished<'_>> {
+        self.hierarchy.block(place).shared.get(place.row())
+    }
+
+    /// Finishes the row and its ancestors.
+    #[inline(never)]
+    fn climb_to(&self, start: RowId, path: &mut Path) -> Option<Finished<'_>> {
+        self.hierarchy.climb(start, path, |place| self.get(place).is_some());
+        while let Some((place, parent)) = path.pop() {
+            let block = self.hierarchy.block(place);
+            match parent.map(|parent| self.get(parent)) {
+                // Only the top of a cycle has a parent that is not finished.
+                Some(None) => block.shared.finish(place.row(), |_| default()),
+                parent => self.finish(block, self.marks.of(place), place.row(), parent.flatten()),
+            }
+        }
+        self.get(start)
+    }
+
+    /// For a row that has children.
+    #[inline(always)]
+    fn finish(&self, block: &Block, marks: &BlockMarks, row: usize, parent: Option<Finished>) {
+        block.shared.finish(
+            row,
+            #[inline(always)]
+            |global| self.write_row(block, marks, row, parent, global),
+        );
+    }
+
+    /// Only a value that differs is written and flagged.
+    #[inline(always)]
+    fn write_row(
+        &self,
+        block: &Block,
+        marks: &BlockMarks,
+        row: usize,
+        parent: Option<Finished>,
+        global: GlobalMut,
+    ) -> NodeState {
+        let rules = &self.rules;
+        let state = rules.state(block, row, marks.dirty.contains(row), parent.map(|it| it.state));
+        if !state.is_written() || marks.skipped.contains(row) {
+            return state;
+        }
+        rules.under_affine.set(block.entities[row], state.is_under_affine());
+        let world = rules.link(block, row).world(parent.map(Finished::world).as_ref());
+        let old = global.get();
+        // As in Bevy, a child keeps the sign of a zero, and a root does not.
+        let is_new_root =
+            || rules.flags_moved_roots && marks.moved.contains(row) || !has_same_bits(world, old);
+        if world.translation != old.translation
+            || world.matrix3 != old.matrix3
+            || parent.is_none() && is_new_root()
+        {
+            global.set(world, rules.now);
+        }
+        state
+    }
+}
+
+#[inline(always)]
+fn has_same_bits(a: Affine3A, b: Affine3A) -> bool {
+    let bits = |matrix: Affine3A| matrix.to_cols_array().map(f32::to_bits);
+    bits(a) == bits(b)
 }

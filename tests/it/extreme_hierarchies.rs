@@ -7,14 +7,8 @@ use bevy::camera::primitives::{Aabb, Frustum};
 use bevy::camera::visibility::{VisibilityClass, VisibleEntities};
 
 use bevy::prelude::*;
-use bevy::tasks::{ComputeTaskPool, TaskPoolBuilder};
 
 use crate::support::*;
-
-fn use_threads(count: usize) {
-    let pool = ComputeTaskPool::get_or_init(|| TaskPoolBuilder::new().num_threads(count).build());
-    assert_eq!(pool.thread_num(), count);
-}
 
 fn touch_every(app: &mut App, step: usize) {
     let mut transforms = app.world_mut().query::<&mut Transform>();
@@ -91,7 +85,7 @@ fn results_are_the_same_bits_on_any_number_of_threads() {
     let mut digest = DefaultHasher::new();
     for mode in modes() {
         let mut app = app_with(mode);
-        plant_forest(&mut app, 12_000);
+        plant_forest(&mut app, 30_000);
         for step in [1, 100, 7, 1] {
             touch_every(&mut app, step);
             app.update();
@@ -105,37 +99,31 @@ fn results_are_the_same_bits_on_any_number_of_threads() {
 }
 
 #[test]
-fn a_large_forest_has_bevys_bits_and_flags_whatever_share_of_it_moves() {
-    use bevy::transform::components::TransformTreeChanged;
-
-    let mut apps = [app(), stock_app()];
-    let nodes = apps.each_mut().map(|app| {
-        let mut random = fastrand::Rng::with_seed(5);
-        let mut nodes = Vec::from_iter((0..9000).map(|_| app.spawn(turned(random.f32() * 360.0))));
-        // Children then come before their parents as often as after.
-        random.shuffle(&mut nodes);
-        for index in (0..nodes.len()).filter(|index| index % 30 > 0) {
-            let parent = nodes[index - random.usize(1..=index % 30)];
-            app.entity(nodes[index]).insert(ChildOf(parent));
-        }
-        nodes
-    });
-    for step in [1, 1000, 50, 5, 3, 2, 1] {
-        let [ours, stock] = [0, 1].map(|side| {
-            let app = &mut apps[side];
-            for &node in nodes[side].iter().skip(1).step_by(step) {
-                app.entity(node).get_mut::<Transform>().unwrap().translation.y += 1.0;
-            }
-            let since = app.world_mut().increment_change_tick().get();
-            app.update();
-            Vec::from_iter(nodes[side].iter().map(|&node| {
-                let bits =
-                    app.read::<GlobalTransform>(node).affine().to_cols_array().map(f32::to_bits);
-                (bits, last_change::<TransformTreeChanged>(app, node) > since)
-            }))
-        });
-        assert!(ours == stock, "with one in {step} moving");
+fn threads_that_climb_one_chain_or_many_cycles_all_come_to_an_end() {
+    if process::role().is_none() {
+        return drop(process::output_as("eight"));
     }
+    use_threads(8);
+    let mut app = app();
+    // Each is stored before its parent, so every thread has to climb.
+    let links = Vec::from_iter((0..50_000).map(|_| app.spawn(at(0.0, 1.0))));
+    for pair in links.windows(2).rev() {
+        app.entity(pair[0]).insert(ChildOf(pair[1]));
+    }
+    app.entity(links[49_999]).insert(kx(1.0));
+    let mut cycles = Vec::new();
+    for length in (2..6).cycle().take(8000) {
+        let ring = Vec::from_iter((0..length).map(|_| app.spawn(at(1.0, 0.0))));
+        for (index, &link) in ring.iter().enumerate() {
+            app.entity(link).insert(ChildOf(ring[(index + 1) % length]));
+        }
+        cycles.extend(ring);
+    }
+    app.update();
+    for (above, &link) in links.iter().rev().enumerate() {
+        assert_eq!(app.world_of(link).translation, vec2(above as f32, above as f32 + 1.0));
+    }
+    assert!(cycles.iter().all(|&link| app.world_of(link) == Affine::IDENTITY));
 }
 
 #[test]

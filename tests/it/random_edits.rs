@@ -29,6 +29,17 @@ impl Editor {
         Self { app, random: Rng::with_seed(seed), nodes: Vec::new(), makes_gaps }
     }
 
+    /// Trees of 30, in which children come before their parents as often as after.
+    fn plant_forest(&mut self, count: usize) {
+        let Self { app, random, nodes, .. } = self;
+        nodes.extend((0..count).map(|_| app.spawn(turned(random.f32() * 360.0))));
+        random.shuffle(nodes);
+        for index in (0..count).filter(|index| index % 30 > 0) {
+            let parent = nodes[index - random.usize(1..=index % 30)];
+            app.entity(nodes[index]).insert(ChildOf(parent));
+        }
+    }
+
     fn frame(&mut self) {
         for _ in 0..self.random.usize(0..8) {
             self.edit();
@@ -66,7 +77,10 @@ impl Editor {
             (18..=19, _) => _ = entity.remove::<Inherit2d>(),
             (20..=21, _) if !would_loop => _ = entity.insert(ChildOf(other)),
             (22, _) => _ = entity.remove::<ChildOf>(),
-            (23, _) => entity.despawn(),
+            (23, _) => {
+                entity.despawn();
+                self.nodes.retain(|&node| world.get_entity(node).is_ok());
+            }
             (24, _) if self.nodes.len() > 1 => world.run_schedule(Rerun),
             (25, true) => _ = entity.insert(Disabled),
             (26, true) => _ = entity.remove::<Transform>(),
@@ -85,13 +99,16 @@ impl Editor {
             }
             _ => {}
         }
-        self.nodes.retain(|&node| self.app.world().get_entity(node).is_ok());
     }
 }
 
 /// The entity first, the root last.
 fn chain(world: &World, entity: Entity) -> Vec<Entity> {
     std::iter::successors(Some(entity), |&link| world.get(link).map(ChildOf::parent)).collect()
+}
+
+fn is_plain(world: &World, entity: Entity) -> bool {
+    world.get::<Affine>(entity).is_none() && world.get::<Inherit2d>(entity).is_none()
 }
 
 /// The rule from the manual, in 4×4 matrices. `None` at or below a gap.
@@ -145,10 +162,7 @@ fn expected_world(world: &World, entity: Entity) -> Option<DMat4> {
 /// stock app that has had the same edits shows where.
 fn is_under_a_miss_of_bevys(ours: &Editor, stock: &Editor, entity: Entity) -> bool {
     let world = ours.app.world();
-    let is_plain = |&link: &Entity| {
-        world.get::<Affine>(link).is_none() && world.get::<Inherit2d>(link).is_none()
-    };
-    chain(world, entity).into_iter().rev().take_while(is_plain).any(|link| {
+    chain(world, entity).into_iter().rev().take_while(|&link| is_plain(world, link)).any(|link| {
         let twin = stock.nodes[ours.nodes.iter().position(|&node| node == link).unwrap()];
         let stored = stock.app.read::<GlobalTransform>(twin).to_matrix().as_dmat4();
         !stored.abs_diff_eq(expected_world(world, link).unwrap(), 5e-3)
@@ -183,6 +197,49 @@ fn every_frame_matches_the_f64_product() {
 }
 
 #[test]
+fn a_forest_that_threads_share_matches_bevy_and_the_f64_product() {
+    use bevy::transform::components::TransformTreeChanged;
+
+    let Some(threads) = process::role() else {
+        return ["1", "2", "8"].into_iter().for_each(|threads| drop(process::output_as(threads)));
+    };
+    use_threads(threads.parse().unwrap());
+    let mut editors = [app(), stock_app()].map(|app| Editor::new(app, 5, false));
+    editors.iter_mut().for_each(|editor| editor.plant_forest(30_000));
+    let (mut plain, mut sheared) = (0, 0);
+    for step in [1, 1000, 50, 2] {
+        let since = editors.each_mut().map(|editor| {
+            (0..400).for_each(|_| editor.edit());
+            let since = editor.app.world_mut().increment_change_tick().get();
+            for &node in editor.nodes.iter().step_by(step) {
+                editor.app.entity(node).get_mut::<Transform>().unwrap().translation.y += 1.0;
+            }
+            editor.app.update();
+            since
+        });
+        let world = editors[0].app.world();
+        for (index, &node) in editors[0].nodes.iter().enumerate().step_by(3) {
+            let [ours, stock] = [0, 1].map(|side| {
+                let Editor { app, nodes, .. } = &editors[side];
+                let is_flagged =
+                    last_change::<TransformTreeChanged>(app, nodes[index]) > since[side];
+                (app.read::<GlobalTransform>(nodes[index]).to_matrix(), is_flagged)
+            });
+            assert_eq!(ours.1, stock.1, "the flag of {node}, with one in {step} moving");
+            if chain(world, node).iter().all(|&link| is_plain(world, link)) {
+                let [ours, stock] = [ours, stock].map(|it| it.0.to_cols_array().map(f32::to_bits));
+                assert_eq!(ours, stock, "{node}, with one in {step} moving");
+                plain += 1;
+            } else {
+                assert!(ours.0.as_dmat4().abs_diff_eq(expected_world(world, node).unwrap(), 5e-3));
+                sheared += 1;
+            }
+        }
+    }
+    assert!(plain > 10_000 && sheared > 300, "only {plain} and {sheared} comparisons");
+}
+
+#[test]
 fn plain_entities_get_the_very_bits_that_stock_bevy_gives() {
     for mode in modes() {
         let mut editors = [app_with(mode), stock_app()].map(|app| Editor::new(app, 7, false));
@@ -191,15 +248,12 @@ fn plain_entities_get_the_very_bits_that_stock_bevy_gives() {
             editors.iter_mut().for_each(Editor::frame);
             let [ours, stock] = &editors;
             let world = ours.app.world();
-            let is_plain = |&link: &Entity| {
-                world.get::<Affine>(link).is_none() && world.get::<Inherit2d>(link).is_none()
-            };
             let bits = |editor: &Editor, index: usize| {
                 let global = editor.app.read::<GlobalTransform>(editor.nodes[index]);
                 global.affine().to_cols_array().map(f32::to_bits)
             };
             for (index, &node) in ours.nodes.iter().enumerate() {
-                if chain(world, node).iter().all(is_plain) {
+                if chain(world, node).iter().all(|&link| is_plain(world, link)) {
                     assert_eq!(bits(ours, index), bits(stock, index), "frame {frame}, {node}");
                     checked += 1;
                 }

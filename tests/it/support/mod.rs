@@ -185,3 +185,10 @@ pub fn seeded(cases: u32) -> proptest::test_runner::Config {
     let rng_seed = proptest::test_runner::RngSeed::Fixed(2);
     proptest::test_runner::Config { cases, rng_seed, failure_persistence: None, ..default() }
 }
+
+/// The compute pool is global, so this needs a process of its own.
+pub fn use_threads(count: usize) {
+    use bevy::tasks::{ComputeTaskPool, TaskPoolBuilder};
+    let pool = ComputeTaskPool::get_or_init(|| TaskPoolBuilder::new().num_threads(count).build());
+    assert_eq!(pool.thread_num(), count);
+}
