@@ -32,12 +32,10 @@ fn lean_a_sign(mut commands: Commands, assets: Res<AssetServer>) {
 }
 
 fn mirror_a_rig(mut commands: Commands, assets: Res<AssetServer>) {
-    let flip = AffineTransform2d::from_reflection(Dir2::Y);
-    for (x, affine) in [(-220.0, AffineTransform2d::IDENTITY), (40.0, flip)] {
+    for (x, facing) in [(-220.0, 1.0), (40.0, -1.0)] {
         commands.spawn((
             Sprite::from_image(assets.load("fox.png")),
-            Transform::from_xyz(x, 200.0, 1.0),
-            affine,
+            Transform::from_xyz(x, 200.0, 1.0).with_scale(vec3(facing, 1.0, 1.0)),
             children![
                 (
                     Sprite::from_image(assets.load("flower.png")),

@@ -17,6 +17,7 @@ use crate::ui::UiAffine;
 ///
 /// Keyframes and clips blend by [`AffineTransform2d::interpolate`]; [`AffineLerpProperty`] is the
 /// other blend. As on a `Transform`, an additive clip multiplies the axes and adds its translation.
+/// Its target must already have an `AffineTransform2d`, since a clip cannot add one.
 ///
 /// ```
 /// # use bevy::{animation::AnimationTargetId, prelude::*};

@@ -3,7 +3,9 @@
 
 pub(crate) mod finder;
 mod ground;
+mod pools;
 pub(crate) mod reader;
+pub(crate) mod waters;
 
 use core::ops::Range;
 
@@ -25,7 +27,7 @@ use ground::Ground;
 #[derive(Default)]
 pub(crate) struct CastersInView {
     pub casters: Vec<Caster>,
-    /// The waters that a camera may see.
+    /// The waters that the present camera may see. Each pool of a side view is one.
     pub waters: Vec<Water>,
     pub shapes: Vec<PlacedShape>,
     /// Pieces that are not shown as Bevy draws them, and why.
@@ -52,7 +54,7 @@ pub(crate) struct Caster {
 }
 
 pub(crate) struct Water {
-    pub entity: Entity,
+    /// From the back to the front.
     pub shapes: Range<usize>,
     pub settings: Water2d,
     /// The y of a side view's surface.
@@ -125,8 +127,8 @@ impl CastersInView {
     pub fn shown_by(&self, view: &View) -> impl Fn(&PlacedShape) -> bool + use<> {
         let shared =
             Vec::from_iter(self.layers.iter().map(|layers| layers.intersects(&view.layers)));
-        let (least, most) = (view.depths[0] - view.depth_gap, view.depths[1] + view.depth_gap);
-        move |shape| shape.is_visible && shared[shape.layers] && (least..=most).contains(&shape.z)
+        let depths = view.drawn_depths();
+        move |shape| shape.is_visible && shared[shape.layers] && depths.contains(&shape.z)
     }
 
     fn index_of(&mut self, layers: &RenderLayers) -> usize {
@@ -150,6 +152,7 @@ impl CastersInView {
         let (matrix, z) = (piece.global.to_affine_2d(), piece.global.translation().z);
         let shapes = &mut self.shapes;
         let emit = |shape: Shape| {
+            let z = shape.z.unwrap_or(z);
             let shape = Shape { place: matrix * shape.place, ..shape };
             shapes.push(PlacedShape {
                 shape,

@@ -18,3 +18,6 @@ pub(crate) use bevy_0_20::*;
 pub(crate) fn flip_signs(flip_x: bool, flip_y: bool) -> bevy::math::Vec2 {
     bevy::math::Vec2::from([flip_x, flip_y].map(|is_flipped| if is_flipped { -1.0 } else { 1.0 }))
 }
+
+#[cfg(feature = "bevy_ecs_tilemap")]
+pub(crate) mod tilemap;

@@ -17,7 +17,7 @@ pub(crate) struct LeftOut {
 impl LeftOut {
     pub const NOT_2D: &str = "is a Mesh3d, which has no shadow, reflection or replica in 2D";
 
-    pub const TILE_LAYER: &str = "is a layer of bevy_ecs_tilemap, which is neither water nor a caster until you turn on bevy_affine2d's feature `bevy_ecs_tilemap`, with one version of that crate in `cargo tree`";
+    pub const TILE_LAYER: &str = "is a layer of bevy_ecs_tilemap, which is no water, ground, caster or part of a replica until you turn on bevy_affine2d's feature `bevy_ecs_tilemap`, with one version of that crate in `cargo tree`";
 
     pub const SPRITE_MATERIAL: &str = "has a SpriteMaterial, and its shadow, its reflection and its replicas show the sprite without that";
 

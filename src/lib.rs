@@ -80,14 +80,14 @@
 //! | Feature | Default | Adds |
 //! |---|---|---|
 //! | `inspector` | yes | `AffineInspectorPlugin` and the `AffineEditor` widget. Implies `serde`, `css_svg` and `ui`. |
-//! | `shadows` | yes | Shadows, water and copies: `Caster2d`, `Lamp2d`, `Water2d`, `Replica2d`. |
+//! | `shadows` | yes | Shadows, water and copies: `Caster2d`, `Ground2d`, `Lamp2d`, `Water2d`, `Replica2d`. |
 //! | `motion` | yes | Springs and wind: `Spring2d`, `Sway2d`, `Wind2d`, `Pusher2d`. |
 //! | `y_sort` | yes | `YSort2d`, which draws what stands lower in front. |
 //! | `ui` | yes | `UiAffine`, for Bevy UI nodes. |
 //! | `serde` | yes | The stored form for scenes, and pose files: `AffinePose`, `PoseId`, `ApplyPoseFile`, `ApplyAffinePose`. |
 //! | `css_svg` | yes | `from_svg`, `from_css`, `to_svg` and `to_css`. |
 //! | `physics_tools` | yes | With an engine's feature: its debug outlines and picking follow what is drawn. |
-//! | `bevy_ecs_tilemap` | no | That crate's layers can be water and casters. Implies `shadows`. |
+//! | `bevy_ecs_tilemap` | no | That crate's layers take any affine, sway, are sorted, and can be water, ground and casters. Implies `shadows`. |
 //! | `animation` | no | `AffineProperty` and `AffineLerpProperty`, for Bevy's `AnimationPlayer`. |
 //! | `avian2d`, `rapier2d` | no | `ColliderFollowsAffine`, for that engine. Its simulation is right without the feature. |
 //!
@@ -154,6 +154,8 @@ pub mod motion;
 pub mod replica;
 #[cfg(feature = "shadows")]
 pub mod shadows;
+#[cfg(feature = "bevy_ecs_tilemap")]
+mod tile_layers;
 #[cfg(feature = "shadows")]
 pub mod water;
 #[cfg(feature = "y_sort")]
@@ -213,7 +215,7 @@ pub mod prelude {
     #[cfg(feature = "shadows")]
     pub use crate::{
         replica::{CopyOf, Replica2d, ReplicaAppExt},
-        shadows::{Caster2d, Lamp2d, NoCast2d, ShadowStyle2d, Sun2d},
+        shadows::{Caster2d, Ground2d, Lamp2d, NoCast2d, ShadowStyle2d, Sun2d},
         water::Water2d,
     };
 }

@@ -1,14 +1,16 @@
 //! Sets up shadows, water and replicas, and runs the steps of a frame in their order.
 //!
-//! Once a frame, the casters and the waters are listed with their shapes in the world. For each
-//! camera, [`shadows`] and [`water`] turn those in view into layers of the [`Frame`].
+//! Once a frame, the casters are listed with their shapes in the world. For each camera, so are the
+//! waters and the grounds, and [`shadows`] and [`water`] turn them all into layers of the [`Frame`].
 
 mod visible_area;
 
 use bevy::prelude::*;
 
 use crate::casters::CastersInView;
+use crate::casters::finder::PieceFinder;
 use crate::casters::reader::{CasterReader, Reading};
+use crate::casters::waters::{WaterData, Waters};
 use crate::layers::frame::{Frame, ViewFrame};
 use crate::layers::render;
 use crate::left_out::LeftOut;
@@ -23,8 +25,9 @@ use crate::pieces::{
 use crate::replica::{self, Replica2d};
 use crate::saved::Limits;
 use crate::schedule::when_resource_exists;
+use crate::shadows::grounds::GroundQueries;
 use crate::shadows::lights::{LampData, Lights};
-use crate::shadows::{self, Lamp2d, ShadowStyle2d, Sun2d};
+use crate::shadows::{self, Ground2d, Lamp2d, ShadowStyle2d, Sun2d};
 use crate::water;
 
 /// Does nothing without Bevy's sprite renderer, which may come before or after it.
@@ -33,13 +36,15 @@ pub(crate) struct LooksPlugin;
 impl Plugin for LooksPlugin {
     fn build(&self, app: &mut App) {
         app.register_type::<(Replica2d, shadows::stored::Shadow2d, Sun2d, CopyOf)>()
-            .register_type::<(Caster2d, NoCast2d, Lamp2d, ShadowStyle2d, Water2d)>()
+            .register_type::<(Caster2d, NoCast2d, Ground2d, Lamp2d, ShadowStyle2d, Water2d)>()
             .init_resource::<Sun2d>()
             .init_resource::<ShadowStyle2d>();
         rigs::track::<Caster2d>(app, 1.0);
         when_resource_exists::<Assets<ColorMaterial>>(app, |app| {
             replica::install(app);
             install_layers(app);
+            #[cfg(feature = "bevy_ecs_tilemap")]
+            crate::tile_layers::install(app);
         });
     }
 }
@@ -63,48 +68,44 @@ fn is_needed(
 fn plan_frame(
     world: &mut World,
     cameras: &mut QueryState<CameraData, With<Camera2d>>,
-    lamps: &mut QueryState<LampData>,
-    (mut reader, mut in_view): (Local<CasterReader>, Local<CastersInView>),
+    (lamps, waters): (&mut QueryState<LampData>, &mut QueryState<WaterData>),
+    (mut reader, mut grounds): (Local<CasterReader>, Local<GroundQueries>),
+    (mut pieces, mut in_view): (Local<PieceFinder>, Local<CastersInView>),
     (mut lights, mut limits): (Local<Lights>, Local<Limits>),
 ) {
-    let views = Vec::from_iter(cameras.iter(world).filter_map(|camera| View::new(world, camera)));
-    let rects = Vec::from_iter(views.iter().map(|view| view.bounds_in(default())));
     lights.update(world, lamps, world.resource::<Rigs>().near_bounds, &mut limits);
     let mut depths = core::mem::take(&mut *world.resource_mut::<Depths>());
+    let mut frame = core::mem::take(&mut *world.resource_mut::<Frame>());
+    frame.clear();
+    let seconds = world.get_resource::<Time<Virtual>>().map_or(0.0, Time::elapsed_secs_f64);
+    let mut unreflected = Vec::new();
     world.resource_scope(|world, mut outlines: Mut<Outlines>| {
-        let reading = Reading {
+        let mut reading = Reading {
             world,
             pictures: Pictures::of(world)?,
-            views: &rects,
+            pieces: &mut pieces,
             clip_of: &|caster| visible_area::clip_of(world, caster, &lights),
             limits: &mut limits,
             outlines: &mut outlines,
             depths: &mut depths,
             in_view: &mut in_view,
         };
-        reader.read(reading, world.resource());
+        reader.read(&mut reading, world.resource());
+        let waters = Waters::find(&mut reading, waters);
+        for view in cameras.iter(world).filter_map(|camera| View::new(world, camera)) {
+            waters.read(&mut reading, view.bounds_in(default()));
+            let levels = grounds.read(&mut reading, &view, lights.sun.z);
+            let (in_view, instances) = (&*reading.in_view, &mut frame.instances);
+            let mut planned = ViewFrame::new(view.camera);
+            // At equal depth, a shadow falls on the reflection.
+            water::plan(&view, in_view, seconds, instances, &mut planned, &mut unreflected);
+            let depths = (&*reading.depths, &levels);
+            shadows::plan(&view, in_view, &lights, depths, instances, &mut planned);
+            frame.views.extend((!planned.overlays.is_empty()).then_some(planned));
+        }
         Some(())
     });
     *world.resource_mut::<Depths>() = depths;
-
-    let mut frame = core::mem::take(&mut *world.resource_mut::<Frame>());
-    frame.clear();
-    let seconds = world.get_resource::<Time<Virtual>>().map_or(0.0, Time::elapsed_secs_f64);
-    let mut unreflected = Vec::new();
-    for view in &views {
-        let mut planned = ViewFrame::new(view.camera);
-        // At equal depth, a shadow falls on the reflection.
-        water::plan(view, &in_view, seconds, &mut frame.instances, &mut planned, &mut unreflected);
-        shadows::plan(
-            view,
-            &in_view,
-            &lights,
-            world.resource(),
-            &mut frame.instances,
-            &mut planned,
-        );
-        frame.views.extend((!planned.overlays.is_empty()).then_some(planned));
-    }
     *world.resource_mut::<Frame>() = frame;
 
     world.resource_scope(|world, mut left_out: Mut<LeftOut>| {

@@ -20,6 +20,7 @@ pages! {
     examples = "examples.md",
     shadows = "shadows.md",
     motion = "motion.md",
+    tile_layers = "tile-layers.md",
     inspector = "inspector.md",
     ui = "ui.md",
     web = "web.md",

@@ -18,7 +18,7 @@ use bevy::prelude::*;
 
 pub use settings::{Pusher2d, Spring2d, Sway2d, Wind2d};
 
-use crate::pieces::{RigSystems, UpdateRigs, rigs};
+use crate::pieces::{RigSystems, UpdateRigs, rigs, tile_rigs};
 
 /// No point of a bent rig is further from its origin than this many times its radius at rest.
 const FURTHEST_SPRING: f32 = 4.0;
@@ -34,6 +34,7 @@ impl Plugin for MotionPlugin {
         rigs::track::<Spring2d>(app, FURTHEST_SPRING);
         rigs::track::<Sway2d>(app, FURTHEST_SWAY);
         rigs::track::<Pusher2d>(app, FURTHEST_PUSH);
+        tile_rigs::act_on_tiles::<Sway2d>(app, true);
         let round_fixed_loop = (
             velocity::note_positions::<false>.after(BeforeFixedMainLoop).before(FixedMainLoop),
             velocity::note_positions::<true>.after(FixedMainLoop).before(AfterFixedMainLoop),

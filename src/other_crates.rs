@@ -69,7 +69,7 @@ const NEIGHBOURS: &[Neighbour] = &[
         name: "bevy_ecs_tilemap",
         marker: "bevy_ecs_tilemap::map::TilemapGridSize",
         loses: Loss::ShearOrMirror,
-        remedy: "Leave the map plain, and put the inverse affine on the camera.",
+        remedy: "Turn on bevy_affine2d's feature `bevy_ecs_tilemap`. If the layer has a material of its own, put the inverse affine on the camera instead.",
     },
     Neighbour {
         name: "bevy_vector_shapes",
@@ -167,6 +167,12 @@ impl Watch<'_, '_> {
         let marker =
             self.components.get_valid_id(marker).filter(|_| !self.has_affine.is_empty())?;
         let archetypes = self.archetypes.iter().filter(|archetype| archetype.contains(marker));
+        #[cfg(feature = "bevy_ecs_tilemap")]
+        let archetypes = {
+            let drawn_by_us =
+                self.components.get_valid_id(crate::compat::tilemap::standard_material());
+            archetypes.filter(move |archetype| drawn_by_us.is_none_or(|id| !archetype.contains(id)))
+        };
         let mut entities =
             archetypes.flat_map(|archetype| archetype.entities()).map(|entity| entity.id());
         entities.find(|&entity| match loss {

@@ -19,6 +19,7 @@ pub(crate) mod outlines;
 pub(crate) mod rest_pose;
 pub(crate) mod rest_shape;
 pub(crate) mod rigs;
+pub(crate) mod tile_rigs;
 pub(crate) mod upright;
 pub(crate) mod view;
 pub(crate) mod visible_area;
@@ -70,6 +71,7 @@ impl Plugin for PiecesPlugin {
             .init_resource::<outlines::Outlines>()
             .init_resource::<depths::Depths>()
             .init_resource::<Drawn>()
+            .init_resource::<tile_rigs::TileRigs>()
             .init_resource::<KnownComponents>();
         app.edit_schedule(UpdateRigs, |schedule| {
             schedule.set_executor(SingleThreadedExecutor::new()).add_systems((
@@ -78,6 +80,14 @@ impl Plugin for PiecesPlugin {
                     .before(RigSystems::WidenVisibleArea),
                 changes::refresh_rigs.after(RigSystems::WidenVisibleArea).before(RigSystems::Move),
                 drawn::show.after(RigSystems::Move),
+                #[cfg(feature = "bevy_ecs_tilemap")]
+                (
+                    tile_rigs::listing::put_at_rest.before(RigSystems::WidenVisibleArea),
+                    tile_rigs::listing::list_tiles
+                        .after(changes::refresh_rigs)
+                        .before(RigSystems::Move),
+                )
+                    .ambiguous_with_all(),
             ));
         });
         // Bevy knows what is hidden, how large a mesh is and what a camera sees only after propagation.
@@ -105,6 +115,10 @@ impl Plugin for PiecesPlugin {
         when_resource_exists::<Assets<ColorMaterial>>(app, depths::install);
         after_all_plugins(app, |app| {
             app.insert_resource(KnownComponents::find(app.world()).unwrap_or_default());
+            if let Some(images) = app.get_added_plugins::<ImagePlugin>().first() {
+                let sampler = images.default_sampler.clone();
+                app.world_mut().resource_mut::<outlines::Outlines>().default_sampler = sampler;
+            }
         });
     }
 }

@@ -34,6 +34,8 @@ use crate::pieces::{BeforeSorting, Stray};
 use crate::schedule::AffineSystems;
 use changes::{Change, ChangeScans, Pieces};
 pub use component::Replica2d;
+#[cfg(feature = "bevy_ecs_tilemap")]
+pub(crate) use drawable::tinted;
 use groups::{CopyGroups, Settings};
 use materials::{GameMaterials, Materials};
 

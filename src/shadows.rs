@@ -1,18 +1,20 @@
 //! Shadows from the sun and from lamps. The [manual](crate::manual::shadows) has examples.
 
-// This module plans one camera's shadows. They are one layer, just behind the rearmost figure. Flat
-// casters that lie further back, such as decks, receive that layer's shadows, and so need a second
-// layer for their own.
+// This module plans one camera's shadows. They are one layer, just behind the rearmost caster. Each
+// level that `grounds` finds gets a further layer, with the shadows of all casters in front of it.
 
 mod casting;
+pub(crate) mod grounds;
 pub(crate) mod lights;
 mod settings;
 pub(crate) mod stored;
 
 use bevy::prelude::*;
 
-use crate::casters::{Caster, CastersInView};
-use crate::layers::frame::{LayerBuilder, LayerKind, Overlay, OverlayKind, ViewFrame};
+use crate::casters::CastersInView;
+use crate::layers::frame::{
+    CHANNELS, LayerBuilder, LayerKind, LayerPlan, Overlay, OverlayKind, ViewFrame,
+};
 use crate::layers::gpu_data::{BlurPass, Instance, OverlayUniform, Shading};
 use crate::layers::grid::{Grid, with_margin};
 use crate::math::AffineTransform2d;
@@ -21,8 +23,9 @@ use crate::pieces::view::{View, overlap};
 pub use crate::pieces::{Caster2d, NoCast2d};
 use crate::saved::SMALLEST;
 use casting::Casting;
+use grounds::{Level, Levels};
 use lights::Lights;
-pub use settings::{Lamp2d, ShadowStyle2d, Sun2d};
+pub use settings::{Ground2d, Lamp2d, ShadowStyle2d, Sun2d};
 
 /// A wider blur gets a coarser layer.
 const WIDEST_BLUR_IN_TEXELS: f32 = 10.0;
@@ -34,7 +37,7 @@ pub(crate) fn plan(
     view: &View,
     in_view: &CastersInView,
     lights: &Lights,
-    depths: &Depths,
+    (depths, Levels { levels, behind }): (&Depths, &Levels),
     instances: &mut Vec<Instance>,
     planned: &mut ViewFrame,
 ) -> Option<()> {
@@ -49,18 +52,17 @@ pub(crate) fn plan(
     };
     let is_shown = in_view.shown_by(view);
     let casting = Casting { in_view, lights, shading, is_shown: &is_shown };
-    let shown =
-        |caster: &Caster| in_view.shapes[caster.shapes.clone()].iter().filter(|it| is_shown(it));
-    let back_of = |caster: &Caster| shown(caster).fold(f32::INFINITY, |back, it| back.min(it.z));
-    let casters = in_view.casters.iter().filter(|caster| caster.settings.shadow > 0.0);
-    let flats = casters.clone().filter(|caster| caster.is_flat());
 
-    // Returns the rearmost z of the casters that are in view, or that cast into it.
-    let draw = |builder: &mut LayerBuilder, casters: &mut dyn Iterator<Item = &Caster>| {
-        let mut rearmost = f32::INFINITY;
-        for caster in casters {
-            let casts_into_view = casting.draw(builder, caster);
-            for placed in shown(caster) {
+    // One part for the casters behind all levels, and one for those between each level and the next.
+    let mut rearmost = levels.first().map_or(f32::INFINITY, |level| level.back);
+    let parts = Vec::from_iter((0..=levels.len()).map(|part| {
+        let mut builder = LayerBuilder::new(instances, LayerKind::Shadows, grid, is_smooth);
+        for (index, caster) in in_view.casters.iter().enumerate() {
+            if caster.settings.shadow <= 0.0 || behind.get(index).is_some_and(|&it| it != part) {
+                continue;
+            }
+            let casts_into_view = casting.draw(&mut builder, caster);
+            for placed in in_view.shapes[caster.shapes.clone()].iter().filter(|it| is_shown(it)) {
                 let is_in_view =
                     || overlap(placed.bounds_under(view.pixel_from_world), view.pixels());
                 if placed.z < rearmost && (casts_into_view || is_in_view()) {
@@ -68,41 +70,59 @@ pub(crate) fn plan(
                 }
             }
         }
-        depths.back_of_layer(rearmost)
-    };
-    let mut builder = LayerBuilder::new(instances, LayerKind::Shadows, grid, is_smooth);
-    let figures = draw(&mut builder, &mut casters.filter(|it| !it.is_flat()));
-    // With no figure in view, a bird still casts onto a bridge.
-    let foremost_flat = flats.clone().map(back_of).filter(|z| z.is_finite()).reduce(f32::max);
-    let front = if figures.is_finite() { figures } else { foremost_flat.unwrap_or(figures) };
-    let is_deck = |caster: &&Caster| lights.sun.z.is_none() && back_of(caster) < front;
-    let flyers = draw(&mut builder, &mut flats.clone().filter(|it| !is_deck(it)));
-    let upper = builder.finish();
-    let mut builder = LayerBuilder::new(instances, LayerKind::Shadows, grid, is_smooth);
-    let decks = draw(&mut builder, &mut flats.filter(is_deck));
+        builder.finish()
+    }));
 
-    let behind = |z: f32| (z - view.depth_gap).min(z.next_down());
-    let upper_z = lights.sun.z.unwrap_or(behind(figures.min(flyers)));
-    let mut in_front = None;
-    for (layer, z, key) in
-        [(upper, upper_z, Entity::PLACEHOLDER), (builder.finish(), behind(decks), view.camera)]
-    {
-        let Some(mut layer) = layer else {
-            continue;
-        };
+    let add = |planned: &mut ViewFrame, parts: &[Option<LayerPlan>], z: f32, mask: Option<Mask>| {
+        let mut parts = parts.iter().flatten();
+        let mut layer = parts.next()?.clone();
+        layer.batches.extend(parts.flat_map(|part| part.batches.iter().cloned()));
         let blur = || [Vec2::X, Vec2::Y].map(|axis| blur_pass(grid, axis * softness));
         layer.blur = (softness > 0.0).then(blur);
+        let uvs = [grid, mask.map_or(grid, |mask| mask.grid)].map(Grid::uv_from_world);
         let uniform = OverlayUniform {
             color: lights.sun.color.to_linear().to_vec4(),
             pixel_size: pixel_size.unwrap_or(0.0),
-            channel: Vec4::splat(f32::from(in_front.is_some())),
-            ..OverlayUniform::covering(view, view.pixels(), z, [grid.uv_from_world(); 2], 0.0)
+            channel: mask.map_or(Vec4::ZERO, |mask| Vec4::AXES[mask.channel]),
+            ..OverlayUniform::covering(view, view.pixels(), z, uvs, 0.0)
         };
-        let (layer, kind) = (planned.add(layer), OverlayKind::Shadows);
-        let mask = in_front.replace(layer);
-        planned.overlays.push(Overlay { key, kind, z, layer, mask, uniform });
+        let (layer, mask) = (planned.add(layer), mask.map(|mask| mask.layer));
+        planned.overlays.push(Overlay { kind: OverlayKind::Shadows, z, layer, mask, uniform });
+        Some(())
+    };
+    let unmarked = levels.iter().take_while(|level| !level.is_marked).count();
+    let z = lights.sun.z.unwrap_or(view.behind(depths.back_of_layer(rearmost)));
+    add(planned, &parts[..=unmarked], z, None);
+    let is_shaded = |&(index, _): &(usize, &Level)| parts[index + 1..].iter().any(Option::is_some);
+    let shaded = Vec::from_iter(levels.iter().enumerate().filter(is_shaded));
+    for group in shaded.chunks(CHANNELS) {
+        let grid = Grid::covering(view, view.pixel_from_world, view.pixels())?;
+        let mut builder = LayerBuilder::new(instances, LayerKind::Mask, grid, view.is_multisampled);
+        let seen = Vec::from_iter(group.iter().enumerate().filter(|&(channel, (_, level))| {
+            let before = builder.count();
+            for (shapes, coverage) in &level.mask {
+                for placed in in_view.shapes[shapes.clone()].iter().filter(|it| is_shown(it)) {
+                    builder.push_mask(&placed.shape, channel, *coverage);
+                }
+            }
+            builder.count() > before
+        }));
+        let Some(layer) = builder.finish().map(|mask| planned.add(mask)) else {
+            continue;
+        };
+        for (channel, &(index, level)) in seen {
+            add(planned, &parts[index + 1..], level.z, Some(Mask { layer, grid, channel }));
+        }
     }
     Some(())
+}
+
+/// Where a level's shape is.
+#[derive(Clone, Copy)]
+struct Mask {
+    layer: usize,
+    grid: Grid,
+    channel: usize,
 }
 
 fn grid_for(view: &View, softness: f32, pixel_size: Option<f32>) -> Option<Grid> {

@@ -12,7 +12,8 @@ use bevy::prelude::*;
 
 use crate::casters::{CastersInView, Water};
 use crate::layers::frame::{
-    LayerBuilder, LayerKind, LayerPlan, Overlay, OverlayKind, Paint, ViewFrame,
+    Brush, CHANNELS, Coverage, LayerBuilder, LayerKind, LayerPlan, Overlay, OverlayKind, Paint,
+    ViewFrame,
 };
 use crate::layers::gpu_data::{Instance, OverlayUniform, Shading};
 use crate::layers::grid::{Grid, with_margin};
@@ -23,7 +24,6 @@ use crate::saved::SMALLEST;
 
 /// In radians a second.
 const WAVE_SPEEDS: [f64; 2] = [2.1, -3.3];
-const CHANNELS: usize = 4;
 
 /// A water that this camera sees.
 struct SeenWater<'a> {
@@ -85,7 +85,6 @@ pub(crate) fn plan(
                 seconds,
             );
             planned.overlays.push(Overlay {
-                key: water.water.entity,
                 z: water.z,
                 layer,
                 kind: OverlayKind::Reflection,
@@ -113,7 +112,7 @@ impl<'a> SeenWater<'a> {
             water.settings.pixel_size.map_or(y, |size| (2.0 * y / size).round() * size / 2.0)
         };
         let mirror = water.surface.map(snap);
-        let z = (z + view.depth_gap).max(z.next_up());
+        let z = view.in_front_of(z);
         let is_seen = !pixels.is_empty()
             && mirror.is_none_or(f32::is_finite)
             && water.settings.tint.alpha() > 0.0;
@@ -223,6 +222,7 @@ impl Picture {
                 color: shape.color.to_linear().to_vec4(),
                 heights: if self.is_side_view { Vec3::Z } else { caster.heights(shape) },
                 detail: Vec4::ZERO,
+                brush: Brush::Plain,
             });
         }
         Some((grid, builder.finish()?))
@@ -252,21 +252,12 @@ fn draw_waters(
     grid: Grid,
     instances: &mut Vec<Instance>,
 ) -> Option<LayerPlan> {
-    let mut builder = LayerBuilder::new(instances, LayerKind::Water, grid, view.is_multisampled);
-    let (is_shown, matrix) = (in_view.shown_by(view), builder.onto_layer(default()));
-    for water in waters {
-        let key = water.water.settings.key().map(|key| key.oklab.extend(key.tolerance));
-        for placed in
-            in_view.shapes[water.water.shapes.clone()].iter().filter(|placed| is_shown(placed))
-        {
-            let shape = &placed.shape;
-            // A tint for the night must not turn water into land.
-            let tint = if shape.has_picture { Color::WHITE } else { shape.color };
-            builder.push(shape, matrix, default(), || Paint {
-                color: tint.to_linear().to_vec3().extend((water.channel % CHANNELS) as f32),
-                heights: Vec3::Z,
-                detail: key.filter(|_| !shape.has_own_material).unwrap_or(Vec4::NEG_ONE),
-            });
+    let mut builder = LayerBuilder::new(instances, LayerKind::Mask, grid, view.is_multisampled);
+    let is_shown = in_view.shown_by(view);
+    for SeenWater { water, channel, .. } in waters {
+        let coverage = Coverage::Solid(water.settings.key());
+        for placed in in_view.shapes[water.shapes.clone()].iter().filter(|it| is_shown(it)) {
+            builder.push_mask(&placed.shape, *channel, coverage);
         }
     }
     builder.finish()

@@ -9,11 +9,11 @@ mod sorting;
 use bevy::prelude::*;
 
 use crate::pieces::rigs::{self, note_arrival};
-use crate::pieces::{RigSystems, UpdateRigs};
+use crate::pieces::{RigSystems, UpdateRigs, tile_rigs};
 use crate::saved::saved_fields;
 
 /// Sorts everything at or below this entity, as one figure, by where its feet are on the screen.
-/// Lower is in front.
+/// Lower is in front. On a tile layer, it sorts each tile by its bottom edge.
 ///
 /// Only the z that is drawn changes, and not the `Transform`. The figures of one layer are drawn
 /// within the unit above the z that most of them have, so keep that unit free of other things.
@@ -52,6 +52,7 @@ pub(crate) struct YSortPlugin;
 impl Plugin for YSortPlugin {
     fn build(&self, app: &mut App) {
         rigs::track::<YSort2d>(app, 1.0);
+        tile_rigs::act_on_tiles::<YSort2d>(app, false);
         // Sorting writes z and motion writes the plane, so their order does not matter.
         let sort = sorting::sort.in_set(RigSystems::Move).ambiguous_with_all();
         app.register_type::<YSort2d>().add_systems(UpdateRigs, sort);

@@ -18,6 +18,14 @@ pub fn report() {
     let scenes: &[(&str, Scene, [u32; 2])] = &[
         #[cfg(feature = "bevy_ecs_tilemap")]
         ("A tile layer as water: 100 by 100, and 1,000 by 1,000", tile_layer, [100, 1000]),
+        #[cfg(feature = "bevy_ecs_tilemap")]
+        ("A sheared tile layer: 100 by 100, and 1,000 by 1,000", sheared_layer, [100, 1000]),
+        #[cfg(feature = "bevy_ecs_tilemap")]
+        (
+            "A casting layer that loses a tile a frame: 100 by 100, and 300 by 300",
+            dug_layer,
+            [100, 300],
+        ),
         ("A `TilemapChunk` as water: 80 by 80, and 256 by 256", chunk, [80, 256]),
         ("A tiled sea: 2,000 wide, and 100,000", sea, [2000, 100_000]),
         ("2,000 lamps, of which 60% reach 300, and then 30", lamps, [300, 30]),
@@ -63,18 +71,32 @@ fn with_water(mut app: App, is_water: bool, water: impl Bundle) -> App {
 /// That crate's own drawing is left out, since it would hide our share.
 #[cfg(feature = "bevy_ecs_tilemap")]
 fn tile_layer(side: u32, is_water: bool) -> App {
-    use bevy_ecs_tilemap::map::*;
-    use bevy_ecs_tilemap::prelude::{TileBundle, TilePos, TileStorage, TilemapAnchor};
-    let (mut app, size) = (casters(), TilemapSize { x: side, y: side });
-    let mut storage = TileStorage::empty(size);
-    for position in (0..side * side).map(|index| TilePos { x: index % side, y: index / side }) {
-        storage.set(&position, app.world_mut().spawn(TileBundle { position, ..default() }).id());
-    }
-    let texture = TilemapTexture::Single(app.world_mut().add_asset(disc(16)));
-    let cells =
-        (TilemapTileSize::new(16.0, 16.0), TilemapGridSize::new(16.0, 16.0), TilemapType::Square);
-    let drawn = (TilemapRenderSettings::default(), Transform::default(), Visibility::default());
-    with_water(app, is_water, (size, storage, texture, cells, TilemapAnchor::Center, drawn))
+    layer_with(side, is_water, Water2d::top_down())
+}
+
+#[cfg(feature = "bevy_ecs_tilemap")]
+fn sheared_layer(side: u32, is_sheared: bool) -> App {
+    layer_with(side, is_sheared, crate::tiles::SHEAR)
+}
+
+#[cfg(feature = "bevy_ecs_tilemap")]
+fn dug_layer(side: u32, casts: bool) -> App {
+    use bevy_ecs_tilemap::prelude::{TilePos, TileStorage};
+    let mut app = layer_with(side, casts, Caster2d::flat().with_height(8.0));
+    app.add_systems(Update, move |mut storage: Single<&mut TileStorage>, mut dug: Local<u32>| {
+        *dug += 1;
+        storage.remove(&TilePos { x: *dug % side, y: side / 2 });
+    });
+    app
+}
+
+/// Without that crate's plugin, whose own scan of a million tiles would drown what we add.
+#[cfg(feature = "bevy_ecs_tilemap")]
+fn layer_with(side: u32, condition: bool, bundle: impl Bundle) -> App {
+    let mut app = casters();
+    let layer = crate::tiles::spawn_layer(app.world_mut(), side);
+    insert_if(app.world_mut().entity_mut(layer), condition, bundle);
+    app
 }
 
 fn chunk(side: u32, is_water: bool) -> App {

@@ -2,7 +2,7 @@
 //!
 //! Arguments narrow the run: `cargo bench -- propagation 100000 2` is one table, at one size, on
 //! two threads. The tables are `stress`, `propagation`, `culling`, `physics`, `replicas`,
-//! `shadows`, `trees`, `plants`, `blocks`, `growth`, `memory`, `poses` and `inspector`.
+//! `shadows`, `trees`, `plants`, `blocks`, `tiles`, `growth`, `memory`, `poses` and `inspector`.
 
 mod culling;
 #[cfg(all(feature = "shadows", feature = "motion", feature = "y_sort"))]
@@ -25,6 +25,8 @@ mod scene;
 #[cfg(feature = "shadows")]
 mod shadows;
 mod stress;
+#[cfg(all(feature = "bevy_ecs_tilemap", feature = "motion", feature = "y_sort"))]
+mod tiles;
 mod timing;
 
 use std::process::Command;
@@ -87,6 +89,8 @@ fn main() -> std::io::Result<()> {
         ("trees", levels::report_trees as fn()),
         ("plants", levels::report_plants),
         ("blocks", levels::report_blocks),
+        #[cfg(feature = "bevy_ecs_tilemap")]
+        ("tiles", tiles::report),
         ("growth", growth::report),
     ] {
         if wants(table) {

@@ -18,13 +18,17 @@ pub const SCREEN: Vec2 = Vec2::new(1280.0, 720.0);
 pub struct Draws;
 
 pub fn rendered_game() -> App {
+    rendered_game_with(())
+}
+
+pub fn rendered_game_with<M>(more: impl bevy::app::Plugins<M>) -> App {
     let plugins = DefaultPlugins
         .set(RenderPlugin { synchronous_pipeline_compilation: true, ..default() })
         .disable::<PipelinedRenderingPlugin>()
         .disable::<bevy::winit::WinitPlugin>()
         .disable::<bevy::log::LogPlugin>();
     let mut app = App::new();
-    app.add_plugins((plugins, AffineTransform2dPlugin::default()));
+    app.add_plugins((plugins, AffineTransform2dPlugin::default())).add_plugins(more);
     while app.plugins_state() == bevy::app::PluginsState::Adding {
         std::thread::yield_now();
     }

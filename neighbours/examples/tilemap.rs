@@ -1,7 +1,6 @@
-//! An isometric world on a square bevy_ecs_tilemap, which cannot be sheared itself.
+//! An isometric world on a square bevy_ecs_tilemap, which one affine slants.
 //!
-//! The camera has the inverse of the view instead, so the world stays a plain grid. Click a tile,
-//! and the fox walks there.
+//! Within the map, all is a plain grid. Click a tile, and the fox walks there.
 
 use bevy::prelude::*;
 use bevy::sprite::Anchor;
@@ -23,8 +22,7 @@ fn main() {
             TilemapPlugin,
         ))
         .insert_resource(ClearColor(Color::srgb(0.12, 0.14, 0.24)))
-        // The cast is on the map, like everything else.
-        .insert_resource(Sun2d { cast: vec2(-0.5, 0.2), ..default() })
+        .insert_resource(Sun2d { cast: vec2(-0.6, -0.15), ..default() })
         .add_systems(Startup, setup)
         .add_systems(Update, (choose_tile, walk).chain())
         .run();
@@ -35,13 +33,8 @@ fn view() -> AffineTransform2d {
     AffineTransform2d::from_dimetric(CubeFace::Top)
 }
 
-/// On the camera, it slants the world. On a sprite, it stands the sprite up again.
-fn inverse_view() -> AffineTransform2d {
-    view().try_inverse().unwrap_or_default()
-}
-
 #[derive(Component)]
-#[require(AffineTransform2d = inverse_view(), Anchor::BOTTOM_CENTER, Caster2d, YSort2d)]
+#[require(Inherit2d::Position, Anchor::BOTTOM_CENTER, Caster2d, YSort2d)]
 struct Upright;
 
 #[derive(Component)]
@@ -63,10 +56,11 @@ fn grass(tile: TilePos) -> TileColor {
 }
 
 fn setup(mut commands: Commands, assets: Res<AssetServer>) {
-    commands.spawn((Camera2d, inverse_view()));
+    commands.spawn(Camera2d);
     commands.spawn((Text::new("Click a tile"), Node { margin: px(16).all(), ..default() }));
 
-    let (map, mut storage) = (commands.spawn_empty().id(), TileStorage::empty(SIZE));
+    let world = commands.spawn((view(), Visibility::default())).id();
+    let (map, mut storage) = (commands.spawn(ChildOf(world)).id(), TileStorage::empty(SIZE));
     for position in (0..SIZE.x).flat_map(|x| (0..SIZE.y).map(move |y| TilePos { x, y })) {
         let tile = TileBundle {
             position,
@@ -89,7 +83,8 @@ fn setup(mut commands: Commands, assets: Res<AssetServer>) {
 
     let standing = |file: &'static str, size: f32, tile: TilePos| {
         let place = Transform::from_translation(middle_of(tile).extend(0.0));
-        (Upright, Sprite::from_image(assets.load(file)), place.with_scale(vec3(size, size, 1.0)))
+        let place = place.with_scale(vec3(size, size, 1.0));
+        (Upright, Sprite::from_image(assets.load(file)), place, ChildOf(world))
     };
     for (x, y) in [(2, 8), (4, 4), (5, 9), (8, 8), (7, 1), (1, 3)] {
         commands.spawn(standing("tree.png", 0.55, TilePos { x, y }));
@@ -104,10 +99,10 @@ fn choose_tile(
     mut walker: Single<&mut Walker>,
     mut tiles: Query<(&TilePos, &mut TileColor)>,
 ) {
-    // The camera undoes its own affine, so this is a point of the plain map.
     if buttons.just_pressed(MouseButton::Left)
         && let Some(cursor) = window.cursor_position()
         && let Ok(point) = camera.0.viewport_to_world_2d(camera.1, cursor)
+        && let Some(point) = view().try_inverse().map(|to_map| to_map.transform_point(point))
         && let Some(goal) = TilePos::from_world_pos(&point, &SIZE, &GRID, &TILE, &SQUARE, &CENTER)
     {
         walker.goal = goal;

@@ -1,8 +1,10 @@
 #!/usr/bin/env python3
-"""Paints every PNG in assets/, and lays out the village. Needs Pillow: `pip install pillow`."""
+"""Paints every PNG in assets/, and lays out the two maps. Needs Pillow: `pip install pillow`."""
 
 from pathlib import Path
 
+import cliffs
+import cliffs_map
 import fox
 import scenery
 import village
@@ -33,6 +35,10 @@ def main() -> None:
     for name, picture in (things | others).items():
         save(f"village/{name}", picture)
     (ASSETS / "village/village.tmx").write_text(village_map.tmx(things))
+    pictures = {"Tiles": cliffs.tileset(), "Hero": others["hero"], "Sign": cliffs.sign(), "Tree": things["tree"]}
+    for name, picture in pictures.items():
+        save(f"cliffs/{name.lower()}", picture)
+    (ASSETS / "cliffs/cliffs.ldtk").write_text(cliffs_map.project(pictures))
 
 
 if __name__ == "__main__":

@@ -8,7 +8,9 @@ use crate::compat::renderer::PlainMaterial;
 use crate::disabled::query_with_disabled;
 use crate::hierarchy::Descendants;
 use crate::pieces::boundary::{Boundary, Root};
-use crate::pieces::geometry::is_tile_layer;
+use crate::pieces::geometry::{bounds_of, is_tile_layer};
+use crate::pieces::view::overlap;
+use crate::world_space::GlobalTransformExt;
 
 pub(crate) struct Piece<'w> {
     pub entity: Entity,
@@ -19,6 +21,18 @@ pub(crate) struct Piece<'w> {
     pub sprite: Option<(&'w Sprite, &'w Anchor)>,
     /// True if the piece is known to have no `SpriteMaterial`.
     pub is_plain: bool,
+}
+
+impl Piece<'_> {
+    pub fn z(&self) -> f32 {
+        self.global.translation().z
+    }
+
+    /// False only if its bounds are known, and lie outside this part of the world.
+    pub fn may_reach(&self, world: &World, rect: Rect) -> bool {
+        let own = bounds_of(world.entity(self.entity));
+        own.is_none_or(|own| overlap(self.global.to_affine_2d().transform_rect(own), rect))
+    }
 }
 
 type NodeData = (
@@ -47,6 +61,14 @@ impl PieceFinder {
     pub fn update(&mut self, world: &World) {
         self.enabled.update_archetypes(world);
         self.all.update_archetypes(world);
+    }
+
+    /// One entity, without its descendants.
+    pub fn get<'w>(&self, world: &'w World, entity: Entity) -> Option<Piece<'w>> {
+        let (placed, sprite, layers, _, (_, is_plain), _) =
+            self.enabled.get_manual(world, entity).ok()?;
+        let (global, shown) = placed?;
+        Some(Piece { entity, global, is_visible: shown.get(), layers, sprite, is_plain })
     }
 
     /// Parents come before their children.

@@ -10,7 +10,11 @@ use super::gpu_data::{BlurPass, Instance, OverlayUniform, Shading, axes};
 use super::grid::Grid;
 use crate::math::AffineTransform2d;
 use crate::pieces::geometry::{Shape, Source};
+use crate::pieces::outlines::ColorKey;
 use crate::pieces::view::overlap;
+
+/// The channels of a mask. Its fourth is needed for blending.
+pub(crate) const CHANNELS: usize = 3;
 
 #[derive(Resource, Default)]
 pub(crate) struct Frame {
@@ -48,10 +52,11 @@ pub(crate) enum LayerKind {
     Shadows,
     /// Premultiplied colour, and in a second texture the height of what is seen.
     Reflection { is_hdr: bool },
-    /// Where there is water. Waters that overlap have different channels.
-    Water,
+    /// Where there is water, or ground. Each has a channel that it shares with none that it overlaps.
+    Mask,
 }
 
+#[derive(Clone)]
 pub(crate) struct LayerPlan {
     pub kind: LayerKind,
     pub size: UVec2,
@@ -63,18 +68,34 @@ pub(crate) struct LayerPlan {
 #[derive(Clone)]
 pub(crate) struct Batch {
     pub source: Source,
-    pub is_block: bool,
+    pub brush: Brush,
     pub instances: Range<u32>,
+}
+
+/// What needs another pipeline within one layer.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Brush {
+    Plain,
+    Block,
+    /// Of a mask.
+    Channel(usize),
+}
+
+/// How much of a shape a mask takes.
+#[derive(Clone, Copy)]
+pub(crate) enum Coverage {
+    /// Its texels that are at least half opaque and match the key, whatever its own colour.
+    Solid(Option<ColorKey>),
+    /// As much as it hides of what lies behind it.
+    AsDrawn,
 }
 
 /// One item of Bevy's transparent phase, which lays a layer on the picture.
 pub(crate) struct Overlay {
-    /// It is unique within the view.
-    pub key: Entity,
     pub kind: OverlayKind,
     pub z: f32,
     pub layer: usize,
-    /// The layer that has the water's shape, or the shadows that lie in front of these.
+    /// The layer that has the shape of the water or the ground.
     pub mask: Option<usize>,
     pub uniform: OverlayUniform,
 }
@@ -90,6 +111,7 @@ pub(crate) struct Paint {
     pub color: Vec4,
     pub heights: Vec3,
     pub detail: Vec4,
+    pub brush: Brush,
 }
 
 /// Adds the instances of one layer to the frame's.
@@ -97,6 +119,8 @@ pub(crate) struct LayerBuilder<'a> {
     instances: &'a mut Vec<Instance>,
     clip_from_world: AffineTransform2d,
     layer: LayerPlan,
+    /// One shape may hide another.
+    keeps_order: bool,
 }
 
 impl<'a> LayerBuilder<'a> {
@@ -115,10 +139,11 @@ impl<'a> LayerBuilder<'a> {
         };
         let mut clip_from_world = grid.clip_from_world();
         // On a grid, an edge that runs through the middles of texels must not flicker between them.
-        if !is_multisampled && kind != LayerKind::Water {
+        if !is_multisampled && kind != LayerKind::Mask {
             clip_from_world.translation += vec2(0.02, 0.02) / grid.size;
         }
-        Self { instances, clip_from_world, layer }
+        let keeps_order = matches!(kind, LayerKind::Reflection { .. });
+        Self { instances, clip_from_world, layer, keeps_order }
     }
 
     /// The matrix that `push` takes, for one that moves shapes within the world.
@@ -153,7 +178,8 @@ impl<'a> LayerBuilder<'a> {
             AlphaMode2d::Opaque => 0.0,
             AlphaMode2d::Mask(cutoff) => cutoff.max(0.0),
         };
-        let (index, Paint { color, heights, detail }) = (self.instances.len() as u32, paint());
+        let (index, Paint { color, heights, detail, brush }) =
+            (self.instances.len() as u32, paint());
         self.instances.push(Instance {
             clip_axes: axes(clip).into(),
             clip_origin: clip.translation,
@@ -168,16 +194,32 @@ impl<'a> LayerBuilder<'a> {
             shading,
         });
         let (source, batches) = (shape.source, &mut self.layer.batches);
-        let is_block = self.layer.kind == LayerKind::Shadows && detail != Vec4::ZERO;
-        match batches.last_mut().filter(|last| (last.source, last.is_block) == (source, is_block)) {
+        match batches.last_mut().filter(|last| (last.source, last.brush) == (source, brush)) {
             Some(last) => last.instances.end += 1,
-            None => batches.push(Batch { source, is_block, instances: index..index + 1 }),
+            None => batches.push(Batch { source, brush, instances: index..index + 1 }),
         }
+    }
+
+    /// Shapes with a key must come from the back to the front.
+    pub fn push_mask(&mut self, shape: &Shape, channel: usize, coverage: Coverage) {
+        let (key, alpha) = match coverage {
+            Coverage::Solid(key) => (key.filter(|_| !shape.has_own_material), 2.0),
+            Coverage::AsDrawn => (None, shape.color.alpha()),
+        };
+        self.keeps_order |= key.is_some();
+        // A tint for the night must not turn water into land.
+        let tint = if shape.has_picture { Color::WHITE } else { shape.color };
+        self.push(shape, self.clip_from_world, default(), || Paint {
+            color: tint.to_linear().to_vec3().extend(alpha),
+            heights: Vec3::Z,
+            detail: key.map_or(Vec4::NEG_ONE, |key| key.oklab.extend(key.tolerance)),
+            brush: Brush::Channel(channel % CHANNELS),
+        });
     }
 
     /// `None` if nothing is on it.
     pub fn finish(mut self) -> Option<LayerPlan> {
-        if !matches!(self.layer.kind, LayerKind::Reflection { .. }) {
+        if !self.keeps_order {
             self.merge_batches();
         }
         (!self.layer.batches.is_empty()).then_some(self.layer)
@@ -186,12 +228,9 @@ impl<'a> LayerBuilder<'a> {
     /// Where the order does not matter, each source is one draw.
     fn merge_batches(&mut self) {
         let batches = &mut self.layer.batches;
-        let mut by_source: HashMap<(Source, bool), Vec<Range<u32>>> = default();
+        let mut by_source: HashMap<(Source, Brush), Vec<Range<u32>>> = default();
         batches.iter().for_each(|batch| {
-            by_source
-                .entry((batch.source, batch.is_block))
-                .or_default()
-                .push(batch.instances.clone())
+            by_source.entry((batch.source, batch.brush)).or_default().push(batch.instances.clone())
         });
         if by_source.len() == batches.len() {
             return;
@@ -199,12 +238,12 @@ impl<'a> LayerBuilder<'a> {
         let first = batches[0].instances.start;
         let unsorted = self.instances.split_off(first as usize);
         batches.clear();
-        for ((source, is_block), ranges) in by_source {
+        for ((source, brush), ranges) in by_source {
             let start = self.instances.len() as u32;
             self.instances.extend(
                 ranges.into_iter().flatten().map(|index| unsorted[(index - first) as usize]),
             );
-            batches.push(Batch { source, is_block, instances: start..self.instances.len() as u32 });
+            batches.push(Batch { source, brush, instances: start..self.instances.len() as u32 });
         }
     }
 }

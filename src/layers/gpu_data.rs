@@ -19,9 +19,9 @@ pub(crate) struct Instance {
     pub uv_axes: [f32; 4],
     pub uv_origin: Vec2,
     /// What is painted. In a layer of shadows, red is the strength, and green is the height of a
-    /// block's walls. In one of water, alpha is the number of the channel.
+    /// block's walls. In a mask, alpha multiplies that of the texels.
     pub color: [f32; 4],
-    /// For a block: the sweep and the wall, in the quad's coordinates. For water: the key in Oklab,
+    /// For a block: the sweep and the wall, in the quad's coordinates. For a mask: the key in Oklab,
     /// and its tolerance, which is negative if there is none.
     pub detail: [f32; 4],
     /// The height above the ground, as the factors of x, y and 1.
@@ -79,9 +79,9 @@ pub(crate) struct OverlayUniform {
     pub clip_x: Vec4,
     pub clip_y: Vec4,
     pub uv_from_quad: Mat3,
-    pub water_uv_from_quad: Mat3,
+    pub mask_uv_from_quad: Mat3,
     pub color: Vec4,
-    /// Picks the water's channel. For shadows, 1 if others lie in front of them.
+    /// Picks the mask's channel. Zero for shadows that have no mask.
     pub channel: Vec4,
     /// The world's y, from the mirror line.
     pub y_from_quad: Vec3,
@@ -103,12 +103,12 @@ impl OverlayUniform {
     pub const SRGB: u32 = 1;
     pub const OKLAB: u32 = 2;
 
-    /// Covers a rectangle of the view's pixels at a depth. `uv` and `water_uv` act on the world.
+    /// Covers a rectangle of the view's pixels at a depth. `uv` and `mask_uv` act on the world.
     pub fn covering(
         view: &View,
         pixels: Rect,
         z: f32,
-        [uv, water_uv]: [AffineTransform2d; 2],
+        [uv, mask_uv]: [AffineTransform2d; 2],
         mirror: f32,
     ) -> Self {
         let quad = view.world_from_pixel
@@ -120,7 +120,7 @@ impl OverlayUniform {
             clip_x: view.clip_from_world * quad.x_axis.extend(0.0).extend(0.0),
             clip_y: view.clip_from_world * quad.y_axis.extend(0.0).extend(0.0),
             uv_from_quad: from_quad(uv),
-            water_uv_from_quad: from_quad(water_uv),
+            mask_uv_from_quad: from_quad(mask_uv),
             y_from_quad: vec3(quad.x_axis.y, quad.y_axis.y, quad.translation.y - mirror),
             ..default()
         }

@@ -6,6 +6,8 @@ mod overlays;
 mod passes;
 mod pipelines;
 mod textures;
+#[cfg(feature = "bevy_ecs_tilemap")]
+pub(crate) mod tiles;
 
 use bevy::core_pipeline::core_2d::Transparent2d;
 use bevy::core_pipeline::{Core2d, Core2dSystems};

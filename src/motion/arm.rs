@@ -43,14 +43,21 @@ impl Arm {
             Some(point) => (point, rest.plane(), inward(point)),
             None => (rest.feet(rest_shape), rest.upright(rest.feet(rest_shape)), Vec2::Y),
         };
+        Some(Self { own_pivot, ..Self::new(plane, point, way, bounds.size())? })
+    }
+
+    /// From `point`, along whichever axis of the plane is nearer to `way`.
+    #[inline(always)]
+    pub fn new(plane: AffineTransform2d, point: Vec2, way: Vec2, size: Vec2) -> Option<Self> {
         let (axis, other, length, sign) = match way.x.abs() > way.y.abs() {
-            true => (plane.x_axis, plane.y_axis, bounds.width(), way.x),
-            false => (plane.y_axis, plane.x_axis, bounds.height(), way.y),
+            true => (plane.x_axis, plane.y_axis, size.x, way.x),
+            false => (plane.y_axis, plane.x_axis, size.y, way.y),
         };
         let zoom = axis.length();
         let along = axis / if sign < 0.0 { -zoom } else { zoom };
         let (pivot, size) = (plane.transform_point(point), zoom * length);
-        (along.perp_dot(other).abs() > 0.0).then_some(Self { pivot, along, other, size, own_pivot })
+        let arm = Self { pivot, along, other, size, own_pivot: None };
+        (along.perp_dot(other).abs() > 0.0).then_some(arm)
     }
 
     /// The direction in which a positive lean moves the free end: right, for a rig that stands.

@@ -5,7 +5,7 @@ use core::f32::consts::TAU;
 use bevy::prelude::*;
 
 use super::arm::Arm;
-use super::bends::Bends;
+use super::bends::{Bend, Bends};
 use super::oscillator::{Steps, Swing};
 use super::settings::{Pusher2d, Sway2d, Wind2d};
 use super::velocity::Velocities;
@@ -13,6 +13,7 @@ use crate::entity_table::EntityTable;
 use crate::pieces::circle_grid::CircleGrid;
 use crate::pieces::rest_pose::RestPose;
 use crate::pieces::rigs::Rigs;
+use crate::pieces::tile_rigs::{TileRig, TileRigs};
 use crate::saved::Limits;
 
 const BOUNCE: f32 = 0.7;
@@ -31,11 +32,20 @@ const USUAL_REACH: f32 = 0.75;
 
 #[derive(Default)]
 pub(super) struct SwayState {
-    /// The plants that are near a camera.
-    plants: EntityTable<Plant>,
-    pushers: CircleGrid<Push>,
-    gusts: Gusts,
+    meadow: Meadow,
     limits: Limits,
+}
+
+/// The plants that are near a camera, and what moves them in this frame.
+#[derive(Default)]
+struct Meadow {
+    /// A plant of tiles goes by its lowest tile.
+    plants: EntityTable<Plant>,
+    pushes: CircleGrid<Push>,
+    gusts: Gusts,
+    wind_strength: f32,
+    seconds: f32,
+    steps: Steps,
 }
 
 struct Plant {
@@ -102,16 +112,18 @@ pub(super) fn sway(
     pushers: Query<(Entity, &Pusher2d, RestPose)>,
     (rigs, velocities, time): (Res<Rigs>, Res<Velocities>, Res<Time<Virtual>>),
     wind: Option<Res<Wind2d>>,
-    bends: ResMut<Bends>,
+    (bends, mut tiles): (ResMut<Bends>, ResMut<TileRigs>),
     mut state: Local<SwayState>,
 ) {
-    let SwayState { plants: states, pushers: pushes, gusts, limits } = &mut *state;
+    let SwayState { meadow, limits } = &mut *state;
     let wind =
         limits.of_resource().clamp(wind.map_or(Wind2d::default().with_strength(0.0), |it| *it));
     let in_view = Some(rigs.near_bounds.center()).filter(|center| center.is_finite());
-    gusts.advance(wind, time.elapsed_secs_f64(), in_view.unwrap_or_default());
+    meadow.gusts.advance(wind, time.elapsed_secs_f64(), in_view.unwrap_or_default());
+    (meadow.wind_strength, meadow.seconds) = (wind.strength, time.delta_secs());
+    meadow.steps = default();
 
-    pushes.clear();
+    meadow.pushes.clear();
     for (pusher, &settings, rest) in &pushers {
         let Some(mover) = velocities.of(pusher) else {
             continue;
@@ -120,47 +132,78 @@ pub(super) fn sway(
         let width = shape.map_or(0.0, |it| it.bounds.width() * rest.plane().x_axis.length());
         let reach =
             limits.of(pusher, rest.name).clamp(settings).reach.unwrap_or(USUAL_REACH * width);
-        pushes.add(
+        meadow.pushes.add(
             rest.ground(rest.feet(shape)),
             reach,
             Push { pusher, reach, speed: mover.now.x },
         );
     }
 
-    let (bends, seconds, mut steps) = (bends.into_inner(), time.delta_secs(), Steps::default());
+    let bends = bends.into_inner();
     for &changed in &rigs.changed {
-        states.get_mut(changed).into_iter().for_each(|plant| plant.rest = None);
+        meadow.plants.get_mut(changed).into_iter().for_each(|plant| plant.rest = None);
     }
     for &plant in &rigs.near {
         let read = || {
-            let (&settings, rest) = plants.get(plant).ok()?;
+            let (&settings, rest) = plants.get(plant).ok().filter(|_| !tiles.has_root(plant))?;
             let Sway2d { give, duration, pivot } = limits.of(plant, rest.name).clamp(settings);
             let arm = Arm::of(&rest, rigs.rest_shape(plant), pivot)?;
             Some(PlantAtRest { give, duration, origin: rest.plane().translation, arm })
         };
-        let Some(at_rest) = states.get(plant).and_then(|known| known.rest).or_else(read) else {
-            continue;
+        if let Some(at_rest) = meadow.plants.get(plant).and_then(|known| known.rest).or_else(read)
+            && let Some(bend) = meadow.step(plant, at_rest)
+        {
+            bends.add(plant, bend);
+        }
+    }
+    for (_, rig) in tiles.layers.iter_mut() {
+        let own = rig.roots.iter().find_map(|&root| Some((root, plants.get(root).ok()?)));
+        if let Some((root, (&settings, rest))) = own {
+            meadow.step_tiles(rig, limits.of(root, rest.name).clamp(settings));
+        }
+    }
+    meadow.plants.retain(|_, plant| core::mem::take(&mut plant.is_near));
+}
+
+impl Meadow {
+    /// A pivot is measured from the middle of a tile. One above that makes the plants hang.
+    fn step_tiles(&mut self, rig: &mut TileRig, Sway2d { give, duration, pivot }: Sway2d) {
+        let (plane, Some(inverse)) = (rig.plane, rig.plane.try_inverse()) else {
+            return;
         };
+        let pivot = pivot.unwrap_or(vec2(0.0, -rig.tile_size.y / 2.0));
+        let (end, way) = if pivot.y > 0.0 { (1, Vec2::NEG_Y) } else { (0, Vec2::Y) };
+        for plant in &mut rig.plants {
+            let (point, give) = (plant.centers[end] + pivot, give * plant.give);
+            let bend = Arm::new(plane, point, way, rig.tile_size).and_then(|arm| {
+                self.step(plant.lowest, PlantAtRest { give, duration, origin: arm.pivot, arm })
+            });
+            if let Some(Bend { axes, .. }) = bend {
+                plant.bend = (inverse * axes * plane).with_translation(Vec2::ZERO).about(point);
+            }
+        }
+    }
+
+    /// `None` if the plant stands straight.
+    #[inline(always)]
+    fn step(&mut self, plant: Entity, at_rest: PlantAtRest) -> Option<Bend> {
         let PlantAtRest { give, duration, origin, arm } = at_rest;
-        let blown = wind.strength * gusts.at(origin);
+        let blown = self.wind_strength * self.gusts.at(origin);
         // A plant that hangs leans the other way round.
-        let goal = give * pushed(blown, plant, arm.pivot, pushes) * arm.across().x;
+        let goal = give * pushed(blown, plant, arm.pivot, &self.pushes) * arm.across().x;
         let goal = if goal.is_finite() { goal } else { 0.0 };
         let new =
             || Plant { swing: Swing(Vec2::X * goal), last_goal: goal, is_near: true, rest: None };
-        let Plant { swing, last_goal, is_near, rest } = states.get_or_insert_with(plant, new);
+        let Plant { swing, last_goal, is_near, rest } = self.plants.get_or_insert_with(plant, new);
         *is_near = true;
         rest.get_or_insert(at_rest);
         // The goal in the middle of the frame is the same at any frame rate.
-        if seconds > 0.0 {
-            let step = steps.of(duration, BOUNCE, seconds);
+        if self.seconds > 0.0 {
+            let step = self.steps.of(duration, BOUNCE, self.seconds);
             swing.step_towards(core::mem::replace(last_goal, goal).midpoint(goal), &step);
         }
-        if swing.value() != 0.0 {
-            bends.add(plant, arm.bend(swing.value(), 0.0));
-        }
+        (swing.value() != 0.0).then(|| arm.bend(swing.value(), 0.0))
     }
-    states.retain(|_, plant| core::mem::take(&mut plant.is_near));
 }
 
 /// Blends the wind's lean with the pushers'. Several pushers are weighted by their nearness, and

@@ -106,6 +106,7 @@ saved_fields!(Spring2d as spring {
 });
 
 /// Leans what is drawn at or below this entity in the [`Wind2d`], and away from each [`Pusher2d`].
+/// On a tile layer, it leans each tile about its bottom edge.
 ///
 /// ```
 /// # use bevy::prelude::*;

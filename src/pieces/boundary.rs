@@ -1,4 +1,4 @@
-//! Where the hierarchy of a caster, a water or a replica ends.
+//! Where the hierarchy of a caster, a water, a ground or a replica ends.
 
 use bevy::ecs::entity_disabling::DefaultQueryFilters;
 use bevy::prelude::*;
@@ -12,6 +12,7 @@ pub(crate) enum Root {
     Replica,
     Caster,
     Water,
+    Ground,
 }
 
 /// The components by which a descendant leaves its root's hierarchy.
@@ -33,6 +34,7 @@ impl Root {
                 Self::Replica => no_cast,
                 Self::Caster => no_cast || caster || water,
                 Self::Water => caster || water,
+                Self::Ground => caster,
             }
     }
 

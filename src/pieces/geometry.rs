@@ -18,7 +18,10 @@ pub(crate) use glyphs::of_text;
 pub(crate) use quads::{SpritePiece, of_sprite};
 pub(crate) use texels::texel_at;
 #[cfg(feature = "bevy_ecs_tilemap")]
-pub(crate) use tile_layers::{TileLayerChanges, bounds_of_tiles, is_tile_layer};
+pub(crate) use tile_layers::{
+    MOST_TILES, TileLayer, TileLayerChanges, bounds_of_tiles, is_lost_on_tiles,
+    is_standard_tile_layer, is_tile_layer,
+};
 
 use crate::compat::renderer::is_quad_of_a_sprite;
 use crate::compat::sprites::sprite_of;
@@ -47,6 +50,8 @@ pub(crate) struct Shape {
     pub has_picture: bool,
     /// The shape is one cell of a map.
     pub is_tile: bool,
+    /// The z in the world of a tile that is sorted apart from its layer.
+    pub z: Option<f32>,
 }
 
 /// Shapes with the same source can be drawn together.
@@ -75,6 +80,7 @@ impl Shape {
             mip_levels: 1,
             has_picture: false,
             is_tile: false,
+            z: None,
         }
     }
 
@@ -173,6 +179,9 @@ impl KnownComponents {
 pub(crate) fn is_tile_layer(_: EntityRef) -> bool {
     false
 }
+
+#[cfg(not(feature = "bevy_ecs_tilemap"))]
+pub(crate) use is_tile_layer as is_standard_tile_layer;
 
 #[cfg(not(feature = "bevy_ecs_tilemap"))]
 pub(crate) fn bounds_of_tiles(_: EntityRef) -> Option<Rect> {

@@ -1,6 +1,7 @@
 //! The outlines of the solid texels in images, each found once.
 
 use bevy::ecs::message::MessageCursor;
+use bevy::image::{ImageAddressMode, ImageSampler, ImageSamplerDescriptor};
 use bevy::mesh::VertexAttributeValues;
 use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
@@ -33,6 +34,7 @@ pub(crate) struct Outlines {
     /// By image, and then by frame, layer, and whether there is a key.
     known: HashMap<AssetId<Image>, HashMap<(IRect, u16, bool), Outline>>,
     events: MessageCursor<AssetEvent<Image>>,
+    pub(super) default_sampler: ImageSamplerDescriptor,
 }
 
 #[derive(Default)]
@@ -47,7 +49,8 @@ pub(super) fn forget_changed(
     events: Option<Res<Messages<AssetEvent<Image>>>>,
     outlines: ResMut<Outlines>,
 ) {
-    let (Outlines { known, events: cursor }, Some(events)) = (outlines.into_inner(), events) else {
+    let (Outlines { known, events: cursor, .. }, Some(events)) = (outlines.into_inner(), events)
+    else {
         return;
     };
     for event in cursor.read(&events) {
@@ -58,6 +61,15 @@ pub(super) fn forget_changed(
 }
 
 impl Outlines {
+    /// The bounds of the shape's solid part, after its `place`. Empty if it has none.
+    pub fn solid_bounds(&mut self, world: &World, shape: &Shape, key: Option<ColorKey>) -> Rect {
+        let mut bounds = Rect::EMPTY;
+        self.for_each_corner(world, shape, key, |corner| {
+            bounds = bounds.union_point(shape.place.transform_point(corner));
+        });
+        bounds
+    }
+
     /// Points whose hull is that of the shape's solid part, where its `place` acts on them.
     pub fn for_each_corner(
         &mut self,
@@ -87,14 +99,18 @@ impl Outlines {
         let frame = shape.frame(image.size_f32());
         let key = if shape.has_picture { key } else { None };
         let texels = IRect::from_corners(
-            (frame.min + 1e-3).as_ivec2(),
+            (frame.min + 1e-3).floor().as_ivec2(),
             (frame.max - 1e-3).ceil().as_ivec2(),
         );
         let of_image = self.known.entry(shape.source.image).or_default();
         let outline = of_image.entry((texels, shape.tile, key.is_some())).or_default();
         let bits = key.map(ColorKey::to_bits);
         if outline.key.replace(bits) != Some(bits) {
-            outline.corners = solid_hull(image, texels, shape.tile, key);
+            let sampler = match &image.sampler {
+                ImageSampler::Descriptor(own) => own,
+                ImageSampler::Default => &self.default_sampler,
+            };
+            outline.corners = solid_hull(image, sampler, texels, shape.tile, key);
         }
         for texel in &outline.corners {
             visit(((texel - frame.center()) / frame.size() * vec2(1.0, -1.0)).clamp(min, max));
@@ -102,16 +118,23 @@ impl Outlines {
     }
 }
 
-/// Texels that cannot be read count as solid.
-fn solid_hull(image: &Image, frame: IRect, layer: u16, key: Option<ColorKey>) -> Vec<Vec2> {
-    let frame = frame.intersect(IRect::from_corners(IVec2::ZERO, image.size().as_ivec2()));
+/// Texels that cannot be read count as solid. The frame may reach beyond the image.
+fn solid_hull(
+    image: &Image,
+    sampler: &ImageSamplerDescriptor,
+    frame: IRect,
+    layer: u16,
+    key: Option<ColorKey>,
+) -> Vec<Vec2> {
+    let size = image.size().as_ivec2().max(IVec2::ONE);
     let is_solid = |x: i32, y: i32| {
-        texel_at(image, ivec2(x, y).as_uvec2(), layer)
+        let x = sampled(x, size.x, sampler.address_mode_u);
+        texel_at(image, uvec2(x, sampled(y, size.y, sampler.address_mode_v)), layer)
             .is_none_or(|color| color.alpha() >= 0.5 && key.is_none_or(|key| key.matches(color)))
     };
     let (mut left, mut right) = (Vec::new(), Vec::new());
-    for y in frame.min.y..frame.max.y {
-        let mut solid = (frame.min.x..frame.max.x).filter(|&x| is_solid(x, y));
+    for y in ends(frame.min.y, frame.max.y, size.y) {
+        let mut solid = ends(frame.min.x, frame.max.x, size.x).filter(|&x| is_solid(x, y));
         if let Some(first) = solid.next() {
             let end = solid.next_back().unwrap_or(first) + 1;
             for y in [y, y + 1] {
@@ -122,6 +145,23 @@ fn solid_hull(image: &Image, frame: IRect, layer: u16, key: Option<ColorKey>) ->
     }
     left.append(&mut right);
     left
+}
+
+/// The texel that a sampler reads, along one axis.
+fn sampled(at: i32, size: i32, mode: ImageAddressMode) -> u32 {
+    let mirrored = |at: i32| at.min(2 * size - 1 - at);
+    match mode {
+        ImageAddressMode::Repeat => at.rem_euclid(size),
+        ImageAddressMode::MirrorRepeat => mirrored(at.rem_euclid(2 * size)),
+        _ => at.clamp(0, size - 1),
+    }
+    .unsigned_abs()
+}
+
+/// A range without the repeats of the image in its middle, which add nothing to a hull.
+fn ends(start: i32, end: i32, size: i32) -> impl DoubleEndedIterator<Item = i32> {
+    let first_end = end.min(start.saturating_add(2 * size));
+    (start..first_end).chain(first_end.max(end.saturating_sub(2 * size))..end)
 }
 
 /// Adds the next corner down to one side of a hull, and drops those that it encloses.

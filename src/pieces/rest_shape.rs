@@ -2,10 +2,13 @@
 
 use bevy::math::Affine3A;
 use bevy::prelude::*;
+use bevy::sprite_render::TilemapChunk;
 
 use super::boundary::{Root, children_of, is_disabled};
 use super::first_frame::FirstFrame;
-use super::geometry::{EVERYWHERE, Pictures, Shape, SpritePiece, describe, of_sprite};
+use super::geometry::{
+    EVERYWHERE, Pictures, Shape, SpritePiece, bounds_of, describe, is_tile_layer, of_sprite,
+};
 use super::outlines::Outlines;
 use crate::compat::sprites::sprite_of;
 use crate::entity_table::EntityTable;
@@ -32,8 +35,15 @@ pub(super) fn measure(
 ) -> (Option<RestShape>, bool) {
     let pictures = Pictures::of(world);
     let (kind, mut is_loaded) = (Root::of_rig(root), true);
-    let (mut solid, mut bounds) = (Lowest::default(), Rect::EMPTY);
-    let (mut tallest, mut is_compressed) = (0.0, false);
+    let mut measured = Measured {
+        world,
+        outlines,
+        solid: default(),
+        bounds: Rect::EMPTY,
+        piece: Rect::EMPTY,
+        tallest: 0.0,
+        is_compressed: false,
+    };
     // Each entity gets its parent's matrix and visibility. Hiding the root moves no feet.
     Descendants::default().walk(
         root.id(),
@@ -51,29 +61,17 @@ pub(super) fn measure(
                     _ => true,
                 };
             }
-            let (matrix, mut own) = (AffineTransform2d::from_xy_of(place), Rect::EMPTY);
-            let add = |shape: Shape| {
-                let matrix = matrix * shape.place;
-                let rect = matrix.transform_rect(shape.bounds);
-                if matrix.determinant() == 0.0 || !rect.size().is_finite() {
-                    return;
-                }
-                (bounds, own) =
-                    (bounds.union(rect), if shape.is_tile { rect } else { own.union(rect) });
-                tallest = own.height().max(tallest);
-                let image = pictures.and_then(|pictures| pictures.images.get(shape.source.image));
-                is_compressed |= image.is_some_and(Image::is_compressed);
-                if solid.may_gain(rect.min.y) {
-                    let add = |corner| solid.add(matrix.transform_point(corner));
-                    outlines.for_each_corner(world, &shape, None, add);
-                }
-            };
+            let matrix = AffineTransform2d::from_xy_of(place);
+            measured.piece = Rect::EMPTY;
             if is_visible && !is_disabled(world, entity) {
+                let is_map = is_tile_layer(entity) || entity.contains::<TilemapChunk>();
+                let add = |shape| measured.add(matrix, shape);
                 let described = match sprite_of(entity).zip(first_frames.get(entity.id())) {
                     Some((sprite, first)) => first
                         .in_first_frame(SpritePiece::of(entity, &sprite), |first| {
                             of_sprite(pictures, first, EVERYWHERE, add)
                         }),
+                    None if is_map => measured.add_map(entity, matrix),
                     None => describe(world, entity, EVERYWHERE, add),
                 };
                 is_loaded &= described.is_some() || pictures.is_none();
@@ -81,8 +79,62 @@ pub(super) fn measure(
             Some((children_of(entity)?, (place, is_visible)))
         },
     );
+    let Measured { solid, bounds, tallest, is_compressed, .. } = measured;
     let feet = solid.middle().unwrap_or(vec2(bounds.center().x, bounds.min.y));
     (feet.is_finite().then_some(RestShape { feet, bounds, tallest, is_compressed }), is_loaded)
+}
+
+struct Measured<'a> {
+    world: &'a World,
+    outlines: &'a mut Outlines,
+    solid: Lowest,
+    bounds: Rect,
+    /// The bounds of the present piece, or of its last tile.
+    piece: Rect,
+    tallest: f32,
+    is_compressed: bool,
+}
+
+impl Measured<'_> {
+    fn add(&mut self, matrix: AffineTransform2d, shape: Shape) {
+        let matrix = matrix * shape.place;
+        let rect = matrix.transform_rect(shape.bounds);
+        if matrix.determinant() == 0.0 || !rect.size().is_finite() {
+            return;
+        }
+        self.bounds = self.bounds.union(rect);
+        self.piece = if shape.is_tile { rect } else { self.piece.union(rect) };
+        self.tallest = self.piece.height().max(self.tallest);
+        let images = self.world.get_resource::<Assets<Image>>();
+        let image = images.and_then(|images| images.get(shape.source.image));
+        self.is_compressed |= image.is_some_and(Image::is_compressed);
+        if self.solid.may_gain(rect.min.y) {
+            let add = |corner| self.solid.add(matrix.transform_point(corner));
+            self.outlines.for_each_corner(self.world, &shape, None, add);
+        }
+    }
+
+    /// Reads bands of tiles from the bottom up, and only as far as the feet, since a game may edit
+    /// a large map in every frame.
+    fn add_map(&mut self, map: EntityRef, matrix: AffineTransform2d) -> Option<()> {
+        let (world, Some(inverse)) = (self.world, matrix.try_inverse()) else {
+            return Some(());
+        };
+        let Some(all) = bounds_of(map).map(|own| matrix.transform_rect(own)) else {
+            return describe(world, map, EVERYWHERE, |shape| self.add(matrix, shape));
+        };
+        let mut band = Rect { max: all.max.with_y(all.min.y), ..all };
+        for halvings in (0..=8).rev() {
+            (band.min.y, band.max.y) =
+                (band.max.y, all.min.y + all.height() / (1 << halvings) as f32);
+            if !self.solid.may_gain(band.min.y) {
+                self.bounds = self.bounds.union(Rect { min: all.min.with_y(band.min.y), ..all });
+                break;
+            }
+            describe(world, map, inverse.transform_rect(band), |shape| self.add(matrix, shape))?;
+        }
+        Some(())
+    }
 }
 
 /// The bottom edge of some points.

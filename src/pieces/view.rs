@@ -1,5 +1,7 @@
 //! What a camera sees.
 
+use core::ops::RangeInclusive;
+
 use bevy::camera::Hdr;
 use bevy::camera::visibility::RenderLayers;
 use bevy::prelude::*;
@@ -86,6 +88,19 @@ impl View {
             size,
             largest_texture: limit.unwrap_or(2048) as f32,
         })
+    }
+
+    pub fn drawn_depths(&self) -> RangeInclusive<f32> {
+        self.depths[0] - self.depth_gap..=self.depths[1] + self.depth_gap
+    }
+
+    /// The nearest z that is drawn behind this one.
+    pub fn behind(&self, z: f32) -> f32 {
+        (z - self.depth_gap).min(z.next_down())
+    }
+
+    pub fn in_front_of(&self, z: f32) -> f32 {
+        (z + self.depth_gap).max(z.next_up())
     }
 
     pub fn pixels(&self) -> Rect {

@@ -73,7 +73,7 @@ impl Water2d {
         }
     }
 
-    /// Mirrors every caster in the water's surface: a lake in a platformer.
+    /// Mirrors every caster in the surface of each pool: a lake in a platformer.
     #[must_use]
     pub const fn side_view() -> Self {
         Self::top_down().with_is_side_view(true)

@@ -8,7 +8,9 @@ use super::materials::{GameMaterial, GameMaterials};
 use crate::compat::renderer::{blend, has_sprite_material, is_quad_of_a_sprite};
 use crate::compat::sprites::sprite_of;
 use crate::left_out::LeftOut;
-use crate::pieces::geometry::{KnownComponents, Shape, of_text};
+use crate::pieces::geometry::{
+    KnownComponents, Shape, is_standard_tile_layer, is_tile_layer, of_text,
+};
 
 pub(super) enum Drawable {
     Sprite(Sprite, Anchor),
@@ -30,7 +32,8 @@ pub(super) enum NotCopied {
 const UNREGISTERED: &str =
     "is left out of replicas until you call `register_replica_material` for its material";
 
-const TILE_LAYER: &str = "is a layer of bevy_ecs_tilemap, which a replica cannot copy. For its reflection, give it a Caster2d and use a Water2d";
+const TILE_MATERIAL: &str =
+    "is a tile layer with a material of its own, which a replica cannot copy";
 
 pub(super) fn of(
     world: &World,
@@ -80,12 +83,16 @@ pub(super) fn of(
     } else if entity.contains::<Mesh3d>() {
         return Err(NotCopied::Because(LeftOut::NOT_2D));
     } else if world.resource::<KnownComponents>().is_tile_layer(entity) {
-        return Err(NotCopied::Because(TILE_LAYER));
+        // `tile_layers` draws the copy of any other, with no entities.
+        if !is_standard_tile_layer(entity) {
+            let reason = if is_tile_layer(entity) { TILE_MATERIAL } else { LeftOut::TILE_LAYER };
+            return Err(NotCopied::Because(reason));
+        }
     }
     Ok(())
 }
 
-pub(super) fn tinted(color: Color, tint: Color) -> Color {
+pub(crate) fn tinted(color: Color, tint: Color) -> Color {
     if tint == Color::WHITE {
         return color;
     }

@@ -59,6 +59,14 @@ pub(crate) const TABLE: &[Description] = &[
         properties: &[],
     },
     Description {
+        key: "ground",
+        type_name: "Ground2d",
+        is_resource: false,
+        label: "Ground",
+        tooltip: "The shadows of what is in front of it fall only on it",
+        properties: &[],
+    },
+    Description {
         key: "water",
         type_name: "Water2d",
         is_resource: false,

@@ -4,7 +4,7 @@ use bevy::prelude::*;
 
 use super::lights::{Light, Lights};
 use crate::casters::{Caster, CastersInView, PlacedShape};
-use crate::layers::frame::{LayerBuilder, Paint};
+use crate::layers::frame::{Brush, LayerBuilder, Paint};
 use crate::layers::gpu_data::Shading;
 use crate::math::AffineTransform2d;
 use crate::pieces::geometry::Shape;
@@ -56,6 +56,7 @@ impl<F: Fn(&PlacedShape) -> bool> Casting<'_, F> {
                 color: vec4(strength, 0.0, 0.0, shape.color.alpha()),
                 heights: caster.heights(shape),
                 detail: Vec4::ZERO,
+                brush: Brush::Plain,
             });
         }
     }
@@ -125,6 +126,7 @@ impl<F: Fn(&PlacedShape) -> bool> Casting<'_, F> {
                     color: vec4(strength, high - low, 0.0, shape.color.alpha()),
                     heights: Vec3::Z * low,
                     detail: (sweep, up).into(),
+                    brush: Brush::Block,
                 });
             }
         });

@@ -1,10 +1,10 @@
-//! The sun, the lamps, and how shadows look. Lengths are in world units.
+//! The sun, the lamps, the ground, and how shadows look. Lengths are in world units.
 
 use bevy::prelude::*;
 
 use crate::saved::saved_fields;
 
-/// The light that casts a shadow of every [`Caster2d`](crate::Caster2d) .
+/// The light that casts a shadow of every [`Caster2d`](crate::Caster2d).
 ///
 /// ```
 /// # use bevy::prelude::*;
@@ -86,6 +86,26 @@ saved_fields!(Lamp2d as lamp {
     with_height(height: f32),
     with_strength(strength: f32),
 });
+
+/// Makes the shadows of the casters in front of this entity fall only on the solid texels of what is
+/// drawn at or below it: on a ledge, and not on the sky beside it.
+///
+/// A texel is solid if it is at least half opaque, whatever the sprite's own colour. A descendant that
+/// is a caster is not part of the ground.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_affine2d::prelude::*;
+/// fn spawn_ledge(mut commands: Commands) {
+///     commands.spawn((Sprite::sized(vec2(400.0, 80.0)), Transform::from_xyz(0.0, -40.0, -1.0), Ground2d));
+/// }
+/// # App::new().add_systems(Startup, spawn_ledge);
+/// ```
+#[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
+#[require(Transform, Visibility)]
+#[reflect(Component, Clone, Debug, Default, PartialEq)]
+#[type_path = "bevy_affine2d"]
+pub struct Ground2d;
 
 /// How all shadows look. By default they are sharp, with smooth edges.
 ///

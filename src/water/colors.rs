@@ -22,6 +22,7 @@ pub(crate) fn color_at(world: &mut World, water: Entity, point: Vec2) -> Option<
             world.entity(piece.entity),
             Rect::from_center_size(own, Vec2::ONE),
             |shape| {
+                let z = shape.z.unwrap_or(z);
                 if let Some(color) = shape.color_at(world, own)
                     && color.alpha() >= 0.5
                     && found.is_none_or(|(_, front)| z >= front)

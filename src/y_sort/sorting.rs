@@ -15,6 +15,7 @@ use crate::pieces::depths::Depths;
 use crate::pieces::drawn::Drawn;
 use crate::pieces::rest_pose::RestPose;
 use crate::pieces::rigs::Rigs;
+use crate::pieces::tile_rigs::{TileRig, TileRigs};
 use crate::saved::Limits;
 use crate::world_space::GlobalTransformExt;
 
@@ -25,16 +26,27 @@ pub(super) struct Sorter {
     depths: LayerDepths,
     /// The entities of each near rig, one rig after another.
     nodes: Vec<Node>,
+    /// The tiles of each near row of a tile layer, likewise: the layer, and an index into its tiles.
+    tiles: Vec<(Entity, u32)>,
+    keys: Vec<(f32, u32)>,
     descendants: Descendants,
     limits: Limits,
 }
 
 struct Layer {
     figures: Vec<Figure>,
+    tile_layers: Vec<SortedTiles>,
     /// The render layers of everything that the figures draw.
     render_layers: RenderLayers,
     order: Order,
     slots: Slots,
+}
+
+struct SortedTiles {
+    layer: Entity,
+    /// From the middle of a tile.
+    feet: Vec2,
+    tie_break: TieBreak,
 }
 
 struct Node {
@@ -67,19 +79,22 @@ pub(super) fn sort(
     sorted: Query<(&YSort2d, RestPose)>,
     (hierarchy, cameras): (Hierarchy, Cameras),
     (rigs, drawn, mut depths): (Res<Rigs>, ResMut<Drawn>, ResMut<Depths>),
+    tile_rigs: ResMut<TileRigs>,
     mut sorter: Local<Sorter>,
 ) {
     if sorted.is_empty() && sorter.depths.is_empty() {
         return;
     }
-    let Sorter { layers, depths: layer_depths, nodes, descendants, limits } = &mut *sorter;
+    let Sorter { layers, depths: layer_depths, nodes, tiles, keys, descendants, limits } =
+        &mut *sorter;
+    let tile_rigs = tile_rigs.into_inner();
     for &entity in &rigs.changed {
         layer_depths.update(entity, sorted.get(entity).ok().map(|(it, rest)| (it.layer, rest.z())));
     }
 
     nodes.clear();
     for &root in &rigs.near {
-        let Ok((&settings, rest)) = sorted.get(root) else {
+        let (Ok((&settings, rest)), false) = (sorted.get(root), tile_rigs.has_root(root)) else {
             continue;
         };
         let YSort2d { feet, layer } = limits.of(root, rest.name).clamp(settings);
@@ -97,19 +112,53 @@ pub(super) fn sort(
         }
     }
 
+    tiles.clear();
+    for (entity, rig) in tile_rigs.layers.iter().filter(|(_, rig)| !rig.tiles.is_empty()) {
+        let own = rig.roots.iter().find_map(|&root| Some((root, sorted.get(root).ok()?)));
+        if let Some((root, (&settings, rest))) = own {
+            let YSort2d { feet, layer } = limits.of(root, rest.name).clamp(settings);
+            let layer = layers.entry(layer).or_insert_with(Layer::new);
+            let drawn_on = hierarchy.get(entity).ok().and_then(|(_, _, layers, _)| layers);
+            layer.render_layers = layer.render_layers.union(drawn_on.unwrap_or_default());
+            layer.tile_layers.push(SortedTiles {
+                layer: entity,
+                feet: feet.unwrap_or(vec2(0.0, -rig.tile_size.y / 2.0)),
+                tie_break: TieBreak { z: rig.z, arrival: rigs.arrival(root) },
+            });
+        }
+    }
+
     let drawn = drawn.into_inner();
     depths.sorted_layers.clear();
     layers.retain(|&number, layer| {
-        let (Some(z), false) = (layer_depths.z_of(number), layer.figures.is_empty()) else {
+        let is_empty = layer.figures.is_empty() && layer.tile_layers.is_empty();
+        let (Some(z), false) = (layer_depths.z_of(number), is_empty) else {
             return false;
         };
         let render_layers = core::mem::replace(&mut layer.render_layers, RenderLayers::none());
         let (up, nearest) = view_of(&cameras, &render_layers).unwrap_or((Vec2::Y, f32::INFINITY));
         layer.figures.drain(..).for_each(|figure| layer.order.add(figure, up));
+        // The tiles are numbered on from the nodes.
+        let first_tile = nodes.len() as u32;
+        for sorted in layer.tile_layers.drain(..) {
+            let Some(rig) = tile_rigs.layers.get(sorted.layer) else { continue };
+            for (row, mut figure) in sorted.rows(rig, up, keys) {
+                figure.nodes.start = first_tile + tiles.len() as u32;
+                tiles.extend(row.iter().map(|&(_, index)| (sorted.layer, index)));
+                figure.nodes.end = first_tile + tiles.len() as u32;
+                layer.order.add(figure, up);
+            }
+        }
         let slots = layer.slots.fit(layer.order.sort(), z, nearest);
         layer.order.assign_slots(slots.count, |rig, first| {
-            for node in &nodes[rig.start as usize..rig.end as usize] {
-                drawn.set_z(node.entity, slots.z(first + node.place));
+            for index in rig {
+                if let Some(node) = nodes.get(index as usize) {
+                    drawn.set_z(node.entity, slots.z(first + node.place));
+                } else if let (layer, tile) = tiles[(index - first_tile) as usize]
+                    && let Some(rig) = tile_rigs.layers.get_mut(layer)
+                {
+                    rig.tiles[tile as usize].z = Some(slots.z(first));
+                }
             }
         });
         layer.slots = slots;
@@ -118,10 +167,34 @@ pub(super) fn sort(
     });
 }
 
+impl SortedTiles {
+    /// Tiles that stand level on the screen are one figure, and so one draw.
+    fn rows<'a>(
+        &'a self,
+        rig: &'a TileRig,
+        up: Vec2,
+        keys: &'a mut Vec<(f32, u32)>,
+    ) -> impl Iterator<Item = (&'a [(f32, u32)], Figure)> {
+        let rise = vec2(rig.plane.x_axis.dot(up), rig.plane.y_axis.dot(up));
+        let noise = 1e-3 * (rise * rig.tile_size).length();
+        keys.clear();
+        keys.extend(rig.tiles.iter().map(|tile| tile.center.dot(rise)).zip(0..));
+        keys.retain(|(key, _)| key.is_finite() && rig.z.is_finite());
+        keys.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+        keys.chunk_by(move |a, b| b.0 - a.0 <= noise).map(|row| {
+            let first = &rig.tiles[row[0].1 as usize];
+            let ground = rig.plane.transform_point(first.center + self.feet);
+            let (root, tie_break) = (first.entity, self.tie_break);
+            (row, Figure { root, ground, tie_break, places: 1, nodes: 0..0 })
+        })
+    }
+}
+
 impl Layer {
     fn new() -> Self {
         Self {
             figures: Vec::new(),
+            tile_layers: Vec::new(),
             render_layers: RenderLayers::none(),
             order: default(),
             slots: default(),

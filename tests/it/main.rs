@@ -16,6 +16,7 @@ mod examples;
 mod extreme_hierarchies;
 #[cfg(all(feature = "shadows", feature = "motion", feature = "y_sort"))]
 mod feet_pixels;
+mod ground_pixels;
 mod inheritance;
 #[cfg(feature = "inspector")]
 mod inspector_cameras;

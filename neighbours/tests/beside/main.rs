@@ -2,6 +2,7 @@
 
 mod aseprite;
 mod colliders;
+mod drawn_tiles;
 mod engine;
 mod games;
 mod ldtk;
@@ -13,6 +14,7 @@ mod no_affine;
 mod physics;
 mod physics_tools;
 mod pixels;
+mod pools;
 #[cfg(bevy_0_20)]
 mod rapier_0_37;
 mod schedule_edits;
@@ -21,5 +23,6 @@ mod seeded_physics;
 #[allow(dead_code, reason = "shared with the crate's own tests")]
 mod support;
 mod tile_layers;
+mod tiles;
 #[cfg(not(bevy_0_20))]
 mod vector_art;

@@ -3,7 +3,6 @@
 use std::time::Duration;
 
 use bevy::prelude::*;
-use bevy_ecs_tilemap::prelude::*;
 use bevy_tweening::{Lens, Tween, TweenAnim, TweeningPlugin};
 use bevy_vector_shapes::prelude as vector;
 use big_space::plugin::BigSpaceMinimalPlugins;
@@ -41,55 +40,6 @@ fn a_tween_can_drive_the_affine_and_the_transform_under_it() {
         children![(Sprite::sized(Vec2::splat(100.0)), rise)],
     ));
     studio.assert_shows(|x, y| square(x - y, y - 100.0));
-}
-
-fn white_map(studio: &mut Studio, name: &'static str) -> Entity {
-    let (size, map) = (TilemapSize { x: 4, y: 4 }, studio.app.spawn(Name::new(name)));
-    let mut storage = TileStorage::empty(size);
-    fill_tilemap(
-        TileTextureIndex(0),
-        size,
-        TilemapId(map),
-        &mut studio.app.world_mut().commands(),
-        &mut storage,
-    );
-    let white = image::RgbaImage::from_pixel(25, 25, image::Rgba([255; 4]));
-    let mut white = Image::from_dynamic(white.into(), true, default());
-    white.texture_descriptor.usage |= bevy::render::render_resource::TextureUsages::COPY_SRC;
-    let (texture, tile_size) =
-        (TilemapTexture::Single(studio.app.asset(white)), TilemapTileSize { x: 25.0, y: 25.0 });
-    let anchor = TilemapAnchor::Center;
-    studio.app.entity(map).insert(TilemapBundle {
-        size,
-        storage,
-        texture,
-        tile_size,
-        grid_size: tile_size.into(),
-        anchor,
-        ..default()
-    });
-    map
-}
-
-#[test]
-#[ignore = "needs a Vulkan driver: run scripts/test"]
-fn a_tilemap_gets_a_warning_whose_remedy_works() {
-    let mut studio = Studio::with(|app| _ = app.add_plugins(TilemapPlugin));
-    let map = white_map(&mut studio, "Meadow map");
-    studio.app.entity(studio.camera).insert(kx(-1.0));
-    studio.assert_shows(|x, y| square(x - y, y));
-    assert_eq!(log::lines_with("Meadow map"), [""; 0]);
-    studio.app.entity(map).insert(kx(1.0));
-    assert_one_warning(&mut studio.app, "Meadow map", "inverse affine on the camera");
-}
-
-#[test]
-#[ignore = "needs a Vulkan driver: run scripts/test"]
-fn a_mirrored_tilemap_gets_the_warning_too() {
-    let mut studio = Studio::with(|app| _ = app.add_plugins(TilemapPlugin));
-    let map = white_map(&mut studio, "Mirrored map");
-    studio.app.entity(map).insert(scale(-1.0, 1.0));
-    assert_one_warning(&mut studio.app, "Mirrored map", "inverse affine on the camera");
 }
 
 #[test]

@@ -11,6 +11,7 @@ use image::{RgbImage, Rgba, RgbaImage};
 
 use crate::support::studio::*;
 use crate::support::*;
+use crate::tiles::{image_of, tile_studio};
 
 const SIDE: u32 = 24;
 
@@ -23,15 +24,17 @@ fn texel(tile: u32, x: u32, y: u32) -> Rgba<u8> {
     }
 }
 
-fn image_of(width: u32, height: u32, texel: impl Fn(u32, u32) -> Rgba<u8>) -> Image {
-    Image::from_dynamic(RgbaImage::from_fn(width, height, texel).into(), true, default())
+pub fn map_types() -> impl Iterator<Item = TilemapType> {
+    use {HexCoordSystem::*, IsoCoordSystem::*, TilemapType::*};
+    let hexagons = [Row, RowEven, RowOdd, Column, ColumnEven, ColumnOdd].map(Hexagon);
+    [Square, Isometric(Diamond), Isometric(Staggered)].into_iter().chain(hexagons)
 }
 
-/// Three tiles, as each kind of texture.
-fn textures(app: &mut App) -> [(TilemapTexture, f32); 4] {
-    let sheet = |gap: u32| {
+/// Three tiles, as each kind of texture. The last sheet has the size of an extruded one.
+pub fn textures(app: &mut App) -> [(TilemapTexture, f32); 5] {
+    let sheet = |gap: u32, last_gap: u32| {
         let step = SIDE + gap;
-        image_of(2 * step + gap, 2 * step + gap, move |x, y| {
+        image_of(2 * step + last_gap, 2 * step + last_gap, move |x, y| {
             match x % step < gap || y % step < gap {
                 true => Rgba([255; 4]),
                 false => texel(x / step + 2 * (y / step), x % step - gap, y % step - gap),
@@ -43,15 +46,16 @@ fn textures(app: &mut App) -> [(TilemapTexture, f32); 4] {
     let mut array = image_of(SIDE, 3 * SIDE, |x, y| texel(y / SIDE, x, y % SIDE));
     array.reinterpret_stacked_2d_as_array(3).unwrap();
     [
-        (TilemapTexture::Single(app.asset(sheet(0))), 0.0),
-        (TilemapTexture::Single(app.asset(sheet(2))), 2.0),
+        (TilemapTexture::Single(app.asset(sheet(0, 0))), 0.0),
+        (TilemapTexture::Single(app.asset(sheet(2, 2))), 2.0),
         (singles, 0.0),
         (TilemapTexture::TextureContainer(app.asset(array)), 0.0),
+        (TilemapTexture::Single(app.asset(sheet(2, 0))), 2.0),
     ]
 }
 
 /// Of 4 by 3, with each flip, a hole and a hidden tile. No tile overlaps another.
-fn spawn_layer(
+pub fn spawn_layer(
     app: &mut App,
     map_type: TilemapType,
     anchor: TilemapAnchor,
@@ -113,8 +117,7 @@ fn still() -> Water2d {
 
 /// With a lake in its lower half.
 fn studio() -> Studio {
-    let mut studio = Studio::with(|app| _ = app.add_plugins(TilemapPlugin));
-    studio.app.insert_resource(Sun2d { cast: Vec2::ZERO, ..default() });
+    let mut studio = tile_studio();
     studio.app.spawn((patch(BLACK, 800.0, 300.0), Transform::from_xyz(0.0, -150.0, -5.0), still()));
     studio
 }
@@ -122,21 +125,18 @@ fn studio() -> Studio {
 #[test]
 #[ignore = "needs a Vulkan driver: run scripts/test"]
 fn each_kind_of_map_and_texture_is_reflected_and_is_water() {
-    use {HexCoordSystem::*, IsoCoordSystem::*, TilemapType::*};
     let mut studio = studio();
     let textures = textures(&mut studio.app);
     let anchors =
         [TilemapAnchor::Center, TilemapAnchor::CenterLeft, TilemapAnchor::Custom(vec2(0.2, 0.1))];
-    let hexagons = [Row, RowEven, RowOdd, Column, ColumnEven, ColumnOdd].map(Hexagon);
-    let kinds = [Square, Isometric(Diamond), Isometric(Staggered)].into_iter().chain(hexagons);
     // It stands above the view, and its reflection would fill the upper half.
     let sky =
         (patch(BLUE, 2000.0, 400.0), Transform::from_xyz(0.0, 600.0, 5.0), Caster2d::default());
     studio.app.spawn(sky);
-    for (index, kind) in kinds.enumerate() {
+    for (index, kind) in map_types().enumerate() {
         println!("{kind:?}");
         let layer =
-            spawn_layer(&mut studio.app, kind, anchors[index % 3], textures[index % 4].clone());
+            spawn_layer(&mut studio.app, kind, anchors[index % 3], textures[index % 5].clone());
         studio.app.entity(layer).insert(Caster2d::default().with_feet(vec2(0.0, -150.0)));
         let drawn = studio.photograph();
         assert_follows(&drawn, |x, y| drawn[(x, 599 - y)].0, |color| color);
@@ -154,14 +154,13 @@ fn each_kind_of_map_and_texture_is_reflected_and_is_water() {
 
 #[test]
 #[ignore = "needs a Vulkan driver: run scripts/test"]
-fn animated_and_edited_tiles_are_followed_in_the_same_frame_and_a_replica_is_warned_of() {
+fn animated_and_edited_tiles_are_followed_in_the_same_frame() {
     let mut studio = studio();
     studio.app.insert_resource(TimeUpdateStrategy::ManualDuration(Duration::from_millis(110)));
     let [texture, ..] = textures(&mut studio.app);
     let layer = spawn_layer(&mut studio.app, TilemapType::Square, TilemapAnchor::Center, texture);
     let map = studio.app.spawn(Caster2d::default().with_feet(Vec2::ZERO));
-    studio.app.entity(layer).insert((Name::new("Copied layer"), ChildOf(map)));
-    studio.app.spawn(Replica2d::of(map));
+    studio.app.entity(layer).insert(ChildOf(map));
     let tiles = studio.app.world().get::<Children>(layer).unwrap().to_vec();
     studio.app.entity(tiles[0]).insert(AnimatedTile { start: 0, end: 3, speed: 2.3 });
     studio.photograph();
@@ -171,7 +170,6 @@ fn animated_and_edited_tiles_are_followed_in_the_same_frame_and_a_replica_is_war
         let drawn = studio.snap();
         assert_follows(&drawn, |x, y| drawn[(x, 599 - y)].0, |color| color);
     }
-    log::assert_one_line("Copied layer", "a replica cannot copy");
 }
 
 #[test]

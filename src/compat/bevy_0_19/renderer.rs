@@ -5,9 +5,12 @@ use bevy::camera::primitives::{Aabb, MeshAabb};
 use bevy::ecs::schedule::{InternedSystemSet, ScheduleConfigs};
 use bevy::prelude::*;
 use bevy::render::camera::ExtractedCamera;
+use bevy::render::render_resource::TextureUsages;
 use bevy::sprite::SpriteAlphaMode;
 use bevy::sprite_render::SpriteSystems;
 use bevy::text::TextLayoutInfo;
+
+pub(crate) const TRANSIENT_ATTACHMENT: TextureUsages = TextureUsages::TRANSIENT;
 
 pub(crate) type SpaceOfView = &'static ExtractedCamera;
 

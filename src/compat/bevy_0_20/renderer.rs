@@ -5,10 +5,13 @@ use bevy::camera::primitives::{Aabb, MeshAabb};
 use bevy::ecs::schedule::{InternedSystemSet, ScheduleConfigs};
 use bevy::mesh::VertexAttributeValues;
 use bevy::prelude::*;
+use bevy::render::render_resource::TextureUsages;
 use bevy::render::view::ResolvedCompositingSpace;
 use bevy::sprite::SpriteAlphaMode;
 use bevy::sprite_render::check_entities_needing_specialization;
 use bevy::text::TextLayoutInfo;
+
+pub(crate) const TRANSIENT_ATTACHMENT: TextureUsages = TextureUsages::TRANSIENT_ATTACHMENT;
 
 pub(crate) type SpaceOfView = Option<&'static ResolvedCompositingSpace>;
 

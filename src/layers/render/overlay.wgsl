@@ -11,7 +11,7 @@ struct OverlayUniform {
     clip_x: vec4<f32>,
     clip_y: vec4<f32>,
     uv_from_quad: mat3x3<f32>,
-    water_uv_from_quad: mat3x3<f32>,
+    mask_uv_from_quad: mat3x3<f32>,
     color: vec4<f32>,
     channel: vec4<f32>,
     y_from_quad: vec3<f32>,
@@ -30,7 +30,7 @@ const SRGB = 1u;
 struct Point {
     @builtin(position) position: vec4<f32>,
     @location(0) uv: vec2<f32>,
-    @location(1) water_uv: vec2<f32>,
+    @location(1) mask_uv: vec2<f32>,
     @location(2) y: f32,
 }
 
@@ -40,7 +40,7 @@ fn quad(@builtin(vertex_index) index: u32) -> Point {
     return Point(
         overlay.clip_corner + overlay.clip_x * at.x + overlay.clip_y * at.y,
         (overlay.uv_from_quad * at).xy,
-        (overlay.water_uv_from_quad * at).xy,
+        (overlay.mask_uv_from_quad * at).xy,
         dot(overlay.y_from_quad, at),
     );
 }
@@ -63,13 +63,14 @@ fn encode(color: vec3<f32>) -> vec3<f32> {
     return oklab(positive);
 }
 
+fn masked(in: Point) -> f32 {
+    return dot(textureSampleLevel(mask, layer_sampler, in.mask_uv, 0.0), overlay.channel);
+}
+
 @fragment
 fn shadow(in: Point) -> @location(0) vec4<f32> {
     let strengths = textureSampleLevel(layer, layer_sampler, snap(in.uv), 0.0);
-    let others = textureSampleLevel(mask, layer_sampler, snap(in.uv), 0.0) * overlay.channel;
-    // Once the shadows in front are laid on this, the two are as dark as the darker.
-    let front = max(others.r, others.g);
-    let alpha = (max(strengths.r, strengths.g) - front) / max(1.0 - front, 1e-4);
+    let alpha = max(strengths.r, strengths.g) * select(1.0, masked(in), any(overlay.channel > vec4(0.0)));
     return vec4(encode(tonemap(overlay.color.rgb)), saturate(alpha));
 }
 
@@ -99,7 +100,6 @@ fn reflection(in: Point) -> @location(0) vec4<f32> {
     let alpha = max(seen.a, 1e-4);
     let root = textureSampleLevel(heights, layer_sampler, uv, 0.0).r / alpha;
     let height = mix(root * root, abs(in.y), f32(overlay.is_side_view));
-    let water = dot(textureSampleLevel(mask, layer_sampler, in.water_uv, 0.0), overlay.channel);
-    let opacity = seen.a * saturate(overlay.color.a) * water * saturate(1.0 - height * overlay.fade);
+    let opacity = seen.a * saturate(overlay.color.a) * masked(in) * saturate(1.0 - height * overlay.fade);
     return vec4(encode(tonemap(seen.rgb / alpha * overlay.color.rgb)), opacity);
 }

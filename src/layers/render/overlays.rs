@@ -8,9 +8,11 @@ use bevy::math::FloatOrd;
 use bevy::prelude::*;
 use bevy::render::render_phase::*;
 use bevy::render::render_resource::{
-    BindGroup, BindGroupEntries, BufferId, PipelineCache, TextureView, TextureViewId,
+    BindGroup, BindGroupEntries, BufferId, CachedRenderPipelineId, PipelineCache, TextureView,
+    TextureViewId,
 };
 use bevy::render::renderer::RenderDevice;
+use bevy::render::sync_world::MainEntity;
 use bevy::render::view::ExtractedView;
 use bevy::sprite_render::{Mesh2dPipeline, SetMesh2dViewBindGroup, ViewKeyCache};
 
@@ -73,19 +75,36 @@ pub(crate) fn queue(
                 format: view.target_format,
                 samples: msaa.samples(),
             };
-            phase.add_transient(Transparent2d {
-                sort_key: FloatOrd(overlay.z),
-                // With the water as its main entity, it would take the place of the water's own item.
-                entity: (overlay.key, main_entity),
-                pipeline: pipelines.get(key),
-                draw_function: functions.read().id::<DrawOverlay>(),
-                batch_range: 0..1,
-                // Inverted, so that Bevy's sprites never take it for an index of theirs.
-                extracted_index: !(queued.layers.len() - 1),
-                extra_index: PhaseItemExtraIndex::None,
-                indexed: false,
-            });
+            let (number, draw) = (queued.layers.len() - 1, functions.read().id::<DrawOverlay>());
+            phase.add_transient(phase_item(
+                number,
+                main_entity,
+                overlay.z,
+                pipelines.get(key),
+                draw,
+            ));
         }
+    }
+}
+
+/// An item that stands for no entity. Its number must be unique within the view.
+pub(super) fn phase_item(
+    number: usize,
+    camera: MainEntity,
+    z: f32,
+    pipeline: CachedRenderPipelineId,
+    draw_function: DrawFunctionId,
+) -> Transparent2d {
+    Transparent2d {
+        sort_key: FloatOrd(z),
+        entity: (Entity::from_raw_u32(number as u32).unwrap_or(Entity::PLACEHOLDER), camera),
+        pipeline,
+        draw_function,
+        batch_range: 0..1,
+        // Inverted, so that Bevy's sprites never take it for an index of theirs.
+        extracted_index: !number,
+        extra_index: PhaseItemExtraIndex::None,
+        indexed: false,
     }
 }
 

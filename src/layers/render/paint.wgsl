@@ -49,23 +49,17 @@ fn place_of(in: Point, reader: Reader, tap: i32) -> vec3<f32> {
     return vec3(in.uv, in.height) + (reader.right * offset.x + reader.down * offset.y) * shading_of(in).spread;
 }
 
-// The mean of four taps, premultiplied. What is below the ground is left out, and so is what a key does not match.
-fn paint(in: Point, reader: Reader, tint: vec4<f32>, key: vec4<f32>) -> vec4<f32> {
+// The mean of four taps, premultiplied. What is below the ground is left out.
+fn paint(in: Point, reader: Reader, tint: vec4<f32>) -> vec4<f32> {
     let lowest = -0.5 * (abs(reader.right.z) + abs(reader.down.z)) * shading_of(in).spread;
     var sum = vec4(0.0);
     for (var tap = 0; tap < 4; tap++) {
         let place = place_of(in, reader, tap);
         let color = read(in, reader, place.xy, tint);
-        var counts = place.z >= lowest;
-        if key.w >= 0.0 {
-            counts = distance(oklab(color.rgb), key.xyz) <= key.w + 1e-3;
-        }
-        sum += vec4(color.rgb, 1.0) * select(0.0, color.a, counts);
+        sum += vec4(color.rgb, 1.0) * select(0.0, color.a, place.z >= lowest);
     }
     return sum / 4.0;
 }
-
-const NO_KEY = vec4(-1.0);
 
 // On a grid, one row of a short shadow stands for several of the image, and an arrow may lie in any.
 fn most_opaque_row(in: Point, reader: Reader, tint: vec4<f32>) -> f32 {
@@ -99,7 +93,7 @@ fn strengths(in: Point, alpha: f32, height: f32) -> vec2<f32> {
 fn shadow(in: Point) -> @location(0) vec4<f32> {
     let reader = reader_for(in, true);
     let tint = vec4(in.color.a * in.vertex_color.a);
-    let alpha = max(paint(in, reader, tint, NO_KEY).a, most_opaque_row(in, reader, tint));
+    let alpha = max(paint(in, reader, tint).a, most_opaque_row(in, reader, tint));
     return vec4(strengths(in, alpha, abs(in.height)), 0.0, 0.0);
 }
 
@@ -154,14 +148,18 @@ struct Reflection {
 
 @fragment
 fn reflection(in: Point) -> Reflection {
-    let color = paint(in, reader_for(in, false), in.color * in.vertex_color, NO_KEY);
+    let color = paint(in, reader_for(in, false), in.color * in.vertex_color);
     // The root spends more of the eight bits on small heights.
     return Reflection(color, vec4(sqrt(saturate(in.height * shading_of(in).fade)), 0.0, 0.0, 1.0) * color.a);
 }
 
+// What a key does not match is land, which hides the water behind it.
 @fragment
-fn water(in: Point) -> @location(0) vec4<f32> {
-    let tint = vec4(in.color.rgb * in.vertex_color.rgb, 1.0);
-    let alpha = paint(in, reader_for(in, false), tint, in.detail).a;
-    return vec4<f32>(vec4(in.color.a) == vec4(0.0, 1.0, 2.0, 3.0)) * saturate(2.0 * alpha);
+fn mask(in: Point) -> @location(0) vec4<f32> {
+    let color = read(in, reader_for(in, false), in.uv, vec4(in.color.rgb * in.vertex_color.rgb, 1.0));
+    let key = in.detail;
+    if key.w >= 0.0 && distance(oklab(color.rgb), key.xyz) > key.w + 1e-3 {
+        return vec4(0.0, 0.0, 0.0, color.a);
+    }
+    return vec4(saturate(in.color.a * color.a));
 }

@@ -23,7 +23,30 @@ use crate::layers::frame::{Batch, Frame, LayerPlan};
 pub(crate) struct LayerDraws {
     /// By view and by layer, as in the frame.
     views: Vec<Vec<Draws>>,
-    images: BindGroups<(TextureViewId, SamplerId)>,
+    images: ImageGroups,
+}
+
+pub(super) type ImageGroups = BindGroups<(TextureViewId, SamplerId)>;
+
+impl ImageGroups {
+    /// The image's group, and whether it is an array. `None` if our shaders cannot read it.
+    pub fn of(
+        &mut self,
+        image: &GpuImage,
+        device: &RenderDevice,
+        pipelines: &Pipelines,
+    ) -> Option<(BindGroup, bool)> {
+        let is_array = is_array(image, device)?;
+        let group = self.get((image.texture_view.id(), image.sampler.id()), || {
+            let layout = &pipelines.layers.image_layouts[usize::from(is_array)];
+            device.create_bind_group(
+                "affine image",
+                &pipelines.cache.get_bind_group_layout(layout),
+                &BindGroupEntries::sequential((&image.texture_view, &image.sampler)),
+            )
+        });
+        Some((group, is_array))
+    }
 }
 
 struct Draws {
@@ -55,8 +78,7 @@ pub(crate) fn queue(
     buffers.blurs.clear();
     let LayerDraws { views, images: bound } = &mut *draws;
     let mut of_batch = |layer: &LayerPlan, batch: &Batch, pipelines: &mut Pipelines| {
-        let image = images.get(batch.source.image)?;
-        let is_array = is_array(image, &device)?;
+        let (group, is_array) = bound.of(images.get(batch.source.image)?, &device, pipelines)?;
         let mesh = match batch.source.mesh {
             Some(mesh) => Some(
                 meshes.get(mesh).filter(|mesh| mesh.layout.0.contains(Mesh::ATTRIBUTE_POSITION))?,
@@ -68,21 +90,11 @@ pub(crate) fn queue(
             topology: mesh.primitive_topology(),
             index_format: mesh.index_format(),
         });
-        let group = bound.get((image.texture_view.id(), image.sampler.id()), || {
-            let layout = pipelines
-                .cache
-                .get_bind_group_layout(&pipelines.layers.image_layouts[usize::from(is_array)]);
-            device.create_bind_group(
-                "affine image",
-                &layout,
-                &BindGroupEntries::sequential((&image.texture_view, &image.sampler)),
-            )
-        });
         let key = PipelineKey::Shapes {
             kind: layer.kind,
             samples: layer.samples(),
             is_array,
-            is_block: batch.is_block,
+            brush: batch.brush,
             mesh,
         };
         Some((batch.clone(), pipelines.get(key), group))
@@ -103,7 +115,6 @@ pub(crate) fn queue(
     bound.drop_unused();
 }
 
-/// `None` for a texture that our shaders cannot read.
 fn is_array(image: &GpuImage, device: &RenderDevice) -> Option<bool> {
     let texture = &image.texture_descriptor;
     let is_filterable = texture.format.sample_type(None, Some(device.features()))

@@ -10,13 +10,15 @@ use bevy::render::render_resource::binding_types::{
 use bevy::render::render_resource::*;
 use bevy::sprite_render::{Mesh2dPipeline, Mesh2dPipelineKey};
 
-use crate::layers::frame::{LayerKind, OverlayKind};
+use crate::layers::frame::{Brush, LayerKind, OverlayKind};
 use crate::layers::gpu_data::{BlurPass, Instance, OverlayUniform};
 
 /// They are plain WGSL, which every version of Bevy takes, but for the overlay's import of Bevy's tonemapping.
 pub(crate) struct Shaders {
     /// For a plain texture, and for an array.
     shapes: [Handle<Shader>; 2],
+    #[cfg(feature = "bevy_ecs_tilemap")]
+    tiles: [Handle<Shader>; 2],
     blur: Handle<Shader>,
     overlay: Handle<Shader>,
 }
@@ -42,11 +44,15 @@ impl Shaders {
             include_str!("paint.wgsl"),
             include_str!("oklab.wgsl")
         );
+        let images =
+            [("image", include_str!("image.wgsl")), ("tileset", include_str!("tileset.wgsl"))];
+        let mut for_both = |source: &str, name: &str| {
+            images.map(|(kind, image)| add([image, source].concat(), &format!("{kind}_{name}")))
+        };
         Self {
-            shapes: [
-                add([include_str!("image.wgsl"), shapes].concat(), "image_shapes"),
-                add([include_str!("tileset.wgsl"), shapes].concat(), "tileset_shapes"),
-            ],
+            shapes: for_both(shapes, "shapes"),
+            #[cfg(feature = "bevy_ecs_tilemap")]
+            tiles: for_both(include_str!("tiles.wgsl"), "tiles"),
             blur: add(include_str!("blur.wgsl").into(), "blur"),
             overlay: shaders.add(overlay),
         }
@@ -66,9 +72,26 @@ pub(crate) struct LayerPipelines {
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) enum PipelineKey {
-    Shapes { kind: LayerKind, samples: u32, is_array: bool, is_block: bool, mesh: Option<MeshKey> },
+    Shapes {
+        kind: LayerKind,
+        samples: u32,
+        is_array: bool,
+        brush: Brush,
+        mesh: Option<MeshKey>,
+    },
+    #[cfg(feature = "bevy_ecs_tilemap")]
+    Tiles {
+        is_array: bool,
+        format: TextureFormat,
+        samples: u32,
+    },
     Blur,
-    Overlay { kind: OverlayKind, view: Mesh2dPipelineKey, format: TextureFormat, samples: u32 },
+    Overlay {
+        kind: OverlayKind,
+        view: Mesh2dPipelineKey,
+        format: TextureFormat,
+        samples: u32,
+    },
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -85,7 +108,7 @@ impl LayerKind {
             Self::Shadows => &[Rg8Unorm],
             Self::Reflection { is_hdr: false } => &[Rgba8UnormSrgb, R8Unorm],
             Self::Reflection { is_hdr: true } => &[Rgba16Float, R8Unorm],
-            Self::Water => &[Rgba8Unorm],
+            Self::Mask => &[Rgba8Unorm],
         }
     }
 }
@@ -128,7 +151,7 @@ impl SpecializedRenderPipeline for LayerPipelines {
 
     fn specialize(&self, key: PipelineKey) -> RenderPipelineDescriptor {
         match key {
-            PipelineKey::Shapes { kind, samples, is_array, is_block, mesh } => {
+            PipelineKey::Shapes { kind, samples, is_array, brush, mesh } => {
                 let greater = BlendComponent {
                     operation: BlendOperation::Max,
                     src_factor: BlendFactor::One,
@@ -136,9 +159,9 @@ impl SpecializedRenderPipeline for LayerPipelines {
                 };
                 let greater = BlendState { color: greater, alpha: greater };
                 let (fragment, blend) = match kind {
-                    LayerKind::Shadows if is_block => ("block_shadow", greater),
+                    LayerKind::Shadows if brush == Brush::Block => ("block_shadow", greater),
                     LayerKind::Shadows => ("shadow", greater),
-                    LayerKind::Water => ("water", greater),
+                    LayerKind::Mask => ("mask", BlendState::PREMULTIPLIED_ALPHA_BLENDING),
                     LayerKind::Reflection { .. } => {
                         ("reflection", BlendState::PREMULTIPLIED_ALPHA_BLENDING)
                     }
@@ -158,11 +181,28 @@ impl SpecializedRenderPipeline for LayerPipelines {
                 );
                 if let Some(mesh) = mesh {
                     draw_mesh_instead(&mut pipeline, &mesh);
-                } else if is_block {
+                } else if brush == Brush::Block {
                     pipeline.vertex.entry_point = Some("block".into());
+                }
+                if let (Brush::Channel(channel), Some(fragment)) = (brush, &mut pipeline.fragment) {
+                    let mask = [ColorWrites::RED, ColorWrites::GREEN, ColorWrites::BLUE][channel];
+                    fragment.targets.iter_mut().flatten().for_each(|it| it.write_mask = mask);
                 }
                 pipeline
             }
+            #[cfg(feature = "bevy_ecs_tilemap")]
+            PipelineKey::Tiles { is_array, format, samples } => RenderPipelineDescriptor {
+                depth_stencil: Some(behind_opaque_meshes()),
+                ..quads(
+                    super::tiles::TileInstance::ATTRIBUTES,
+                    &self.shaders.tiles[usize::from(is_array)],
+                    &self.image_layouts[usize::from(is_array)],
+                    "tile",
+                    &[format],
+                    Some(BlendState::ALPHA_BLENDING),
+                    samples,
+                )
+            },
             PipelineKey::Blur => quads(
                 BlurPass::ATTRIBUTES,
                 &self.shaders.blur,
@@ -177,13 +217,6 @@ impl SpecializedRenderPipeline for LayerPipelines {
                     if kind == OverlayKind::Reflection { "reflection" } else { "shadow" },
                     Some(BlendState::ALPHA_BLENDING),
                 );
-                let depth_stencil = Some(DepthStencilState {
-                    format: CORE_2D_DEPTH_FORMAT,
-                    depth_write_enabled: Some(false),
-                    depth_compare: Some(CompareFunction::GreaterEqual),
-                    stencil: default(),
-                    bias: default(),
-                });
                 let mut pipeline = quads(
                     &[],
                     &self.shaders.overlay,
@@ -200,9 +233,20 @@ impl SpecializedRenderPipeline for LayerPipelines {
                         fragment.shader_defs.clone_from(&bevys.vertex.shader_defs);
                     }
                 }
-                RenderPipelineDescriptor { depth_stencil, ..pipeline }
+                RenderPipelineDescriptor { depth_stencil: Some(behind_opaque_meshes()), ..pipeline }
             }
         }
+    }
+}
+
+/// The depth test of Bevy's transparent sprites.
+fn behind_opaque_meshes() -> DepthStencilState {
+    DepthStencilState {
+        format: CORE_2D_DEPTH_FORMAT,
+        depth_write_enabled: Some(false),
+        depth_compare: Some(CompareFunction::GreaterEqual),
+        stencil: default(),
+        bias: default(),
     }
 }
 

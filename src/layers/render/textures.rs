@@ -5,6 +5,7 @@ use bevy::render::render_resource::*;
 use bevy::render::renderer::RenderDevice;
 use bevy::render::texture::TextureCache;
 
+use crate::compat::renderer::TRANSIENT_ATTACHMENT;
 use crate::layers::frame::{Frame, LayerPlan};
 
 /// By view and by layer, as in the frame.
@@ -37,7 +38,8 @@ pub(crate) fn prepare(
             let read = if sample_count == 1 {
                 TextureUsages::TEXTURE_BINDING
             } else {
-                TextureUsages::empty()
+                // Its samples are never stored, so a GPU that draws in tiles gives them no memory.
+                TRANSIENT_ATTACHMENT
             };
             let descriptor = TextureDescriptor {
                 label: Some("affine layer"),

@@ -5,6 +5,14 @@ use bevy_ecs_tilemap::prelude::*;
 
 use super::Shape;
 use super::tiles::cells_within;
+use crate::compat::tilemap::{reads_sheets_in_place, standard_material};
+use crate::math::AffineTransform2d;
+use crate::pieces::tile_rigs::{TileRig, TileRigs};
+use crate::pieces::view::overlap;
+use crate::world_space::GlobalTransformExt;
+
+/// We draw no more of one layer's tiles for one camera.
+pub(crate) const MOST_TILES: usize = 250_000;
 
 /// What can move a layer's outline. Another picture on a tile counts as animation.
 pub(crate) type TileLayerChanges = Or<(
@@ -18,6 +26,18 @@ pub(crate) type TileLayerChanges = Or<(
 
 pub(crate) fn is_tile_layer(entity: EntityRef) -> bool {
     entity.contains::<TileStorage>() && entity.contains::<TilemapTexture>()
+}
+
+/// Whether it is a tile layer that we can draw as its own crate does.
+pub(crate) fn is_standard_tile_layer(entity: EntityRef) -> bool {
+    is_tile_layer(entity) && entity.contains_type_id(standard_material())
+}
+
+/// Whether bevy_ecs_tilemap draws a layer wrongly under this matrix. It keeps only what a
+/// `Transform` holds, and culls back faces.
+pub(crate) fn is_lost_on_tiles(plane: AffineTransform2d) -> bool {
+    let cosine = plane.x_axis.normalize_or_zero().dot(plane.y_axis.normalize_or_zero());
+    cosine.abs() > 1e-5 || plane.determinant() <= 0.0
 }
 
 /// Where a layer's cells are.
@@ -70,37 +90,119 @@ pub(super) fn of_layer(
     clip: Rect,
     mut emit: impl FnMut(Shape),
 ) -> Option<()> {
-    let Some(cells) = Cells::of(layer) else {
-        return Some(());
-    };
-    let (storage, tileset) = (layer.get::<TileStorage>()?, Tileset::of(world, layer)?);
-    let seconds = world.get_resource::<Time>().map_or(0.0, Time::elapsed_secs_wrapped);
-    let clip = clip.inflate(cells.margin());
-    for cell in cells_within(clip, storage.size.into(), |cell| cells.center(cell)) {
-        let shape = || {
-            let tile = world.get_entity(storage.checked_get(&cell.into())?).ok()?;
-            tile.get::<TileVisible>().filter(|visible| visible.0)?;
-            let index = match tile.get::<AnimatedTile>() {
-                Some(&AnimatedTile { start, end, speed }) => {
-                    let played = (seconds * speed).fract_gl() * (end as f32 - start as f32);
-                    ((start as f32 + played) as u32).max(start).min(end)
-                }
-                None => tile.get::<TileTextureIndex>()?.0,
-            };
-            let &TileFlip { x, y, d } = tile.get()?;
-            let shape = tileset.quad(index, cells.center(cell), cells.tile.into())?;
-            Some(Shape { color: tile.get::<TileColor>()?.0, ..shape.into_tile([x, y, d]) })
-        };
-        if let Some(shape) = shape() {
-            emit(shape);
-        }
+    if Cells::of(layer).is_some() {
+        let layer = TileLayer::of(world, layer)?;
+        let tiles = layer.cells_in(default(), clip).filter_map(|cell| layer.drawn_tile(cell));
+        tiles.for_each(|(shape, bend)| emit(Shape { place: bend * shape.place, ..shape }));
     }
     Some(())
 }
 
+pub(crate) struct TileLayer<'w> {
+    world: &'w World,
+    cells: Cells<'w>,
+    storage: &'w TileStorage,
+    tileset: Tileset<'w>,
+    seconds: f32,
+    global: &'w GlobalTransform,
+    /// With that crate's own `y_sort`, the size of the chunks that it sorts.
+    sorted_chunks: Option<UVec2>,
+    rig: Option<&'w TileRig>,
+    /// How far a tile can be drawn from its cell.
+    pub reach: f32,
+}
+
+impl<'w> TileLayer<'w> {
+    /// `None` if it has no cells, and while its images are loading.
+    pub fn of(world: &'w World, layer: EntityRef<'w>) -> Option<Self> {
+        let settings = layer.get::<TilemapRenderSettings>().filter(|settings| settings.y_sort);
+        let rig = world.get_resource::<TileRigs>().and_then(|rigs| rigs.layers.get(layer.id()));
+        Some(Self {
+            world,
+            cells: Cells::of(layer)?,
+            storage: layer.get()?,
+            tileset: Tileset::of(world, layer)?,
+            seconds: world.get_resource::<Time>().map_or(0.0, Time::elapsed_secs_wrapped),
+            global: layer.get()?,
+            sorted_chunks: settings.map(|settings| settings.render_chunk_size.max(UVec2::ONE)),
+            rig,
+            reach: rig.map_or(0.0, TileRig::reach),
+        })
+    }
+
+    pub fn tile_size(&self) -> Vec2 {
+        self.cells.tile.into()
+    }
+
+    /// Whether each tile's bottom edge is the top edge of the one in the row below.
+    pub fn has_columns(&self) -> bool {
+        *self.cells.kind == TilemapType::Square && self.cells.tile.y == self.cells.grid.y
+    }
+
+    pub fn entity_at(&self, cell: UVec2) -> Option<Entity> {
+        self.storage.checked_get(&cell.into())
+    }
+
+    pub fn center(&self, cell: UVec2) -> Vec2 {
+        self.cells.center(cell)
+    }
+
+    /// Row by row, the cells that have a tile which `matrix` can take into `rect`.
+    pub fn cells_in(&self, matrix: AffineTransform2d, rect: Rect) -> impl Iterator<Item = UVec2> {
+        let tile = Rect::from_center_size(Vec2::ZERO, self.tile_size().abs()).inflate(self.reach);
+        let tile = matrix.with_translation(Vec2::ZERO).transform_rect(tile);
+        let within = matrix.try_inverse().map_or(Rect::EMPTY, |it| it.transform_rect(rect));
+        let within = within.inflate(self.cells.margin() + self.reach);
+        cells_within(within, self.storage.size.into(), |cell| self.center(cell)).filter(
+            move |&it| {
+                self.entity_at(it).is_some()
+                    && overlap(tile.translate(matrix.transform_point(self.center(it))), rect)
+            },
+        )
+    }
+
+    /// The tile with its sorted depth, and the bend that acts on it within the layer.
+    #[inline]
+    pub fn drawn_tile(&self, cell: UVec2) -> Option<(Shape, AffineTransform2d)> {
+        let shape = self.tile(cell)?;
+        let (bend, z) = self.rig.and_then(|rig| rig.look_of(cell)).unwrap_or_default();
+        Some((Shape { z: z.or(shape.z), ..shape }, bend))
+    }
+
+    /// At rest. `None` if the cell shows nothing.
+    #[inline]
+    pub fn tile(&self, cell: UVec2) -> Option<Shape> {
+        let tile = self.world.get_entity(self.entity_at(cell)?).ok()?;
+        tile.get::<TileVisible>().filter(|visible| visible.0)?;
+        let index = match tile.get::<AnimatedTile>() {
+            Some(&AnimatedTile { start, end, speed }) => {
+                let played = (self.seconds * speed).fract_gl() * (end as f32 - start as f32);
+                ((start as f32 + played) as u32).max(start).min(end)
+            }
+            None => tile.get::<TileTextureIndex>()?.0,
+        };
+        // That crate goes by a tile's `TilePos`, even if the game leaves it in another cell.
+        let (position, &TileFlip { x, y, d }) = (tile.get::<TilePos>()?.into(), tile.get()?);
+        let shape = self.tileset.quad(index, self.center(position), self.tile_size())?;
+        let z = self.sorted_chunks.map(|size| self.z_of_chunk(position / size, size));
+        Some(Shape { color: tile.get::<TileColor>()?.0, z, ..shape.into_tile([x, y, d]) })
+    }
+
+    /// Under a matrix that that crate cannot draw, the chunks keep the order that they have without it.
+    fn z_of_chunk(&self, chunk: UVec2, size: UVec2) -> f32 {
+        let Cells { count, grid, tile, kind, offset } = self.cells;
+        let origin = offset + chunk_index_to_world_space(chunk, size, grid, kind);
+        let y = match self.global.to_affine_2d() {
+            plane if is_lost_on_tiles(plane) => plane.translation.y + origin.y,
+            plane => plane.transform_point(origin).y,
+        };
+        self.global.translation().z + (1.0 - y / (count.y as f32 * tile.y))
+    }
+}
+
 struct Tileset<'a> {
     images: Vec<(AssetId<Image>, &'a Image)>,
-    /// Between the tiles and round them, if they lie side by side in one image.
+    /// Between the tiles and before the first, if they lie side by side in one image.
     spacing: Option<Vec2>,
 }
 
@@ -114,13 +216,18 @@ impl<'a> Tileset<'a> {
         Some(Self { images: images.collect::<Option<_>>()?, spacing: is_sheet.then_some(spacing) })
     }
 
+    #[inline]
     fn quad(&self, index: u32, center: Vec2, size: Vec2) -> Option<Shape> {
         let &(id, image) = self.images.first()?;
         let whole = Shape::blank(center, size);
         if let Some(spacing) = self.spacing {
-            let columns = ((image.size_f32().x - spacing.x) / (size.x + spacing.x) + 1e-3) as u32;
-            let cell = uvec2(index.checked_rem(columns)?, index / columns).as_vec2();
-            let min = spacing + cell * (size + spacing);
+            let (width, step) = (image.size_f32().x, size + spacing);
+            let columns = match reads_sheets_in_place() {
+                true => ((width - spacing.x) / step.x).round_ties_even() as u32,
+                false => (width / step.x) as u32,
+            };
+            let min =
+                spacing + uvec2(index.checked_rem(columns)?, index / columns).as_vec2() * step;
             let part = Rect { min, max: min + size };
             Some(Shape::quad(id, image.size_f32(), part, center, size).with_picture(id, image))
         } else if image.texture_descriptor.array_layer_count() > 1 {

@@ -15,6 +15,8 @@ const TYPES: &[RustType] = &[
     #[cfg(feature = "shadows")]
     RustType::of::<crate::NoCast2d>("no_cast"),
     #[cfg(feature = "shadows")]
+    RustType::of::<crate::Ground2d>("ground"),
+    #[cfg(feature = "shadows")]
     RustType::of::<crate::Water2d>("water"),
     #[cfg(feature = "shadows")]
     RustType::of::<crate::Lamp2d>("lamp"),

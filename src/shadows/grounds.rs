@@ -1,0 +1,269 @@
+//! Finds what one camera's shadows fall on.
+//!
+//! With one floor behind all casters there is nothing to find, and the shadows lie just behind the
+//! casters. A ground that has casters in front of it makes a *level*, which shows their shadows
+//! within the ground's shape. That ground is a `Ground2d`, a deck, or a floor between two casters.
+
+use core::ops::Range;
+
+use bevy::camera::primitives::Aabb;
+use bevy::camera::visibility::{RenderLayers, VisibilityClass};
+use bevy::math::FloatOrd;
+use bevy::prelude::*;
+
+use super::Ground2d;
+use crate::casters::finder::Piece;
+use crate::casters::reader::Reading;
+use crate::layers::frame::Coverage;
+use crate::pieces::boundary::Root;
+use crate::pieces::geometry::is_tile_layer;
+use crate::pieces::tile_rigs::TileRigs;
+use crate::pieces::view::{View, overlap};
+use crate::pieces::{Caster2d, CopyOf};
+use crate::world_space::GlobalTransformExt;
+
+/// Each level has textures of its own. Further grounds join the rearmost level.
+const MOST_LEVELS: usize = 6;
+/// Of decks that lie above one another, only so many get a level each.
+const MOST_DECKS: usize = 2;
+/// The sprites at one z are a floor if together they are as large as this part of the view.
+const SMALLEST_FLOOR: f32 = 1.0 / 16.0;
+
+#[derive(Default)]
+pub(crate) struct Levels {
+    /// From the back to the front.
+    pub levels: Vec<Level>,
+    /// By caster: how many levels lie behind it. Empty if there are none.
+    pub behind: Vec<usize>,
+}
+
+pub(crate) struct Level {
+    /// Of its shadows.
+    pub z: f32,
+    /// The z of its rearmost ground.
+    pub back: f32,
+    /// It has a `Ground2d`, so the shadows of what is in front of it fall nowhere but on grounds.
+    pub is_marked: bool,
+    /// Ranges of the frame's shapes.
+    pub mask: Vec<(Range<usize>, Coverage)>,
+    /// The z of the rearmost caster in front of it.
+    front: f32,
+}
+
+#[derive(FromWorld)]
+pub(crate) struct GroundQueries {
+    marked: QueryState<(Entity, Has<Caster2d>), With<Ground2d>>,
+    others: QueryState<
+        (Entity, &'static GlobalTransform, Option<&'static Aabb>),
+        (With<VisibilityClass>, Without<Caster2d>, Without<CopyOf>),
+    >,
+}
+
+/// The depths that one caster takes up.
+#[derive(Clone, Copy)]
+struct Extent {
+    /// Infinite if the camera does not draw it.
+    back: f32,
+    front: f32,
+    casts: bool,
+    may_be_deck: bool,
+}
+
+struct Ground<'w> {
+    /// The casters from this z on are in front of it.
+    z: f32,
+    kind: Kind<'w>,
+}
+
+enum Kind<'w> {
+    Marked(Piece<'w>),
+    /// An index into the casters.
+    Deck(usize),
+    Floor,
+}
+
+/// A piece between two casters that is no caster itself: its entity, its z and its area.
+type Loose = (Entity, f32, f32);
+
+impl GroundQueries {
+    /// With `fixed_z`, all shadows lie there, and only a `Ground2d` counts.
+    pub fn read(&mut self, reading: &mut Reading, view: &View, fixed_z: Option<f32>) -> Levels {
+        let extents = extents(reading, view);
+        let backs = extents.iter().filter(|it| it.casts).map(|it| it.back);
+        let rearmost = backs.clone().fold(f32::INFINITY, f32::min);
+        let between = rearmost.next_up()..backs.fold(f32::NEG_INFINITY, f32::max).next_up();
+        let mut grounds = self.marked_grounds(reading, view);
+        let (has_marked, mut loose) = (!grounds.is_empty(), Vec::new());
+        if fixed_z.is_some() {
+            grounds.iter_mut().for_each(|ground| ground.z = f32::NEG_INFINITY);
+        } else if !between.is_empty() {
+            if !has_marked {
+                loose = self.loose_pieces(reading, view, between);
+                grounds.extend(floors(&loose, &extents, view));
+            }
+            add_decks(&mut grounds, &extents, rearmost);
+        }
+        if grounds.is_empty() {
+            return default();
+        }
+
+        let (mut levels, seen) = (group(grounds, &extents), view.bounds_in(default()));
+        for (level, grounds) in &mut levels {
+            level.fill_mask(reading, grounds, &loose, seen);
+            let shapes = level.mask.iter().flat_map(|it| &reading.in_view.shapes[it.0.clone()]);
+            let on_top = view.in_front_of(shapes.fold(level.back, |z, placed| z.max(placed.z)));
+            let behind = view.behind(level.front);
+            level.z = fixed_z.unwrap_or(if has_marked { on_top.min(behind) } else { behind });
+        }
+        let levels = Vec::from_iter(levels.into_iter().map(|(level, _)| level));
+        let behind =
+            extents.iter().map(|it| levels.partition_point(|level| level.front <= it.back));
+        Levels { behind: behind.collect(), levels }
+    }
+
+    /// In view or not, so that a shadow does not reach the sky when the ground has left the screen.
+    fn marked_grounds<'w>(&mut self, reading: &mut Reading<'w>, view: &View) -> Vec<Ground<'w>> {
+        let mut grounds = Vec::new();
+        for (root, is_caster) in self.marked.iter(reading.world) {
+            reading.pieces.for_each(reading.world, root, Root::Ground, |piece| {
+                // A ground that casts does not shade itself.
+                let z = if is_caster { piece.z().next_up() } else { piece.z() };
+                if is_drawn(&piece, view) {
+                    grounds.push(Ground { z, kind: Kind::Marked(piece) });
+                }
+            });
+        }
+        grounds
+    }
+
+    /// Those in view between two depths, from the back to the front.
+    fn loose_pieces(&mut self, reading: &Reading, view: &View, between: Range<f32>) -> Vec<Loose> {
+        let (world, seen) = (reading.world, view.bounds_in(default()));
+        let mut loose =
+            Vec::from_iter(self.others.iter(world).filter_map(|(entity, global, aabb)| {
+                let z = Some(global.translation().z).filter(|z| between.contains(z))?;
+                let area = match aabb {
+                    Some(aabb) => {
+                        let own = Rect::from_center_half_size(
+                            aabb.center.xy(),
+                            aabb.half_extents.xy().abs(),
+                        );
+                        let bounds = global.to_affine_2d().transform_rect(own);
+                        overlap(bounds, seen).then_some(bounds.size().element_product())?
+                    }
+                    None if world.resource::<TileRigs>().layers.contains(entity) => return None,
+                    None if is_tile_layer(world.entity(entity)) => f32::INFINITY,
+                    None => 0.0,
+                };
+                let is_sorted = reading.depths.back_of_layer(z) != z;
+                let piece = reading.pieces.get(world, entity).filter(|_| !is_sorted)?;
+                is_drawn(&piece, view).then_some((entity, z, area))
+            }));
+        loose.sort_by_key(|&(_, z, _)| FloatOrd(z));
+        loose
+    }
+}
+
+fn is_drawn(piece: &Piece, view: &View) -> bool {
+    let layers: &RenderLayers = piece.layers.unwrap_or_default();
+    piece.is_visible && layers.intersects(&view.layers) && view.drawn_depths().contains(&piece.z())
+}
+
+fn extents(reading: &Reading, view: &View) -> Vec<Extent> {
+    let is_shown = reading.in_view.shown_by(view);
+    Vec::from_iter(reading.in_view.casters.iter().map(|caster| {
+        let shapes = reading.in_view.shapes[caster.shapes.clone()].iter().filter(|it| is_shown(it));
+        let (own_back, front) = shapes
+            .fold((f32::INFINITY, f32::NEG_INFINITY), |(back, front), it| {
+                (back.min(it.z), front.max(it.z))
+            });
+        let back = reading.depths.back_of_layer(own_back);
+        let casts = caster.settings.shadow > 0.0 && back.is_finite();
+        Extent { back, front, casts, may_be_deck: caster.is_flat() && back == own_back }
+    }))
+}
+
+fn floors<'w>(
+    loose: &[Loose],
+    extents: &[Extent],
+    view: &View,
+) -> impl Iterator<Item = Ground<'w>> {
+    let smallest = SMALLEST_FLOOR * view.bounds_in(default()).size().element_product();
+    loose.chunk_by(|a, b| a.1 == b.1).filter_map(move |pieces| {
+        let (z, area) = (pieces[0].1, pieces.iter().map(|&(.., area)| area).sum::<f32>());
+        let is_in_a_caster = || extents.iter().any(|it| it.back < z && z <= it.front);
+        (area >= smallest && !is_in_a_caster()).then_some(Ground { z, kind: Kind::Floor })
+    })
+}
+
+/// A deck is a flat caster with no figure between it and the ground behind it.
+fn add_decks(grounds: &mut Vec<Ground>, extents: &[Extent], rearmost: f32) {
+    grounds.sort_by_key(|ground| FloatOrd(ground.z));
+    let figures = rearmost_on_each(grounds, extents.iter().filter(|it| !it.may_be_deck));
+    let decks = Vec::from_iter(extents.iter().enumerate().filter(|(_, it)| {
+        let figure = || figures[grounds.partition_point(|ground| ground.z <= it.back)];
+        it.may_be_deck && (rearmost..figure()).contains(&it.back)
+    }));
+    grounds.extend(
+        decks.iter().map(|&(index, it)| Ground { z: it.back.next_up(), kind: Kind::Deck(index) }),
+    );
+}
+
+/// The z of the rearmost caster behind all these sorted grounds, and then between each and the next.
+fn rearmost_on_each<'a>(grounds: &[Ground], extents: impl Iterator<Item = &'a Extent>) -> Vec<f32> {
+    let mut rearmost = vec![f32::INFINITY; grounds.len() + 1];
+    for extent in extents.filter(|it| it.casts) {
+        let z = &mut rearmost[grounds.partition_point(|ground| ground.z <= extent.back)];
+        *z = z.min(extent.back);
+    }
+    rearmost
+}
+
+/// Grounds with no caster between them share a level.
+fn group<'w>(mut grounds: Vec<Ground<'w>>, extents: &[Extent]) -> Vec<(Level, Vec<Kind<'w>>)> {
+    grounds.sort_by_key(|ground| FloatOrd(ground.z));
+    let fronts = rearmost_on_each(&grounds, extents.iter());
+    let (mut levels, mut decks) = (Vec::new(), 0);
+    for (Ground { z, kind }, &front) in grounds.into_iter().zip(&fronts[1..]).rev() {
+        let is_deck = matches!(kind, Kind::Deck(_));
+        if front.is_finite() && levels.len() < MOST_LEVELS && !(is_deck && decks >= MOST_DECKS) {
+            levels.push((
+                Level { z, back: z, is_marked: false, mask: Vec::new(), front },
+                Vec::new(),
+            ));
+            decks = if is_deck { decks + 1 } else { 0 };
+        }
+        if let Some((level, kinds)) = levels.last_mut() {
+            level.back = if is_deck { z.next_down() } else { z };
+            level.is_marked |= matches!(kind, Kind::Marked(_));
+            kinds.push(kind);
+        }
+    }
+    levels.reverse();
+    levels
+}
+
+impl Level {
+    /// A rug on a floor or a deck is shaded too, so all loose pieces up to the casters count.
+    fn fill_mask(&mut self, reading: &mut Reading, grounds: &[Kind], loose: &[Loose], seen: Rect) {
+        let start = reading.in_view.shapes.len();
+        for ground in grounds {
+            match ground {
+                Kind::Marked(piece) => reading.add_piece(piece, seen),
+                Kind::Deck(index) => {
+                    self.mask
+                        .push((reading.in_view.casters[*index].shapes.clone(), Coverage::AsDrawn));
+                }
+                Kind::Floor => {}
+            }
+        }
+        let middle = reading.in_view.shapes.len();
+        for &(entity, ..) in loose.iter().filter(|(_, z, _)| (self.back..=self.front).contains(z)) {
+            if let Some(piece) = reading.pieces.get(reading.world, entity) {
+                reading.add_piece(&piece, seen);
+            }
+        }
+        self.mask.push((start..middle, Coverage::Solid(None)));
+        self.mask.push((middle..reading.in_view.shapes.len(), Coverage::AsDrawn));
+    }
+}
