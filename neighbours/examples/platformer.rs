@@ -14,7 +14,7 @@ const VIEW: Vec2 = Vec2::new(1280.0 / 3.0, 240.0);
 /// Both levels together. LDtk's levels hang below y = 0.
 const WIDTH: f32 = 72.0 * TILE;
 const RUN: f32 = 100.0;
-const JUMP: f32 = 240.0;
+const JUMP: f32 = 265.0;
 const GRAVITY: f32 = 620.0;
 
 fn main() {

@@ -9,9 +9,9 @@ STONE: list[Color] = [(226, 190, 148), (208, 168, 128), (238, 208, 166), (150, 1
 CLOUD: list[Color] = [(244, 250, 255), (214, 232, 248)]
 COLUMNS: int = 16
 # A rock's tile is followed by one for each set of open sides.
-ROCK, SURFACE, DEEP, PLANKS, TUFT, FLOWERS, STALK, HEAD, CLOUDS = 0, 16, 17, 18, 19, 20, 21, 22, 23
+ROCK, SURFACE, DEEP, PLANKS, TUFT, FLOWERS, STALK, HEAD, BRIM, CLOUDS = 0, 16, 17, 18, 19, 20, 21, 22, 23, 24
 TOP, LEFT, RIGHT, BOTTOM = 1, 2, 4, 8
-# The water begins so far below the top of its tile.
+# Under planks, the water begins so far below the top of its tile.
 FREEBOARD: int = 5
 
 
@@ -33,10 +33,10 @@ def rock(open_sides: int) -> Image.Image:
     return picture
 
 
-def water(top: int) -> Image.Image:
+def water(top: int | None) -> Image.Image:
     picture, pen = sheet(TILE, TILE)
-    pen.rectangle((0, top, TILE, TILE), WATER[0])
-    if top:
+    pen.rectangle((0, top or 0, TILE, TILE), WATER[0])
+    if top is not None:
         pen.line((0, top, TILE, top), WATER[2])
     return picture
 
@@ -87,7 +87,8 @@ def sign() -> Image.Image:
 
 def tileset() -> Image.Image:
     tiles = [rock(sides) for sides in range(16)]
-    tiles += [water(FREEBOARD), water(0), planks(), tuft(None), tuft((250, 216, 90)), reeds(False), reeds(True), cloud()]
+    tiles += [water(FREEBOARD), water(None), planks(), tuft(None), tuft((250, 216, 90))]
+    tiles += [reeds(False), reeds(True), water(0), cloud()]
     picture, _ = sheet(COLUMNS * TILE, 2 * TILE)
     for index, tile in enumerate(tiles):
         picture.paste(tile, (index % COLUMNS * TILE, index // COLUMNS * TILE))

@@ -22,8 +22,8 @@ PLANS: dict[str, list[str]] = {
         "                                        ",
         "                     |                  ",
         "                     |, S ,*            ",
-        "           T | |     ##===##            ",
-        "           ,,| |*,   ##~~~##    T       ",
+        "             | |  T  ##===##            ",
+        "           ,*| | ,   ##~~~##    T       ",
         "           ##~~~~##  ##~~~##  ,,,*,,,   ",
         " S   H  ,*,##~~~~##  ####### ###########",
         "###=====#####~~~~##          ###########",
@@ -83,7 +83,8 @@ def rock(level: Level, x: int, y: int) -> int | None:
 def pool(level: Level, x: int, y: int) -> int | None:
     if level.at(x, y) not in "~=":
         return None
-    return cliffs.DEEP if level.at(x, y - 1) in "~=" else cliffs.SURFACE
+    surface = cliffs.SURFACE if level.at(x, y) == "=" else cliffs.BRIM
+    return cliffs.DEEP if level.at(x, y - 1) in "~=" else surface
 
 
 def grass(level: Level, x: int, y: int) -> int | None:

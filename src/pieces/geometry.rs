@@ -19,7 +19,7 @@ pub(crate) use quads::{SpritePiece, of_sprite};
 pub(crate) use texels::texel_at;
 #[cfg(feature = "bevy_ecs_tilemap")]
 pub(crate) use tile_layers::{
-    MOST_TILES, TileLayer, TileLayerChanges, bounds_of_tiles, is_lost_on_tiles,
+    MOST_TILES, TileLayer, TileLayerChanges, TilePicture, bounds_of_tiles, is_lost_on_tiles,
     is_standard_tile_layer, is_tile_layer,
 };
 

@@ -35,21 +35,19 @@ pub(crate) struct TileRig {
     pub plane: AffineTransform2d,
     pub z: f32,
     pub tile_size: Vec2,
-    /// Column by column, from the bottom up.
-    pub tiles: Vec<Tile>,
+    pub tiles: EntityTable<Tile>,
     pub plants: Vec<TilePlant>,
     /// More tiles are near a camera than we list.
     pub is_too_large: bool,
-    is_bent: bool,
+    /// The height of its tallest plant, in tiles. Zero if it does not sway.
+    tallest: f32,
 }
 
 pub(crate) struct Tile {
-    pub entity: Entity,
     /// Within the layer.
     pub center: Vec2,
     /// The z that is drawn, once it is sorted.
     pub z: Option<f32>,
-    cell: UVec2,
     plant: Option<u32>,
 }
 
@@ -80,20 +78,15 @@ impl TileRigs {
 
 impl TileRig {
     /// How far a bend can carry a tile, within the layer.
-    pub(super) fn reach(&self) -> f32 {
-        if self.is_bent { 0.75 * TALLEST_PLANT * self.tile_size.y.abs() } else { 0.0 }
+    pub(super) fn reach(&self) -> Vec2 {
+        // The sine and the versine of the furthest lean.
+        vec2(0.72, 0.31) * self.tallest * self.tile_size.y.abs()
     }
 
     /// A tile's bend and its depth.
-    #[inline]
-    pub(super) fn look_of(&self, cell: UVec2) -> Option<(AffineTransform2d, Option<f32>)> {
-        let found =
-            self.tiles.binary_search_by_key(&column_order(cell), |it| column_order(it.cell));
-        let tile = &self.tiles[found.ok()?];
+    #[inline(always)]
+    pub(super) fn look_of(&self, tile: Entity) -> Option<(AffineTransform2d, Option<f32>)> {
+        let tile = self.tiles.get(tile)?;
         Some((tile.plant.map_or(default(), |plant| self.plants[plant as usize].bend), tile.z))
     }
-}
-
-fn column_order(cell: UVec2) -> u64 {
-    u64::from(cell.x) << 32 | u64::from(cell.y)
 }

@@ -26,9 +26,9 @@ pub(super) struct Sorter {
     depths: LayerDepths,
     /// The entities of each near rig, one rig after another.
     nodes: Vec<Node>,
-    /// The tiles of each near row of a tile layer, likewise: the layer, and an index into its tiles.
-    tiles: Vec<(Entity, u32)>,
-    keys: Vec<(f32, u32)>,
+    /// The tiles of each near row of a tile layer, likewise. Each comes after its layer.
+    tiles: Vec<[Entity; 2]>,
+    keys: Vec<(f32, Entity)>,
     descendants: Descendants,
     limits: Limits,
 }
@@ -144,7 +144,7 @@ pub(super) fn sort(
             let Some(rig) = tile_rigs.layers.get(sorted.layer) else { continue };
             for (row, mut figure) in sorted.rows(rig, up, keys) {
                 figure.nodes.start = first_tile + tiles.len() as u32;
-                tiles.extend(row.iter().map(|&(_, index)| (sorted.layer, index)));
+                tiles.extend(row.iter().map(|&(_, tile)| [sorted.layer, tile]));
                 figure.nodes.end = first_tile + tiles.len() as u32;
                 layer.order.add(figure, up);
             }
@@ -154,10 +154,11 @@ pub(super) fn sort(
             for index in rig {
                 if let Some(node) = nodes.get(index as usize) {
                     drawn.set_z(node.entity, slots.z(first + node.place));
-                } else if let (layer, tile) = tiles[(index - first_tile) as usize]
-                    && let Some(rig) = tile_rigs.layers.get_mut(layer)
+                } else if let [layer, tile] = tiles[(index - first_tile) as usize]
+                    && let Some(tile) =
+                        tile_rigs.layers.get_mut(layer).and_then(|rig| rig.tiles.get_mut(tile))
                 {
-                    rig.tiles[tile as usize].z = Some(slots.z(first));
+                    tile.z = Some(slots.z(first));
                 }
             }
         });
@@ -173,19 +174,18 @@ impl SortedTiles {
         &'a self,
         rig: &'a TileRig,
         up: Vec2,
-        keys: &'a mut Vec<(f32, u32)>,
-    ) -> impl Iterator<Item = (&'a [(f32, u32)], Figure)> {
+        keys: &'a mut Vec<(f32, Entity)>,
+    ) -> impl Iterator<Item = (&'a [(f32, Entity)], Figure)> {
         let rise = vec2(rig.plane.x_axis.dot(up), rig.plane.y_axis.dot(up));
         let noise = 1e-3 * (rise * rig.tile_size).length();
         keys.clear();
-        keys.extend(rig.tiles.iter().map(|tile| tile.center.dot(rise)).zip(0..));
+        keys.extend(rig.tiles.iter().map(|(entity, tile)| (tile.center.dot(rise), entity)));
         keys.retain(|(key, _)| key.is_finite() && rig.z.is_finite());
-        keys.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
-        keys.chunk_by(move |a, b| b.0 - a.0 <= noise).map(|row| {
-            let first = &rig.tiles[row[0].1 as usize];
-            let ground = rig.plane.transform_point(first.center + self.feet);
-            let (root, tie_break) = (first.entity, self.tie_break);
-            (row, Figure { root, ground, tie_break, places: 1, nodes: 0..0 })
+        keys.sort_unstable_by_key(|&(key, _)| FloatOrd(key));
+        keys.chunk_by(move |a, b| b.0 - a.0 <= noise).filter_map(|row| {
+            let (root, tie_break) = (row[0].1, self.tie_break);
+            let ground = rig.plane.transform_point(rig.tiles.get(root)?.center + self.feet);
+            Some((row, Figure { root, ground, tie_break, places: 1, nodes: 0..0 }))
         })
     }
 }

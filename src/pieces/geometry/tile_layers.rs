@@ -47,6 +47,10 @@ struct Cells<'a> {
     tile: &'a TilemapTileSize,
     kind: &'a TilemapType,
     offset: Vec2,
+    /// Every kind of map repeats after two rows and two columns. These are the centres of the first
+    /// four cells, and the steps to the next four.
+    first: [Vec2; 4],
+    steps: Mat2,
 }
 
 impl<'a> Cells<'a> {
@@ -54,12 +58,18 @@ impl<'a> Cells<'a> {
         let count = layer.get::<TilemapSize>().filter(|count| count.x > 0 && count.y > 0)?;
         let (grid, tile, kind) = (layer.get()?, layer.get()?, layer.get()?);
         let anchor = layer.get().unwrap_or(&TilemapAnchor::None);
-        Some(Self { count, grid, tile, kind, offset: anchor.as_offset(count, grid, tile, kind) })
+        let offset = anchor.as_offset(count, grid, tile, kind);
+        let at =
+            |x, y| TilePos { x, y }.center_in_world(count, grid, tile, kind, &TilemapAnchor::None);
+        let first = [at(0, 0), at(1, 0), at(0, 1), at(1, 1)].map(|center| offset + center);
+        let steps = Mat2::from_cols(at(2, 0) - at(0, 0), at(0, 2) - at(0, 0));
+        Some(Self { count, grid, tile, kind, offset, first, steps })
     }
 
+    /// Asking that crate for each cell would take longer than all else that is done for a tile.
+    #[inline(always)]
     fn center(&self, cell: UVec2) -> Vec2 {
-        let Self { count, grid, tile, kind, offset } = *self;
-        offset + TilePos::from(cell).center_in_world(count, grid, tile, kind, &TilemapAnchor::None)
+        self.first[(cell.x % 2 + cell.y % 2 * 2) as usize] + self.steps * (cell / 2).as_vec2()
     }
 
     /// How far a tile can reach from where a regular lattice would have its centre.
@@ -98,6 +108,12 @@ pub(super) fn of_layer(
     Some(())
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct TilePicture {
+    index: u32,
+    flips: [bool; 3],
+}
+
 pub(crate) struct TileLayer<'w> {
     world: &'w World,
     cells: Cells<'w>,
@@ -109,7 +125,7 @@ pub(crate) struct TileLayer<'w> {
     sorted_chunks: Option<UVec2>,
     rig: Option<&'w TileRig>,
     /// How far a tile can be drawn from its cell.
-    pub reach: f32,
+    pub reach: Vec2,
 }
 
 impl<'w> TileLayer<'w> {
@@ -126,7 +142,7 @@ impl<'w> TileLayer<'w> {
             global: layer.get()?,
             sorted_chunks: settings.map(|settings| settings.render_chunk_size.max(UVec2::ONE)),
             rig,
-            reach: rig.map_or(0.0, TileRig::reach),
+            reach: rig.map_or(Vec2::ZERO, TileRig::reach),
         })
     }
 
@@ -139,20 +155,22 @@ impl<'w> TileLayer<'w> {
         *self.cells.kind == TilemapType::Square && self.cells.tile.y == self.cells.grid.y
     }
 
+    #[inline(always)]
     pub fn entity_at(&self, cell: UVec2) -> Option<Entity> {
         self.storage.checked_get(&cell.into())
     }
 
+    #[inline(always)]
     pub fn center(&self, cell: UVec2) -> Vec2 {
         self.cells.center(cell)
     }
 
     /// Row by row, the cells that have a tile which `matrix` can take into `rect`.
     pub fn cells_in(&self, matrix: AffineTransform2d, rect: Rect) -> impl Iterator<Item = UVec2> {
-        let tile = Rect::from_center_size(Vec2::ZERO, self.tile_size().abs()).inflate(self.reach);
+        let tile = Rect::from_center_size(Vec2::ZERO, self.tile_size().abs() + 2.0 * self.reach);
         let tile = matrix.with_translation(Vec2::ZERO).transform_rect(tile);
         let within = matrix.try_inverse().map_or(Rect::EMPTY, |it| it.transform_rect(rect));
-        let within = within.inflate(self.cells.margin() + self.reach);
+        let within = within.inflate(self.cells.margin() + self.reach.max_element());
         cells_within(within, self.storage.size.into(), |cell| self.center(cell)).filter(
             move |&it| {
                 self.entity_at(it).is_some()
@@ -162,17 +180,20 @@ impl<'w> TileLayer<'w> {
     }
 
     /// The tile with its sorted depth, and the bend that acts on it within the layer.
-    #[inline]
+    #[inline(always)]
     pub fn drawn_tile(&self, cell: UVec2) -> Option<(Shape, AffineTransform2d)> {
-        let shape = self.tile(cell)?;
-        let (bend, z) = self.rig.and_then(|rig| rig.look_of(cell)).unwrap_or_default();
-        Some((Shape { z: z.or(shape.z), ..shape }, bend))
+        let tile = self.world.get_entity(self.entity_at(cell)?).ok()?;
+        // That crate goes by a tile's `TilePos`, even if the game leaves it in another cell.
+        let position = UVec2::from(tile.get::<TilePos>()?);
+        let shape = self.shape_of(self.picture_of(tile)?, self.center(position))?;
+        let (bend, z) = self.rig.and_then(|rig| rig.look_of(tile.id())).unwrap_or_default();
+        let z = z.or_else(|| self.sorted_chunks.map(|size| self.z_of_chunk(position / size, size)));
+        Some((Shape { color: tile.get::<TileColor>()?.0, z, ..shape }, bend))
     }
 
-    /// At rest. `None` if the cell shows nothing.
-    #[inline]
-    pub fn tile(&self, cell: UVec2) -> Option<Shape> {
-        let tile = self.world.get_entity(self.entity_at(cell)?).ok()?;
+    /// `None` if it is hidden.
+    #[inline(always)]
+    pub fn picture_of(&self, tile: EntityRef) -> Option<TilePicture> {
         tile.get::<TileVisible>().filter(|visible| visible.0)?;
         let index = match tile.get::<AnimatedTile>() {
             Some(&AnimatedTile { start, end, speed }) => {
@@ -181,16 +202,18 @@ impl<'w> TileLayer<'w> {
             }
             None => tile.get::<TileTextureIndex>()?.0,
         };
-        // That crate goes by a tile's `TilePos`, even if the game leaves it in another cell.
-        let (position, &TileFlip { x, y, d }) = (tile.get::<TilePos>()?.into(), tile.get()?);
-        let shape = self.tileset.quad(index, self.center(position), self.tile_size())?;
-        let z = self.sorted_chunks.map(|size| self.z_of_chunk(position / size, size));
-        Some(Shape { color: tile.get::<TileColor>()?.0, z, ..shape.into_tile([x, y, d]) })
+        let &TileFlip { x, y, d } = tile.get()?;
+        Some(TilePicture { index, flips: [x, y, d] })
+    }
+
+    #[inline(always)]
+    pub fn shape_of(&self, picture: TilePicture, center: Vec2) -> Option<Shape> {
+        Some(self.tileset.quad(picture.index, center, self.tile_size())?.into_tile(picture.flips))
     }
 
     /// Under a matrix that that crate cannot draw, the chunks keep the order that they have without it.
     fn z_of_chunk(&self, chunk: UVec2, size: UVec2) -> f32 {
-        let Cells { count, grid, tile, kind, offset } = self.cells;
+        let Cells { count, grid, tile, kind, offset, .. } = self.cells;
         let origin = offset + chunk_index_to_world_space(chunk, size, grid, kind);
         let y = match self.global.to_affine_2d() {
             plane if is_lost_on_tiles(plane) => plane.translation.y + origin.y,
@@ -216,7 +239,7 @@ impl<'a> Tileset<'a> {
         Some(Self { images: images.collect::<Option<_>>()?, spacing: is_sheet.then_some(spacing) })
     }
 
-    #[inline]
+    #[inline(always)]
     fn quad(&self, index: u32, center: Vec2, size: Vec2) -> Option<Shape> {
         let &(id, image) = self.images.first()?;
         let whole = Shape::blank(center, size);

@@ -63,6 +63,7 @@ pub(super) fn cells_within(
 
 impl Shape {
     /// With the flips of Tiled's maps: across, up, and in the diagonal, which comes first.
+    #[inline(always)]
     pub(super) fn into_tile(mut self, [across, up, diagonal]: [bool; 3]) -> Self {
         let (flip, place) = (flip_signs(across, up), &mut self.place);
         (place.x_axis, place.y_axis) = (place.x_axis * flip, place.y_axis * flip);
