@@ -22,6 +22,10 @@ impl<T> EntityTable<T> {
         self.rows.get(row).filter(|found| found.0 == entity).map(|_| row)
     }
 
+    pub fn len(&self) -> usize {
+        self.rows.len()
+    }
+
     pub fn is_empty(&self) -> bool {
         self.rows.is_empty()
     }

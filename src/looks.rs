@@ -25,7 +25,7 @@ use crate::pieces::{
 use crate::replica::{self, Replica2d};
 use crate::saved::Limits;
 use crate::schedule::when_resource_exists;
-use crate::shadows::grounds::GroundQueries;
+use crate::shadows::grounds::GroundFinder;
 use crate::shadows::lights::{LampData, Lights};
 use crate::shadows::{self, Ground2d, Lamp2d, ShadowStyle2d, Sun2d};
 use crate::water;
@@ -69,7 +69,7 @@ fn plan_frame(
     world: &mut World,
     cameras: &mut QueryState<CameraData, With<Camera2d>>,
     (lamps, waters): (&mut QueryState<LampData>, &mut QueryState<WaterData>),
-    (mut reader, mut grounds): (Local<CasterReader>, Local<GroundQueries>),
+    (mut reader, mut grounds): (Local<CasterReader>, Local<GroundFinder>),
     (mut pieces, mut in_view): (Local<PieceFinder>, Local<CastersInView>),
     (mut lights, mut limits): (Local<Lights>, Local<Limits>),
 ) {

@@ -39,11 +39,13 @@ impl Plugin for MotionPlugin {
             velocity::note_positions::<false>.after(BeforeFixedMainLoop).before(FixedMainLoop),
             velocity::note_positions::<true>.after(FixedMainLoop).before(AfterFixedMainLoop),
         );
-        let steps = (velocity::measure, springs::swing, plants::sway, bends::apply);
+        let steps =
+            (velocity::measure, springs::swing, plants::sway, plants::sway_tiles, bends::apply);
         let steps = steps.chain().run_if(is_needed).in_set(RigSystems::Move);
         app.register_type::<(Spring2d, Sway2d, Wind2d, Pusher2d)>()
             .init_resource::<Wind2d>()
             .init_resource::<bends::Bends>()
+            .init_resource::<plants::Meadow>()
             .init_resource::<velocity::Velocities>()
             .add_systems(RunFixedMainLoop, round_fixed_loop.ambiguous_with_all())
             .add_systems(UpdateRigs, steps);

@@ -28,10 +28,11 @@ mod water;
 use bevy::asset::AssetEventSystems;
 use bevy::camera::CameraUpdateSystems;
 use bevy::camera::visibility::VisibilitySystems;
-use bevy::ecs::schedule::{ScheduleLabel, SingleThreadedExecutor};
+use bevy::ecs::schedule::{MultiThreadedExecutor, ScheduleLabel, SingleThreadedExecutor};
 use bevy::picking::PickingSystems;
 use bevy::prelude::*;
 use bevy::sprite::update_text2d_layout;
+use bevy::tasks::ComputeTaskPool;
 
 pub use casters::{Caster2d, NoCast2d};
 pub use copy_of::CopyOf;
@@ -44,8 +45,11 @@ use drawn::Drawn;
 use geometry::KnownComponents;
 use rigs::Rigs;
 
-/// Brings the rigs up to date, and bends and sorts them. It runs on one thread within one system,
-/// since each of its small steps would wake the threads of `PostUpdate`.
+/// With so many entities to bend and sort, it pays to bend them on one thread while another sorts them.
+const CROWD: usize = 4096;
+
+/// Brings the rigs up to date, and bends and sorts them. It runs within one system, and for few rigs
+/// on one thread, since each of its small steps would wake the threads of `PostUpdate`.
 #[derive(ScheduleLabel, Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct UpdateRigs;
 
@@ -72,6 +76,7 @@ impl Plugin for PiecesPlugin {
             .init_resource::<depths::Depths>()
             .init_resource::<Drawn>()
             .init_resource::<tile_rigs::TileRigs>()
+            .init_resource::<tile_rigs::TileRoots>()
             .init_resource::<KnownComponents>();
         app.edit_schedule(UpdateRigs, |schedule| {
             schedule.set_executor(SingleThreadedExecutor::new()).add_systems((
@@ -123,6 +128,15 @@ impl Plugin for PiecesPlugin {
     }
 }
 
-fn update_rigs(world: &mut World) {
-    world.run_schedule(UpdateRigs);
+fn update_rigs(world: &mut World, mut is_shared: Local<bool>) {
+    let has_threads = ComputeTaskPool::try_get().is_some_and(|pool| pool.thread_num() > 1);
+    let is_worth_it = has_threads && world.resource::<Drawn>().len() > CROWD;
+    world.schedule_scope(UpdateRigs, |world, schedule| {
+        match (core::mem::replace(&mut *is_shared, is_worth_it), is_worth_it) {
+            (false, true) => _ = schedule.set_executor(MultiThreadedExecutor::new()),
+            (true, false) => _ = schedule.set_executor(SingleThreadedExecutor::new()),
+            _ => {}
+        }
+        schedule.run(world);
+    });
 }

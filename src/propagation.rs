@@ -9,6 +9,7 @@
 
 mod bevy_pass;
 mod foreign_writes;
+mod hierarchy;
 mod install;
 mod marks;
 mod parallel;

@@ -19,7 +19,7 @@ use crate::math::AffineTransform2d;
 use crate::pieces::BeforeSorting;
 use crate::pieces::boundary::Root;
 use crate::pieces::geometry::{
-    EVERYWHERE, MOST_TILES, Shape, TileLayer, is_lost_on_tiles, is_standard_tile_layer,
+    EVERYWHERE, MOST_TILES, Shape, TileLayer, TileQuery, is_lost_on_tiles, is_standard_tile_layer,
 };
 use crate::pieces::tile_rigs::TileRigs;
 use crate::pieces::view::{CameraData, View};
@@ -34,6 +34,7 @@ pub(crate) fn install(app: &mut App) {
     let systems = systems.distributive_run_if(any_with_component::<TilemapRenderSettings>);
     app.init_resource::<TileFrame>()
         .init_resource::<Redrawn>()
+        .init_resource::<TileQuery>()
         .add_systems(PostUpdate, systems.ambiguous_with_all());
     tiles::install(app);
 }
@@ -68,6 +69,7 @@ fn plan(
     cameras: &mut QueryState<CameraData, With<Camera2d>>,
     mut planner: Local<Planner>,
 ) {
+    world.resource_scope(|world, mut tiles: Mut<TileQuery>| tiles.0.update_archetypes(world));
     let mut redrawn = core::mem::take(&mut *world.resource_mut::<Redrawn>());
     planner.frame = core::mem::take(&mut *world.resource_mut::<TileFrame>());
     planner.frame.clear();
@@ -152,11 +154,13 @@ impl Planner {
                 frame.batches.truncate(batches);
                 return false;
             }
-            let clip_from_world = view.clip_from_world * Mat4::from(showing.replica);
+            let clip_from_layer =
+                view.clip_from_world * Mat4::from(showing.replica * showing.global.affine());
+            let clip_per_z = view.clip_from_world * showing.replica.z_axis.extend(0.0);
             let drawn = cells.iter().filter_map(|&cell| layer.drawn_tile(cell));
-            tiles.extend(
-                drawn.map(|(shape, bend)| showing.instance(&clip_from_world, &shape, bend)),
-            );
+            tiles.extend(drawn.map(|(shape, bend)| {
+                showing.instance((&clip_from_layer, clip_per_z), &shape, bend)
+            }));
             if !tiles.is_sorted_by_key(|&(z, ..)| z) {
                 tiles.sort_by_cached_key(|&(z, ..)| FloatOrd(z));
             }
@@ -176,18 +180,18 @@ impl Showing<'_> {
     #[inline(always)]
     fn instance(
         &self,
-        clip_from_world: &Mat4,
+        (clip_from_layer, clip_per_z): (&Mat4, Vec4),
         shape: &Shape,
         bend: AffineTransform2d,
     ) -> (f32, AssetId<Image>, TileInstance) {
-        let mut global = self.global.affine();
-        global.translation.z = shape.z.unwrap_or(global.translation.z);
-        // Each matrix acts on the corner in turn. So neighbours share a corner to the last bit, and
-        // no seam opens.
+        let own = self.global.translation_vec3a();
+        let z = shape.z.unwrap_or(own.z);
+        let origin = clip_from_layer.w_axis + clip_per_z * (z - own.z);
+        // A corner is found within the layer first. So neighbours share it to the last bit, and no
+        // seam opens.
         let corner = |x: f32, y: f32| {
-            let point = bend.transform_point(shape.place.transform_point(vec2(x, y)));
-            let in_world = global.transform_point3a(point.extend(0.0).into());
-            (*clip_from_world * in_world.extend(1.0)).to_array()
+            let Vec2 { x, y } = bend.transform_point(shape.place.transform_point(vec2(x, y)));
+            (origin + clip_from_layer.x_axis * x + clip_from_layer.y_axis * y).to_array()
         };
         let frame = shape.frame(Vec2::ONE);
         let instance = TileInstance {
@@ -196,6 +200,6 @@ impl Showing<'_> {
             color: crate::replica::tinted(shape.color, self.tint).to_linear().to_f32_array(),
             tile: shape.tile.into(),
         };
-        (self.replica.transform_point3a(global.translation).z, shape.source.image, instance)
+        (self.replica.transform_point3a(own.with_z(z)).z, shape.source.image, instance)
     }
 }

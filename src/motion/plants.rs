@@ -13,7 +13,7 @@ use crate::entity_table::EntityTable;
 use crate::pieces::circle_grid::CircleGrid;
 use crate::pieces::rest_pose::RestPose;
 use crate::pieces::rigs::Rigs;
-use crate::pieces::tile_rigs::{TileRig, TileRigs};
+use crate::pieces::tile_rigs::{TileRig, TileRigs, TileRoots};
 use crate::saved::Limits;
 
 const BOUNCE: f32 = 0.7;
@@ -30,15 +30,9 @@ const PUSHED_LEAN: f32 = 0.55;
 /// A pusher's default reach, as a part of its width.
 const USUAL_REACH: f32 = 0.75;
 
-#[derive(Default)]
-pub(super) struct SwayState {
-    meadow: Meadow,
-    limits: Limits,
-}
-
 /// The plants that are near a camera, and what moves them in this frame.
-#[derive(Default)]
-struct Meadow {
+#[derive(Resource, Default)]
+pub(super) struct Meadow {
     /// A plant of tiles goes by its lowest tile.
     plants: EntityTable<Plant>,
     pushes: CircleGrid<Push>,
@@ -112,10 +106,10 @@ pub(super) fn sway(
     pushers: Query<(Entity, &Pusher2d, RestPose)>,
     (rigs, velocities, time): (Res<Rigs>, Res<Velocities>, Res<Time<Virtual>>),
     wind: Option<Res<Wind2d>>,
-    (bends, mut tiles): (ResMut<Bends>, ResMut<TileRigs>),
-    mut state: Local<SwayState>,
+    (bends, meadow, tile_roots): (ResMut<Bends>, ResMut<Meadow>, Res<TileRoots>),
+    mut limits: Local<Limits>,
 ) {
-    let SwayState { meadow, limits } = &mut *state;
+    let meadow = meadow.into_inner();
     let wind =
         limits.of_resource().clamp(wind.map_or(Wind2d::default().with_strength(0.0), |it| *it));
     let in_view = Some(rigs.near_bounds.center()).filter(|center| center.is_finite());
@@ -145,7 +139,8 @@ pub(super) fn sway(
     }
     for &plant in &rigs.near {
         let read = || {
-            let (&settings, rest) = plants.get(plant).ok().filter(|_| !tiles.has_root(plant))?;
+            let (&settings, rest) =
+                plants.get(plant).ok().filter(|_| !tile_roots.contains(plant))?;
             let Sway2d { give, duration, pivot } = limits.of(plant, rest.name).clamp(settings);
             let arm = Arm::of(&rest, rigs.rest_shape(plant), pivot)?;
             Some(PlantAtRest { give, duration, origin: rest.plane().translation, arm })
@@ -156,10 +151,17 @@ pub(super) fn sway(
             bends.add(plant, bend);
         }
     }
+}
+
+pub(super) fn sway_tiles(
+    plants: Query<(&Sway2d, Option<&Name>)>,
+    (mut tiles, mut meadow): (ResMut<TileRigs>, ResMut<Meadow>),
+    mut limits: Local<Limits>,
+) {
     for (_, rig) in tiles.layers.iter_mut() {
         let own = rig.roots.iter().find_map(|&root| Some((root, plants.get(root).ok()?)));
-        if let Some((root, (&settings, rest))) = own {
-            meadow.step_tiles(rig, limits.of(root, rest.name).clamp(settings));
+        if let Some((root, (&settings, name))) = own {
+            meadow.step_tiles(rig, limits.of(root, name).clamp(settings));
         }
     }
     meadow.plants.retain(|_, plant| core::mem::take(&mut plant.is_near));

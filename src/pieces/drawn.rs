@@ -158,6 +158,11 @@ impl Drawn {
         !self.entries.is_empty()
     }
 
+    /// How many entities were bent or sorted in the last frame.
+    pub(super) fn len(&self) -> usize {
+        self.entries.len()
+    }
+
     /// Sets the x and y of what is drawn in this frame.
     #[inline(always)]
     pub fn set_plane(&mut self, entity: Entity, plane: AffineTransform2d) {

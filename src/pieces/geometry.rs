@@ -19,8 +19,8 @@ pub(crate) use quads::{SpritePiece, of_sprite};
 pub(crate) use texels::texel_at;
 #[cfg(feature = "bevy_ecs_tilemap")]
 pub(crate) use tile_layers::{
-    MOST_TILES, TileLayer, TileLayerChanges, TilePicture, bounds_of_tiles, is_lost_on_tiles,
-    is_standard_tile_layer, is_tile_layer,
+    MOST_TILES, TileLayer, TileLayerChanges, TilePicture, TileQuery, bounds_of_tiles,
+    is_lost_on_tiles, is_standard_tile_layer, is_tile_layer,
 };
 
 use crate::compat::renderer::is_quad_of_a_sprite;
@@ -200,7 +200,7 @@ pub(crate) fn bounds_of(entity: EntityRef) -> Option<Rect> {
     entity.get().map(rect_of)
 }
 
-fn rect_of(aabb: &Aabb) -> Rect {
+pub(crate) fn rect_of(aabb: &Aabb) -> Rect {
     Rect::from_center_half_size(aabb.center.xy(), aabb.half_extents.xy().abs())
 }
 

@@ -20,8 +20,6 @@ const TALLEST_PLANT: f32 = 8.0;
 #[derive(Resource, Default)]
 pub(crate) struct TileRigs {
     pub layers: EntityTable<TileRig>,
-    /// The [`TileRig::roots`] of all layers.
-    roots: EntityTable<()>,
     /// The components that act on each tile, and whether they bend it.
     kinds: Vec<(ComponentId, bool)>,
 }
@@ -68,13 +66,9 @@ pub(crate) fn act_on_tiles<C: Component>(app: &mut App, bends: bool) {
     app.world_mut().get_resource_or_init::<TileRigs>().kinds.push((id, bends));
 }
 
-impl TileRigs {
-    /// Whether the entity's settings are for tiles, and so not for the entity as a whole.
-    #[inline(always)]
-    pub fn has_root(&self, entity: Entity) -> bool {
-        self.roots.contains(entity)
-    }
-}
+/// The entities whose settings are for tiles, and so not for the entity as a whole.
+#[derive(Resource, Default, Deref)]
+pub(crate) struct TileRoots(EntityTable<()>);
 
 impl TileRig {
     /// How far a bend can carry a tile, within the layer.

@@ -19,11 +19,12 @@ use bevy::math::Affine3A;
 use bevy::prelude::*;
 
 use super::TreeFlags;
+use super::hierarchy::{Path, RowId};
 use super::marks::Marks;
 use super::plain_globals::PlainGlobals;
 use super::rows::Rows;
 use super::rules::{NodeState, Rules};
-use super::storage::{Nodes, Path, RowId};
+use super::storage::Nodes;
 use crate::world_space::{Chain, ChainData};
 
 #[derive(Default)]

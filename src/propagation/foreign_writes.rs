@@ -5,8 +5,9 @@
 
 use bevy::ecs::entity::EntityHashSet;
 
+use super::hierarchy::RowId;
 use super::marks::Marks;
-use super::storage::{Nodes, RowId};
+use super::storage::Nodes;
 use super::under_affine::UnderAffine;
 
 /// The plain entities that hold someone else's value.

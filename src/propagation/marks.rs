@@ -4,9 +4,10 @@ use bevy::ecs::change_detection::Tick;
 use bevy::prelude::*;
 use bevy::utils::Parallel;
 
+use super::hierarchy::RowId;
 use super::parallel::{par_for_each, threads_for};
 use super::rows::{Rows, SharedRows};
-use super::storage::{Nodes, RowId, prefetch};
+use super::storage::{Nodes, prefetch};
 use super::ticks::{Clock, WORD};
 
 /// A product takes as long as the ticks of so many rows.

@@ -35,7 +35,6 @@ use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 use bevy::ecs::change_detection::{MaybeLocation, Tick};
 use bevy::ecs::component::ComponentId;
-use bevy::ecs::entity::Entities;
 use bevy::ecs::query::FilteredAccess;
 use bevy::ecs::storage::Table;
 use bevy::ecs::system::{SystemMeta, SystemParam, SystemParamValidationError};
@@ -45,6 +44,7 @@ use bevy::prelude::*;
 use bevy::transform::components::TransformTreeChanged;
 
 use super::Hierarchies;
+use super::hierarchy::{Hierarchy, NOT_LENT, RowId};
 use super::rules::NodeState;
 use crate::compat::{SystemAccess, widen};
 use crate::compose::{Inherit2d, Link};
@@ -227,38 +227,6 @@ fn part<T>(column: Option<&[UnsafeCell<T>]>, rows: &Range<usize>) -> *mut [T] {
     core::ptr::slice_from_raw_parts_mut(UnsafeCell::raw_get(cells.as_ptr()), cells.len())
 }
 
-const NOT_LENT: u32 = u32::MAX;
-
-/// A row of one of [`Hierarchy::blocks`].
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct RowId(u32);
-
-impl RowId {
-    #[inline(always)]
-    pub fn new(block: usize, row: usize) -> Self {
-        Self::in_table(block as u32, row)
-    }
-
-    /// A table's blocks follow each other.
-    #[inline(always)]
-    fn in_table(first_block: u32, row: usize) -> Self {
-        Self(first_block * BLOCK as u32 + row as u32)
-    }
-
-    #[inline(always)]
-    pub fn block(self) -> usize {
-        self.0 as usize / BLOCK
-    }
-
-    #[inline(always)]
-    pub fn row(self) -> usize {
-        self.0 as usize % BLOCK
-    }
-}
-
-/// Rows, each with its parent. Children come first.
-pub(super) type Path = Vec<(RowId, Option<RowId>)>;
-
 /// The entities with a `Transform` and a `GlobalTransform`: those in trees, or all others.
 #[derive(Deref)]
 pub(super) struct Nodes<'w> {
@@ -305,55 +273,6 @@ impl<'w> Nodes<'w> {
         let Self { hierarchy: Hierarchy { blocks, starts, .. }, outputs, lent, disabled, .. } =
             self;
         SpareViews { blocks: recycle(blocks), outputs: recycle(outputs), starts, lent, disabled }
-    }
-}
-
-pub(super) struct Hierarchy<'w> {
-    pub blocks: Vec<Block<'w>>,
-    /// Where the blocks of each archetype begin.
-    starts: Vec<u32>,
-    entities: &'w Entities,
-}
-
-impl<'w> Hierarchy<'w> {
-    #[inline(always)]
-    pub fn block(&self, place: RowId) -> &Block<'w> {
-        &self.blocks[place.block()]
-    }
-
-    #[inline(always)]
-    pub fn locate(&self, entity: Entity) -> Option<RowId> {
-        let location = self.entities.get_spawned(entity).ok()?;
-        let first = *self.starts.get(location.archetype_id.index())?;
-        (first != NOT_LENT).then(|| RowId::in_table(first, location.table_row.index()))
-    }
-
-    /// `None` for a gap in the chain. As in Bevy, an entity with no `Children` is one.
-    #[inline(always)]
-    pub fn find_parent(&self, entity: Entity) -> Option<RowId> {
-        self.locate(entity).filter(|&place| !self.block(place).children.is_empty())
-    }
-
-    #[inline(always)]
-    pub fn parent(&self, place: RowId) -> Option<RowId> {
-        self.find_parent(self.block(place).parents.get(place.row())?.parent())
-    }
-
-    /// Lists `start` and its ancestors, up to one that `is_known`. A cycle may be listed twice.
-    #[inline(always)]
-    pub fn climb(&self, start: RowId, path: &mut Path, is_known: impl Fn(RowId) -> bool) {
-        let mut next = Some(start);
-        while let Some(place) = next {
-            let parent = self.parent(place);
-            path.push((place, parent));
-            // On a cycle, the end of the path meets its middle.
-            next = parent.filter(|&parent| !is_known(parent) && parent != path[path.len() / 2].0);
-        }
-    }
-
-    /// One more than the highest entity index.
-    pub fn index_limit(&self) -> usize {
-        self.entities.len() as usize
     }
 }
 

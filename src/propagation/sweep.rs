@@ -9,13 +9,12 @@ use bevy::math::Affine3A;
 use bevy::prelude::*;
 use bevy::utils::Parallel;
 
+use super::hierarchy::{Hierarchy, Path, RowId};
 use super::marks::{BlockMarks, Marks};
 use super::parallel::par_for_each;
 use super::rows::{BATCH, Rows};
 use super::rules::{NodeState, Rules};
-use super::storage::{
-    Block, Finished, GlobalMut, Globals, Hierarchy, Nodes, Outputs, Path, RowId, prefetch,
-};
+use super::storage::{Block, Finished, GlobalMut, Globals, Nodes, Outputs, prefetch};
 
 /// So many generations of a batch's ancestors are requested from memory before they are needed.
 const GENERATIONS_AHEAD: usize = 6;
@@ -46,12 +45,8 @@ impl Sweep {
                 writer.write_moved_roots(block, block_marks, outputs);
                 rows = rows.without(&block_marks.moved);
             }
-            writer.write_block(
-                index,
-                &rows,
-                &outputs.take_globals(),
-                &mut paths.borrow_local_mut(),
-            );
+            let path = &mut paths.borrow_local_mut();
+            writer.write_block(index, &rows, &outputs.take_globals(), path);
         });
     }
 }
@@ -74,11 +69,10 @@ impl Writer<'_, '_> {
         }
         rows.for_each_run(|run| {
             let globals = outputs.globals[run.clone()].iter_mut();
+            // Plain roots have a loop of their own, to keep up with Bevy's.
             if block.affines.is_empty() {
-                let transforms = &block.transforms[run.clone()];
-                globals
-                    .zip(transforms)
-                    .for_each(|(global, local)| *global = local.compute_affine().into());
+                let locals = block.transforms[run.clone()].iter().map(Transform::compute_affine);
+                globals.zip(locals).for_each(|(global, local)| *global = local.into());
             } else {
                 let locals = run.clone().map(|row| rules.link(block, row).local());
                 globals.zip(locals).for_each(|(global, local)| *global = local.into());

@@ -14,15 +14,16 @@ use bevy::prelude::*;
 use super::Ground2d;
 use crate::casters::finder::Piece;
 use crate::casters::reader::Reading;
+use crate::entity_table::EntityTable;
 use crate::layers::frame::Coverage;
 use crate::pieces::boundary::Root;
-use crate::pieces::geometry::is_tile_layer;
+use crate::pieces::geometry::{is_tile_layer, rect_of};
 use crate::pieces::tile_rigs::TileRigs;
 use crate::pieces::view::{View, overlap};
 use crate::pieces::{Caster2d, CopyOf};
 use crate::world_space::GlobalTransformExt;
 
-/// Each level has textures of its own. Further grounds join the rearmost level.
+/// Each level has textures of its own. Of further grounds, only a `Ground2d` counts. It joins the rearmost level.
 const MOST_LEVELS: usize = 6;
 /// Of decks that lie above one another, only so many get a level each.
 const MOST_DECKS: usize = 2;
@@ -51,7 +52,8 @@ pub(crate) struct Level {
 }
 
 #[derive(FromWorld)]
-pub(crate) struct GroundQueries {
+pub(crate) struct GroundFinder {
+    pieces_of_casters: EntityTable<()>,
     marked: QueryState<(Entity, Has<Caster2d>), With<Ground2d>>,
     others: QueryState<
         (Entity, &'static GlobalTransform, Option<&'static Aabb>),
@@ -59,12 +61,11 @@ pub(crate) struct GroundQueries {
     >,
 }
 
-/// The depths that one caster takes up.
+/// Where one caster lies among the grounds.
 #[derive(Clone, Copy)]
-struct Extent {
-    /// Infinite if the camera does not draw it.
+struct CasterDepth {
+    /// Its lowest z, or that of its sorted layer. Infinite if the camera does not draw it.
     back: f32,
-    front: f32,
     casts: bool,
     may_be_deck: bool,
 }
@@ -85,11 +86,11 @@ enum Kind<'w> {
 /// A piece between two casters that is no caster itself: its entity, its z and its area.
 type Loose = (Entity, f32, f32);
 
-impl GroundQueries {
+impl GroundFinder {
     /// With `fixed_z`, all shadows lie there, and only a `Ground2d` counts.
     pub fn read(&mut self, reading: &mut Reading, view: &View, fixed_z: Option<f32>) -> Levels {
-        let extents = extents(reading, view);
-        let backs = extents.iter().filter(|it| it.casts).map(|it| it.back);
+        let casters = depths_of_casters(reading, view);
+        let backs = casters.iter().filter(|it| it.casts).map(|it| it.back);
         let rearmost = backs.clone().fold(f32::INFINITY, f32::min);
         let between = rearmost.next_up()..backs.fold(f32::NEG_INFINITY, f32::max).next_up();
         let mut grounds = self.marked_grounds(reading, view);
@@ -99,15 +100,15 @@ impl GroundQueries {
         } else if !between.is_empty() {
             if !has_marked {
                 loose = self.loose_pieces(reading, view, between);
-                grounds.extend(floors(&loose, &extents, view));
+                grounds.extend(floors(&loose, view));
             }
-            add_decks(&mut grounds, &extents, rearmost);
+            add_decks(&mut grounds, &casters, rearmost);
         }
         if grounds.is_empty() {
             return default();
         }
 
-        let (mut levels, seen) = (group(grounds, &extents), view.bounds_in(default()));
+        let (mut levels, seen) = (group(grounds, &casters), view.bounds_in(default()));
         for (level, grounds) in &mut levels {
             level.fill_mask(reading, grounds, &loose, seen);
             let shapes = level.mask.iter().flat_map(|it| &reading.in_view.shapes[it.0.clone()]);
@@ -117,7 +118,7 @@ impl GroundQueries {
         }
         let levels = Vec::from_iter(levels.into_iter().map(|(level, _)| level));
         let behind =
-            extents.iter().map(|it| levels.partition_point(|level| level.front <= it.back));
+            casters.iter().map(|it| levels.partition_point(|level| level.front <= it.back));
         Levels { behind: behind.collect(), levels }
     }
 
@@ -139,26 +140,30 @@ impl GroundQueries {
     /// Those in view between two depths, from the back to the front.
     fn loose_pieces(&mut self, reading: &Reading, view: &View, between: Range<f32>) -> Vec<Loose> {
         let (world, seen) = (reading.world, view.bounds_in(default()));
-        let mut loose =
-            Vec::from_iter(self.others.iter(world).filter_map(|(entity, global, aabb)| {
-                let z = Some(global.translation().z).filter(|z| between.contains(z))?;
-                let area = match aabb {
-                    Some(aabb) => {
-                        let own = Rect::from_center_half_size(
-                            aabb.center.xy(),
-                            aabb.half_extents.xy().abs(),
-                        );
-                        let bounds = global.to_affine_2d().transform_rect(own);
-                        overlap(bounds, seen).then_some(bounds.size().element_product())?
-                    }
-                    None if world.resource::<TileRigs>().layers.contains(entity) => return None,
-                    None if is_tile_layer(world.entity(entity)) => f32::INFINITY,
-                    None => 0.0,
-                };
-                let is_sorted = reading.depths.back_of_layer(z) != z;
-                let piece = reading.pieces.get(world, entity).filter(|_| !is_sorted)?;
-                is_drawn(&piece, view).then_some((entity, z, area))
-            }));
+        let area_in_view = |entity, global: &GlobalTransform, aabb: Option<&Aabb>| match aabb {
+            Some(aabb) => {
+                let bounds = global.to_affine_2d().transform_rect(rect_of(aabb));
+                overlap(bounds, seen).then_some(bounds.size().element_product())
+            }
+            // A layer that sways or is sorted stands up.
+            None if world.resource::<TileRigs>().layers.contains(entity) => None,
+            None => Some(if is_tile_layer(world.entity(entity)) { f32::INFINITY } else { 0.0 }),
+        };
+        let in_view = self.others.iter(world).filter_map(|(entity, global, aabb)| {
+            let z = Some(global.translation().z).filter(|z| between.contains(z))?;
+            let is_sorted = reading.depths.back_of_layer(z) != z;
+            Some((entity, z, area_in_view(entity, global, aabb).filter(|_| !is_sorted)?))
+        });
+        let mut loose = Vec::from_iter(in_view);
+        self.pieces_of_casters.clear();
+        for caster in reading.in_view.casters.iter().take_while(|_| !loose.is_empty()) {
+            let shapes = &reading.in_view.shapes[caster.shapes.clone()];
+            shapes.iter().for_each(|placed| self.pieces_of_casters.insert(placed.piece, ()));
+        }
+        loose.retain(|&(entity, ..)| {
+            !self.pieces_of_casters.contains(entity)
+                && reading.pieces.get(world, entity).is_some_and(|piece| is_drawn(&piece, view))
+        });
         loose.sort_by_key(|&(_, z, _)| FloatOrd(z));
         loose
     }
@@ -169,38 +174,30 @@ fn is_drawn(piece: &Piece, view: &View) -> bool {
     piece.is_visible && layers.intersects(&view.layers) && view.drawn_depths().contains(&piece.z())
 }
 
-fn extents(reading: &Reading, view: &View) -> Vec<Extent> {
+fn depths_of_casters(reading: &Reading, view: &View) -> Vec<CasterDepth> {
     let is_shown = reading.in_view.shown_by(view);
     Vec::from_iter(reading.in_view.casters.iter().map(|caster| {
         let shapes = reading.in_view.shapes[caster.shapes.clone()].iter().filter(|it| is_shown(it));
-        let (own_back, front) = shapes
-            .fold((f32::INFINITY, f32::NEG_INFINITY), |(back, front), it| {
-                (back.min(it.z), front.max(it.z))
-            });
+        let own_back = shapes.fold(f32::INFINITY, |back, placed| back.min(placed.z));
         let back = reading.depths.back_of_layer(own_back);
         let casts = caster.settings.shadow > 0.0 && back.is_finite();
-        Extent { back, front, casts, may_be_deck: caster.is_flat() && back == own_back }
+        CasterDepth { back, casts, may_be_deck: caster.is_flat() && back == own_back }
     }))
 }
 
-fn floors<'w>(
-    loose: &[Loose],
-    extents: &[Extent],
-    view: &View,
-) -> impl Iterator<Item = Ground<'w>> {
+fn floors<'w>(loose: &[Loose], view: &View) -> impl Iterator<Item = Ground<'w>> {
     let smallest = SMALLEST_FLOOR * view.bounds_in(default()).size().element_product();
     loose.chunk_by(|a, b| a.1 == b.1).filter_map(move |pieces| {
         let (z, area) = (pieces[0].1, pieces.iter().map(|&(.., area)| area).sum::<f32>());
-        let is_in_a_caster = || extents.iter().any(|it| it.back < z && z <= it.front);
-        (area >= smallest && !is_in_a_caster()).then_some(Ground { z, kind: Kind::Floor })
+        (area >= smallest).then_some(Ground { z, kind: Kind::Floor })
     })
 }
 
 /// A deck is a flat caster with no figure between it and the ground behind it.
-fn add_decks(grounds: &mut Vec<Ground>, extents: &[Extent], rearmost: f32) {
+fn add_decks(grounds: &mut Vec<Ground>, casters: &[CasterDepth], rearmost: f32) {
     grounds.sort_by_key(|ground| FloatOrd(ground.z));
-    let figures = rearmost_on_each(grounds, extents.iter().filter(|it| !it.may_be_deck));
-    let decks = Vec::from_iter(extents.iter().enumerate().filter(|(_, it)| {
+    let figures = rearmost_on_each(grounds, casters.iter().filter(|it| !it.may_be_deck));
+    let decks = Vec::from_iter(casters.iter().enumerate().filter(|(_, it)| {
         let figure = || figures[grounds.partition_point(|ground| ground.z <= it.back)];
         it.may_be_deck && (rearmost..figure()).contains(&it.back)
     }));
@@ -210,32 +207,35 @@ fn add_decks(grounds: &mut Vec<Ground>, extents: &[Extent], rearmost: f32) {
 }
 
 /// The z of the rearmost caster behind all these sorted grounds, and then between each and the next.
-fn rearmost_on_each<'a>(grounds: &[Ground], extents: impl Iterator<Item = &'a Extent>) -> Vec<f32> {
+fn rearmost_on_each<'a>(
+    grounds: &[Ground],
+    casters: impl Iterator<Item = &'a CasterDepth>,
+) -> Vec<f32> {
     let mut rearmost = vec![f32::INFINITY; grounds.len() + 1];
-    for extent in extents.filter(|it| it.casts) {
-        let z = &mut rearmost[grounds.partition_point(|ground| ground.z <= extent.back)];
-        *z = z.min(extent.back);
+    for caster in casters.filter(|it| it.casts) {
+        let z = &mut rearmost[grounds.partition_point(|ground| ground.z <= caster.back)];
+        *z = z.min(caster.back);
     }
     rearmost
 }
 
 /// Grounds with no caster between them share a level.
-fn group<'w>(mut grounds: Vec<Ground<'w>>, extents: &[Extent]) -> Vec<(Level, Vec<Kind<'w>>)> {
+fn group<'w>(mut grounds: Vec<Ground<'w>>, casters: &[CasterDepth]) -> Vec<(Level, Vec<Kind<'w>>)> {
     grounds.sort_by_key(|ground| FloatOrd(ground.z));
-    let fronts = rearmost_on_each(&grounds, extents.iter());
-    let (mut levels, mut decks) = (Vec::new(), 0);
+    let fronts = rearmost_on_each(&grounds, casters.iter());
+    let (mut levels, mut decks, mut is_full) = (Vec::new(), 0, false);
     for (Ground { z, kind }, &front) in grounds.into_iter().zip(&fronts[1..]).rev() {
-        let is_deck = matches!(kind, Kind::Deck(_));
-        if front.is_finite() && levels.len() < MOST_LEVELS && !(is_deck && decks >= MOST_DECKS) {
-            levels.push((
-                Level { z, back: z, is_marked: false, mask: Vec::new(), front },
-                Vec::new(),
-            ));
+        let (is_deck, is_marked) = (matches!(kind, Kind::Deck(_)), matches!(kind, Kind::Marked(_)));
+        let needs_a_level = front.is_finite() && !(is_deck && decks >= MOST_DECKS);
+        is_full |= needs_a_level && levels.len() == MOST_LEVELS;
+        if needs_a_level && !is_full {
+            let level = Level { z, back: z, is_marked, mask: Vec::new(), front };
+            levels.push((level, Vec::new()));
             decks = if is_deck { decks + 1 } else { 0 };
         }
-        if let Some((level, kinds)) = levels.last_mut() {
+        if let Some((level, kinds)) = levels.last_mut().filter(|_| is_marked || !is_full) {
             level.back = if is_deck { z.next_down() } else { z };
-            level.is_marked |= matches!(kind, Kind::Marked(_));
+            level.is_marked |= is_marked;
             kinds.push(kind);
         }
     }

@@ -15,7 +15,7 @@ use crate::pieces::depths::Depths;
 use crate::pieces::drawn::Drawn;
 use crate::pieces::rest_pose::RestPose;
 use crate::pieces::rigs::Rigs;
-use crate::pieces::tile_rigs::{TileRig, TileRigs};
+use crate::pieces::tile_rigs::{TileRig, TileRigs, TileRoots};
 use crate::saved::Limits;
 use crate::world_space::GlobalTransformExt;
 
@@ -79,7 +79,7 @@ pub(super) fn sort(
     sorted: Query<(&YSort2d, RestPose)>,
     (hierarchy, cameras): (Hierarchy, Cameras),
     (rigs, drawn, mut depths): (Res<Rigs>, ResMut<Drawn>, ResMut<Depths>),
-    tile_rigs: ResMut<TileRigs>,
+    (tile_rigs, tile_roots): (ResMut<TileRigs>, Res<TileRoots>),
     mut sorter: Local<Sorter>,
 ) {
     if sorted.is_empty() && sorter.depths.is_empty() {
@@ -94,7 +94,7 @@ pub(super) fn sort(
 
     nodes.clear();
     for &root in &rigs.near {
-        let (Ok((&settings, rest)), false) = (sorted.get(root), tile_rigs.has_root(root)) else {
+        let (Ok((&settings, rest)), false) = (sorted.get(root), tile_roots.contains(root)) else {
             continue;
         };
         let YSort2d { feet, layer } = limits.of(root, rest.name).clamp(settings);

@@ -114,6 +114,42 @@ fn a_bridge_shades_the_raft_below_it_and_overlaps_are_no_darker() {
 
 #[test]
 #[ignore = "needs a Vulkan driver: run scripts/test"]
+fn in_seeded_stacks_each_floor_shows_the_shadows_of_the_casters_in_front_of_it() {
+    let (mut studio, mut random) = (studio(), fastrand::Rng::with_seed(6));
+    spawn(&mut studio, BLUE, SKY, -1.0, ());
+    for round in 0..6 {
+        let (are_marked, mut entities) = (round % 2 == 1, Vec::new());
+        // From the front to the back. The sky has the shadows of all that has no `Ground2d` behind it.
+        let (mut things, mut in_front, mut on_sky) = (Vec::new(), Vec::new(), Vec::new());
+        for z in (0..9).rev().map(|z| z as f32) {
+            let [x, y] = [(); 2].map(|()| 10.0 * random.i32(-25..5) as f32);
+            if random.bool() {
+                let area = [x, y, x + 250.0, y + 180.0];
+                entities.push(spawn(&mut studio, WHITE, area, z, ()));
+                things.push((WHITE, area, in_front.clone()));
+                if are_marked {
+                    studio.app.entity(entities[entities.len() - 1]).insert(Ground2d);
+                    on_sky.clear();
+                }
+            } else {
+                let area = [x + 80.0, y + 130.0, x + 170.0, y + 260.0];
+                entities.push(spawn(&mut studio, RED, area, z, Caster2d::default()));
+                things.push((RED, area, Vec::new()));
+                in_front.push(shadow_of(area));
+                on_sky.push(shadow_of(area));
+            }
+        }
+        things.push((BLUE, SKY, on_sky));
+        println!("round {round}");
+        let things =
+            Vec::from_iter(things.iter().map(|(color, area, on_it)| (*color, *area, &on_it[..])));
+        studio.assert_shows(picture(&things));
+        entities.into_iter().for_each(|entity| studio.app.entity(entity).despawn());
+    }
+}
+
+#[test]
+#[ignore = "needs a Vulkan driver: run scripts/test"]
 fn a_sprite_that_its_sampler_repeats_casts_its_whole_shadow() {
     let mut studio = studio();
     spawn(&mut studio, BLUE, SKY, 0.0, ());

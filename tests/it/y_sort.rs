@@ -286,3 +286,34 @@ fn a_shadow_a_reflection_and_a_replica_follow_a_bend_in_its_own_frame() {
         false => only(body(x, y) || body(x - 200.0, y) || (y < -50.0 && body(x, -y)), RED),
     });
 }
+
+#[test]
+fn a_crowd_is_bent_and_sorted_alike_on_one_thread_and_on_two() {
+    use std::hash::{DefaultHasher, Hash, Hasher};
+
+    let Some(threads) = process::role() else {
+        let [one, two] = ["1", "2"].map(process::output_as);
+        let digest = |output: &str| output.split_once("digest ").unwrap().1[..20].to_owned();
+        return assert_eq!(digest(&one), digest(&two));
+    };
+    use_threads(threads.parse().unwrap());
+    let (mut app, mut random, mut digest) =
+        (app(), fastrand::Rng::with_seed(2), DefaultHasher::new());
+    app.insert_resource(bevy::time::TimeUpdateStrategy::ManualDuration(
+        std::time::Duration::from_millis(20),
+    ));
+    let plants = Vec::from_iter((0..5000).map(|_| {
+        let place = at(900.0 * random.f32(), 900.0 * random.f32());
+        app.spawn((Sprite::sized(Vec2::splat(9.0)), place, Sway2d::default(), YSort2d::default()))
+    }));
+    // The crowd grows too small to share at the end.
+    for count in [5000, 5000, 5000, 100, 100, 100] {
+        plants[count..].iter().for_each(|&plant| _ = app.world_mut().try_despawn(plant));
+        app.update();
+        for global in plants[..count].iter().map(|&plant| app.read::<GlobalTransform>(plant)) {
+            assert!(global.translation().z > 0.0 && global.affine().y_axis.x != 0.0);
+            global.affine().to_cols_array().map(f32::to_bits).hash(&mut digest);
+        }
+    }
+    println!("digest {:020}", digest.finish());
+}

@@ -86,6 +86,33 @@ fn in_a_calm_we_draw_the_very_pixels_of_its_own_crate() {
 
 #[test]
 #[ignore = "needs a Vulkan driver: run scripts/test"]
+fn the_layers_of_a_tiled_map_are_dressed_by_their_names_and_mirrored_with_the_map() {
+    use bevy_ecs_tiled::prelude::{TiledLayer, TiledMap, TiledName, TiledPlugin};
+    let file_path = compat::root().join("assets").display().to_string();
+    let plugins = windowless_plugins().set(AssetPlugin { file_path, ..default() });
+    let mut studio = Studio::of(plugins.disable::<bevy::pbr::PbrPlugin>(), |app| {
+        app.add_plugins(TiledPlugin::default());
+    });
+    studio.app.insert_resource(Wind2d::default().with_strength(0.0));
+    set_frame_time(&mut studio.app, 0);
+    let village = TiledMap(studio.app.world().load_asset("village/village.tmx"));
+    let map = studio.app.spawn((village, TilemapAnchor::Center));
+    let mut layers =
+        studio.app.world_mut().query_filtered::<(Entity, &TiledName), With<TiledLayer>>();
+    studio.app.update_until("the layers", |world| layers.iter(world).count() == 4);
+    let plain = studio.photograph();
+
+    let (river, _) = layers.iter(studio.app.world()).find(|(_, name)| name.0 == "River").unwrap();
+    studio.app.entity(river).insert(Sway2d::default());
+    assert!(studio.photograph() == plain);
+    let tiles = studio.app.world().get::<Children>(river).unwrap()[0];
+    assert!(!is_left_to_its_crate(&studio, tiles));
+    studio.app.entity(map).insert(scale(-1.0, 1.0));
+    assert_image_of(&plain, scale(-1.0, 1.0), &studio.snap());
+}
+
+#[test]
+#[ignore = "needs a Vulkan driver: run scripts/test"]
 fn no_matrix_opens_a_seam_or_lets_the_next_tile_of_the_sheet_in() {
     let mut studio = tile_studio();
     let row = "~".repeat(120);

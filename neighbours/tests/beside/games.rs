@@ -3,7 +3,7 @@
 use std::process::Command;
 
 use bevy::math::Vec3;
-use image::RgbImage;
+use image::{GenericImageView, Rgb, RgbImage};
 
 use crate::support::desktop::Desktop;
 
@@ -25,20 +25,45 @@ fn middle(screen: &RgbImage, test: impl Fn([u8; 3]) -> bool) -> Option<(u32, u32
     (found.len() > 200).then(|| (x / found.len() as u32, y / found.len() as u32))
 }
 
+/// Left, top, width and height, in pixels of the screen.
+type Area = [u32; 4];
+
+/// Each of the platformer's pools, without its edges.
+const POOLS: [Area; 3] = [[150, 501, 228, 120], [630, 390, 180, 135], [1110, 309, 132, 120]];
+const SKY_BESIDE_THE_TREE: Area = [915, 387, 87, 90];
+const ROCK_BELOW_THE_TREE: Area = [885, 399, 21, 9];
+const REEDS: Area = [624, 288, 192, 90];
+
+fn pixels(screen: &RgbImage, [x, y, width, height]: Area) -> Vec<Rgb<u8>> {
+    screen.view(x, y, width, height).pixels().map(|(.., pixel)| pixel).collect()
+}
+
+/// How many of an area's pixels differ from its last.
+fn marks(screen: &RgbImage, area: Area) -> usize {
+    let pixels = pixels(screen, area);
+    pixels.iter().filter(|&pixel| Some(pixel) != pixels.last()).count()
+}
+
 #[test]
 #[ignore = "needs Xvfb, a Vulkan driver and the built examples: run scripts/test"]
-fn the_platformers_hero_lands_and_runs_up_the_slanted_ramp() {
-    let fox = |screen: &RgbImage| {
-        middle(screen, |[r, g, b]| r > 220 && (100..150).contains(&g) && b < 80)
-    };
+fn the_platformers_pools_reflect_its_shadows_stay_on_the_rock_and_its_grass_sways() {
     let mut desktop = launch("platformer", &[]);
-    desktop.wait_to_see("the fox on the ground", |screen| {
-        fox(screen).is_some_and(|(x, y)| x < 200 && y > 540)
+    desktop.wait_to_see("a reflection in each pool, a shadow and the sheared sign", |screen| {
+        // The rock is nowhere so dark by itself.
+        let shaded =
+            pixels(screen, ROCK_BELOW_THE_TREE).iter().filter(|pixel| pixel[0] < 200).count();
+        let (sky, [left, right]) = (screen[(640, 20)], [50, 120].map(|x| screen[(x, 414)]));
+        POOLS.iter().all(|&pool| (500..8000).contains(&marks(screen, pool)))
+            && shaded > 100
+            && (left == sky && right != sky)
     });
-    desktop.xdotool("mousemove 600 100 search --name . windowfocus keydown Right");
-    desktop.wait_to_see("the fox up the ramp", |screen| {
-        fox(screen).is_some_and(|(x, y)| x > 420 && y < 520)
-    });
+    let first = desktop.screenshot();
+    assert_eq!(marks(&first, SKY_BESIDE_THE_TREE), 0);
+    desktop
+        .wait_to_see("the reeds to move", |screen| pixels(screen, REEDS) != pixels(&first, REEDS));
+
+    desktop.xdotool("mousemove 640 700 search --name . windowfocus keydown Right");
+    desktop.wait_to_see("the hero to leave the first pool", |screen| marks(screen, POOLS[0]) == 0);
 }
 
 #[test]

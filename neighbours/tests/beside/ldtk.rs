@@ -21,10 +21,15 @@ struct Player {
 }
 
 #[test]
-fn the_recipe_shows_this_player() {
-    let page = std::fs::read_to_string(compat::root().join("docs/recipes.md")).unwrap();
-    let recipe = page.split("## LDtk").nth(1).unwrap().split("```").nth(1).unwrap();
-    assert!(include_str!("ldtk.rs").contains(recipe.strip_prefix("rust,ignore").unwrap()));
+fn the_recipe_dresses_only_names_that_the_project_has() {
+    let read = |path| std::fs::read_to_string(compat::root().join(path)).unwrap();
+    let (page, project) = (read("docs/recipes.md"), read("assets/cliffs/cliffs.ldtk"));
+    let recipe = page.split("## LDtk").nth(1).unwrap().split("fn dress").nth(1).unwrap();
+    let names = Vec::from_iter(recipe.split("```").next().unwrap().split('"').skip(1).step_by(2));
+    assert!(names.len() > 4);
+    for name in names {
+        assert!(project.contains(&format!(r#""__identifier":"{name}""#)), "{name}");
+    }
 }
 
 /// One room, with a player at each x.

@@ -14,7 +14,6 @@ mod no_affine;
 mod physics;
 mod physics_tools;
 mod pixels;
-mod platformer;
 mod pools;
 #[cfg(bevy_0_20)]
 mod rapier_0_37;

@@ -114,8 +114,22 @@ pub(crate) struct TilePicture {
     flips: [bool; 3],
 }
 
+type TileData = (
+    &'static TileVisible,
+    &'static TileTextureIndex,
+    Option<&'static AnimatedTile>,
+    &'static TileFlip,
+    &'static TilePos,
+    &'static TileColor,
+);
+
+/// Reads a tile several times as fast as the world does, if it has been updated for its archetype.
+#[derive(Resource, FromWorld)]
+pub(crate) struct TileQuery(pub QueryState<TileData>);
+
 pub(crate) struct TileLayer<'w> {
     world: &'w World,
+    query: Option<&'w TileQuery>,
     cells: Cells<'w>,
     storage: &'w TileStorage,
     tileset: Tileset<'w>,
@@ -135,6 +149,7 @@ impl<'w> TileLayer<'w> {
         let rig = world.get_resource::<TileRigs>().and_then(|rigs| rigs.layers.get(layer.id()));
         Some(Self {
             world,
+            query: world.get_resource(),
             cells: Cells::of(layer)?,
             storage: layer.get()?,
             tileset: Tileset::of(world, layer)?,
@@ -182,28 +197,27 @@ impl<'w> TileLayer<'w> {
     /// The tile with its sorted depth, and the bend that acts on it within the layer.
     #[inline(always)]
     pub fn drawn_tile(&self, cell: UVec2) -> Option<(Shape, AffineTransform2d)> {
-        let tile = self.world.get_entity(self.entity_at(cell)?).ok()?;
+        let entity = self.entity_at(cell)?;
         // That crate goes by a tile's `TilePos`, even if the game leaves it in another cell.
-        let position = UVec2::from(tile.get::<TilePos>()?);
-        let shape = self.shape_of(self.picture_of(tile)?, self.center(position))?;
-        let (bend, z) = self.rig.and_then(|rig| rig.look_of(tile.id())).unwrap_or_default();
+        let (picture, position, color) = self.read(entity)?;
+        let shape = self.shape_of(picture, self.center(position))?;
+        let (bend, z) = self.rig.and_then(|rig| rig.look_of(entity)).unwrap_or_default();
         let z = z.or_else(|| self.sorted_chunks.map(|size| self.z_of_chunk(position / size, size)));
-        Some((Shape { color: tile.get::<TileColor>()?.0, z, ..shape }, bend))
+        Some((Shape { color, z, ..shape }, bend))
     }
 
-    /// `None` if it is hidden.
+    /// A tile's picture, position and colour. `None` if it is hidden.
     #[inline(always)]
-    pub fn picture_of(&self, tile: EntityRef) -> Option<TilePicture> {
-        tile.get::<TileVisible>().filter(|visible| visible.0)?;
-        let index = match tile.get::<AnimatedTile>() {
-            Some(&AnimatedTile { start, end, speed }) => {
-                let played = (self.seconds * speed).fract_gl() * (end as f32 - start as f32);
-                ((start as f32 + played) as u32).max(start).min(end)
-            }
-            None => tile.get::<TileTextureIndex>()?.0,
-        };
-        let &TileFlip { x, y, d } = tile.get()?;
-        Some(TilePicture { index, flips: [x, y, d] })
+    pub fn read(&self, tile: Entity) -> Option<(TilePicture, UVec2, Color)> {
+        let quickly = self.query.and_then(|query| query.0.get_manual(self.world, tile).ok());
+        let slowly = || self.world.get_entity(tile).ok()?.get_components::<TileData>().ok();
+        let (visible, index, animation, flip, position, color) = quickly.or_else(slowly)?;
+        let index = animation.map_or(index.0, |&AnimatedTile { start, end, speed }| {
+            let played = (self.seconds * speed).fract_gl() * (end as f32 - start as f32);
+            ((start as f32 + played) as u32).max(start).min(end)
+        });
+        let picture = TilePicture { index, flips: [flip.x, flip.y, flip.d] };
+        visible.0.then_some((picture, position.into(), color.0))
     }
 
     #[inline(always)]

@@ -4,7 +4,7 @@ use bevy::camera::visibility::VisibilityClass;
 use bevy::prelude::*;
 use bevy_ecs_tilemap::tiles::TileStorage;
 
-use super::{TALLEST_PLANT, Tile, TilePlant, TileRig, TileRigs};
+use super::{TALLEST_PLANT, Tile, TilePlant, TileRig, TileRigs, TileRoots};
 use crate::pieces::geometry::{MOST_TILES, TileLayer, TilePicture, is_standard_tile_layer};
 use crate::pieces::outlines::Outlines;
 use crate::pieces::visible_area::VisibleArea;
@@ -21,7 +21,6 @@ pub(in crate::pieces) fn put_at_rest(mut rigs: ResMut<TileRigs>) {
         rig.plants.clear();
         (rig.tallest, rig.is_too_large) = (0.0, false);
     }
-    rigs.roots.clear();
 }
 
 pub(in crate::pieces) fn list_tiles(
@@ -32,7 +31,7 @@ pub(in crate::pieces) fn list_tiles(
 ) {
     let is_watched = cameras.iter(world).any(|camera| camera.is_active);
     world.resource_scope(|world, rigs: Mut<TileRigs>| {
-        let TileRigs { layers: rigs, roots: all_roots, kinds } = rigs.into_inner();
+        let TileRigs { layers: rigs, kinds } = rigs.into_inner();
         let has_settings = |it: &EntityRef| kinds.iter().any(|&(id, _)| it.contains_id(id));
         let is_bent = |it: EntityRef| kinds.iter().any(|&(id, bends)| bends && it.contains_id(id));
         world.resource_scope(|world, mut outlines: Mut<Outlines>| {
@@ -47,7 +46,6 @@ pub(in crate::pieces) fn list_tiles(
                 }
                 let rig = rigs.get_or_insert_with(id, default);
                 rig.roots.extend(roots.clone().map(|root| root.id()));
-                rig.roots.iter().for_each(|&root| all_roots.insert(root, ()));
                 (rig.plane, rig.z) = (global.to_affine_2d(), global.translation().z);
                 if let Some(layer) =
                     TileLayer::of(world, layer).filter(|_| is_watched && shown.get())
@@ -59,6 +57,9 @@ pub(in crate::pieces) fn list_tiles(
             }
         });
         rigs.retain(|_, rig| !rig.roots.is_empty());
+        let roots = &mut world.resource_mut::<TileRoots>().into_inner().0;
+        roots.clear();
+        rigs.iter().flat_map(|(_, rig)| &rig.roots).for_each(|&root| roots.insert(root, ()));
     });
 }
 
@@ -147,9 +148,9 @@ impl Lister<'_> {
         let layer = &self.layer;
         let picture = || {
             layer.entity_at(cell + UVec2::Y).filter(|_| layer.has_columns())?;
-            layer.picture_of(self.world.get_entity(layer.entity_at(cell)?).ok()?)
+            layer.read(layer.entity_at(cell)?)
         };
-        let Some(picture) = picture() else {
+        let Some((picture, ..)) = picture() else {
             return false;
         };
         if self.last.is_none_or(|(last, _)| last != picture) {
