@@ -6,21 +6,22 @@ from itertools import takewhile
 from pathlib import Path
 
 DOCS: Path = Path(__file__).resolve().parent.parent / "docs"
-HEADER: str = "| Shape | All | 1% | One | None | Churn |"
-TITLE: str = "Our frame time as a share of stock Bevy's: 100,000 nodes, one thread"
+HEADER: str = "| Scene | Nodes |"
+COLUMNS: tuple[str, ...] = ("One thread", "Two threads")
+TITLE: str = "Our frame time with a shear on every node, as a share of Bevy's best with none"
 
 WIDTH: int = 720
-LEFT: int = 170
+LEFT: int = 250
 TOP: int = 48
-FULL_BAR: int = 480
+FULL_BAR: int = 250
 ROW: int = 20
 GAP: int = 12
 
 
 @dataclass(frozen=True)
 class Row:
-    shape: str
-    moving: str
+    scene: str
+    threads: str
     ratio: float
 
 
@@ -31,9 +32,9 @@ def read_rows() -> list[Row]:
         [cell.strip() for cell in line.split("|")[1:-1]] for line in takewhile(bool, lines)
     ]
     return [
-        Row(cells[0], moving.lower(), float(ratio))
+        Row(cells[0].strip("`"), column.lower(), float(cells[table[0].index(column)]))
         for cells in table[2:]
-        for moving, ratio in zip(table[0][1:], cells[1:])
+        for column in COLUMNS
     ]
 
 
@@ -49,17 +50,17 @@ def draw(rows: list[Row]) -> str:
     marks: list[str] = [text(16, 26, TITLE, 'font-size="15" font-weight="bold"')]
     y: int = TOP
     for index, row in enumerate(rows):
-        if index == 0 or row.shape != rows[index - 1].shape:
+        if index == 0 or row.scene != rows[index - 1].scene:
             y += GAP
-            marks.append(text(16, y + 12, row.shape, 'font-weight="bold"'))
+            marks.append(text(16, y + 12, row.scene, 'font-weight="bold"'))
         marks += [
-            text(LEFT - 8, y + 12, row.moving, 'text-anchor="end"'),
+            text(LEFT - 8, y + 12, row.threads, 'text-anchor="end"'),
             bar(y, 1.0, "#e4e7eb"),
             bar(y, row.ratio, "#2479c2"),
             text(LEFT + row.ratio * FULL_BAR + 6, y + 12, f"{row.ratio:.2f}"),
         ]
         y += ROW
-    marks.append(text(LEFT + FULL_BAR, TOP + 6, "stock Bevy = 1", 'text-anchor="end"'))
+    marks.append(text(LEFT + FULL_BAR, TOP + 6, "Bevy = 1", 'text-anchor="end"'))
     opening: str = (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{y + GAP}" '
         'font-family="sans-serif" font-size="13" fill="#1f2933">'

@@ -27,6 +27,9 @@ use ground::Ground;
 #[derive(Default)]
 pub(crate) struct CastersInView {
     pub casters: Vec<Caster>,
+    /// The least and the greatest z of the casters' pieces.
+    pub caster_depths: [f32; 2],
+    pub has_flat_caster: bool,
     /// The waters that the present camera may see. Each pool of a side view is one.
     pub waters: Vec<Water>,
     pub shapes: Vec<PlacedShape>,
@@ -89,6 +92,7 @@ impl Caster {
 impl CastersInView {
     pub fn clear(&mut self) {
         self.casters.clear();
+        (self.caster_depths, self.has_flat_caster) = ([f32::INFINITY, f32::NEG_INFINITY], false);
         self.waters.clear();
         self.shapes.clear();
         self.left_out.clear();

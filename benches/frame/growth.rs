@@ -94,7 +94,8 @@ fn dug_layer(side: u32, casts: bool) -> App {
 #[cfg(feature = "bevy_ecs_tilemap")]
 fn layer_with(side: u32, condition: bool, bundle: impl Bundle) -> App {
     let mut app = casters();
-    let layer = crate::tiles::spawn_layer(app.world_mut(), side);
+    // The smaller layer must fill the view too, wherever the camera pans.
+    let layer = crate::tiles::spawn_layer(app.world_mut(), side, 20);
     insert_if(app.world_mut().entity_mut(layer), condition, bundle);
     app
 }

@@ -23,7 +23,7 @@ pub fn report() {
     ];
     for (name, dress) in looks {
         let mut ours = rendered_game_with(TilemapPlugin);
-        let layer = spawn_layer(ours.world_mut(), 100);
+        let layer = spawn_layer(ours.world_mut(), 100, TILE);
         dress(&mut ours.world_mut().entity_mut(layer));
         let mut games = [sprites(), ours];
         let [sprites, ours] = medians(101, || games.each_mut().map(frame));
@@ -43,17 +43,17 @@ fn sprites() -> App {
 }
 
 /// A square that is full of tufts. They do not reach each other, so each sways by itself.
-pub fn spawn_layer(world: &mut World, side: u32) -> Entity {
+pub fn spawn_layer(world: &mut World, side: u32, tile: u32) -> Entity {
     let (layer, size) = (world.spawn_empty().id(), TilemapSize { x: side, y: side });
     let mut storage = TileStorage::empty(size);
     for position in (0..side * side).map(|index| TilePos { x: index % side, y: index / side }) {
         let tile = TileBundle { position, tilemap_id: TilemapId(layer), ..default() };
         storage.set(&position, world.spawn(tile).id());
     }
-    let mut tuft = disc(TILE);
-    (0..TILE).for_each(|x| _ = tuft.set_color_at(x, 0, Color::NONE));
+    let mut tuft = disc(tile);
+    (0..tile).for_each(|x| _ = tuft.set_color_at(x, 0, Color::NONE));
     let texture = TilemapTexture::Single(world.add_asset(tuft));
-    let tile_size = TilemapTileSize::from(Vec2::splat(TILE as f32));
+    let tile_size = TilemapTileSize::from(Vec2::splat(tile as f32));
     let (grid_size, anchor) = (tile_size.into(), TilemapAnchor::Center);
     let map = TilemapBundle { size, storage, texture, tile_size, grid_size, anchor, ..default() };
     world.entity_mut(layer).insert(map).id()

@@ -24,6 +24,7 @@ pub(crate) struct Piece<'w> {
 }
 
 impl Piece<'_> {
+    #[inline(always)]
     pub fn z(&self) -> f32 {
         self.global.translation().z
     }

@@ -83,11 +83,14 @@ impl Reading<'_> {
             if piece.is_visible {
                 self.in_view.add(self.world, self.pictures, &piece, || (self.clip_of)(&caster));
                 // Without this, a piece that has moved forward would be drawn at its old depth, behind its shadow.
-                self.depths.note(piece.entity, piece.global.translation().z);
+                self.depths.note(piece.entity, piece.z());
+                let [least, most] = &mut self.in_view.caster_depths;
+                (*least, *most) = (least.min(piece.z()), most.max(piece.z()));
             }
         });
         caster.shapes = start..self.in_view.shapes.len();
         if !caster.shapes.is_empty() {
+            self.in_view.has_flat_caster |= caster.is_flat();
             self.in_view.casters.push(caster);
         }
     }

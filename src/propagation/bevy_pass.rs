@@ -29,9 +29,16 @@ use crate::world_space::{Chain, ChainData};
 
 #[derive(Default)]
 pub(super) struct BevyPass {
-    /// By block: the rows with children that this run has visited, and what it has found for each.
-    visits: Vec<(Rows, Vec<(NodeState, Visit)>)>,
+    visits: Vec<BlockVisits>,
     path: Path,
+}
+
+#[derive(Default)]
+struct BlockVisits {
+    /// The rows with children that this run has visited.
+    known: Rows,
+    /// By row: what it has found for those.
+    found: Vec<(NodeState, Visit)>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -51,6 +58,7 @@ struct Run<'a, 'w> {
     rules: Rules<'a>,
     tree_flags: TreeFlags,
     plain: Option<&'a mut PlainGlobals>,
+    visits: &'a mut [BlockVisits],
 }
 
 impl BevyPass {
@@ -63,47 +71,60 @@ impl BevyPass {
         tree_flags: TreeFlags,
         plain: Option<&mut PlainGlobals>,
     ) {
-        let (mut run, Self { visits, path }) = (Run { nodes, rules, tree_flags, plain }, self);
+        let Self { visits, path } = self;
         visits.resize_with(nodes.blocks.len(), default);
-        for ((known, found), block) in visits.iter_mut().zip(&nodes.blocks) {
-            *known = default();
-            found.resize(block.children.len(), default());
+        for (visits, block) in visits.iter_mut().zip(&nodes.blocks) {
+            visits.known = default();
+            visits.found.resize(block.children.len(), default());
         }
+        let mut run = Run { nodes, rules, tree_flags, plain, visits };
         for (index, block) in nodes.blocks.iter().enumerate() {
             let is_plain_root = block.holds_plain_childless_roots();
             marks.blocks[index].visited().for_each(|row| {
-                let is_known = |id: RowId| visits[id.block()].0.contains(id.row());
-                let is_left_to_bevy =
-                    is_plain_root && !rules.under_affine.contains(block.entities[row]);
-                if !is_left_to_bevy && !is_known(RowId::new(index, row)) {
-                    nodes.climb(RowId::new(index, row), path, is_known);
+                let id = RowId::new(index, row);
+                if is_plain_root && !rules.under_affine.contains(block.entities[row]) {
+                    return;
                 }
-                while let Some((id, parent)) = path.pop() {
-                    let above = parent.map(|parent| match &visits[parent.block()] {
-                        (known, found) if known.contains(parent.row()) => found[parent.row()],
-                        _ => default(),
-                    });
-                    let (block, row) = (nodes.block(id), id.row());
-                    let state = rules.state(block, row, marks.is_dirty(id), above.map(|it| it.0));
-                    if !state.is_written() && block.children.is_empty() {
-                        continue;
-                    }
-                    let visit = run.visit(id, marks, above.as_ref().map(|(_, visit)| visit));
-                    if !run.apply(id, state, &visit) {
-                        marks.blocks[id.block()].skipped.insert(row);
-                    }
-                    let (known, found) = &mut visits[id.block()];
-                    if let Some(found) = found.get_mut(row) {
-                        *found = (state, visit);
-                        known.insert(row);
-                    }
+                let parent = nodes.parent(id);
+                if let Some(parent) = parent.filter(|&parent| run.found(parent).is_none()) {
+                    nodes.climb(parent, path, |id| run.found(id).is_some());
+                    path.drain(..).rev().for_each(|(id, parent)| run.step(id, parent, marks));
                 }
+                run.step(id, parent, marks);
             });
         }
     }
 }
 
 impl Run<'_, '_> {
+    #[inline(always)]
+    fn found(&self, id: RowId) -> Option<&(NodeState, Visit)> {
+        let visits = &self.visits[id.block()];
+        visits.known.contains(id.row()).then(|| &visits.found[id.row()])
+    }
+
+    /// Only on a cycle is the parent not known.
+    #[inline(always)]
+    fn step(&mut self, id: RowId, parent: Option<RowId>, marks: &mut Marks) {
+        let (block, row, above) = (self.nodes.block(id), id.row(), parent.map(|it| self.found(it)));
+        let inherited = above.map(|found| found.map_or(default(), |&(state, _)| state));
+        let state = self.rules.state(block, row, marks.is_dirty(id), inherited);
+        let has_children = !block.children.is_empty();
+        let is_needed = if has_children { self.found(id).is_none() } else { state.is_written() };
+        if !is_needed {
+            return;
+        }
+        let visit = self.visit(id, marks, above.flatten().map(|(_, visit)| visit));
+        if !self.apply(id, state, &visit) {
+            marks.blocks[id.block()].skipped.insert(row);
+        }
+        if has_children {
+            let visits = &mut self.visits[id.block()];
+            visits.found[row] = (state, visit);
+            visits.known.insert(row);
+        }
+    }
+
     #[inline(always)]
     fn visit(&self, id: RowId, marks: &Marks, parent: Option<&Visit>) -> Visit {
         let (block, row, nodes) = (self.nodes.block(id), id.row(), self.nodes);

@@ -137,6 +137,7 @@ impl Marks {
     }
 
     /// Whether its `TransformTreeChanged` is flagged, or will be by this run.
+    #[inline(always)]
     pub fn is_flagged(&self, nodes: &Nodes, place: RowId) -> bool {
         nodes.outputs[place.block()].tree_flags.ticks.get(place.row()).is_some_and(|&tick| {
             self.flags_trees && self.of(place).is_changed_tree(place.row()) || nodes.is_new(tick)

@@ -18,6 +18,8 @@ use super::storage::{Block, Finished, GlobalMut, Globals, Nodes, Outputs, prefet
 
 /// So many generations of a batch's ancestors are requested from memory before they are needed.
 const GENERATIONS_AHEAD: usize = 6;
+/// With no more blocks than this, ancestors are likely to be in the processor's cache.
+const CACHED_BLOCKS: usize = 12;
 
 /// Buffers that are kept between runs.
 #[derive(Default)]
@@ -65,7 +67,9 @@ impl Writer<'_, '_> {
             rows.for_each(|row| {
                 block.prefetch(row);
                 prefetch(outputs.globals, row);
+                prefetch(outputs.global_flags.ticks, row);
             });
+            rows.for_each(|row| rules.under_affine.prefetch(block.entities[row]));
         }
         rows.for_each_run(|run| {
             let globals = outputs.globals[run.clone()].iter_mut();
@@ -87,38 +91,62 @@ impl Writer<'_, '_> {
     /// `own` is empty if the rows have children.
     fn write_block(&self, index: usize, rows: &Rows, own: &Globals, path: &mut Path) {
         let (block, marks) = (&self.hierarchy.blocks[index], &self.marks.blocks[index]);
-        let (mut parents, mut ancestors) = ([None; BATCH], [RowId::new(0, 0); BATCH]);
+        let (mut families, mut ancestors) = ([(None, 0); BATCH], [RowId::new(0, 0); BATCH]);
         let is_sparse = rows.are_sparse(block);
         rows.for_each_batch(|batch| {
             for &row in batch.iter().take_while(|_| is_sparse) {
                 block.prefetch(row);
                 own.prefetch(row);
             }
-            // In a loop of their own, these lookups wait for memory together.
-            for (&row, parent) in batch.iter().zip(&mut parents).take(block.parents.len()) {
-                *parent = self.hierarchy.find_parent(block.parents[row].parent());
-            }
-            let mut count = 0;
-            for &parent in parents[..batch.len()].iter().flatten() {
-                if (parent.block() != index || !rows.contains(parent.row()))
-                    && self.prefetch_parent(parent)
-                {
-                    (ancestors[count], count) = (parent, count + 1);
+            let families = self.find_families(block, batch, &mut families);
+            if self.hierarchy.blocks.len() > CACHED_BLOCKS {
+                let mut count = 0;
+                for parent in families.iter().filter_map(|&(parent, _)| parent) {
+                    if (parent.block() != index || !rows.contains(parent.row()))
+                        && self.prefetch_parent(parent)
+                    {
+                        (ancestors[count], count) = (parent, count + 1);
+                    }
                 }
+                self.prefetch_ancestors(&mut ancestors[..count]);
             }
-            self.prefetch_ancestors(&mut ancestors[..count]);
             for &row in batch.iter().take_while(|_| is_sparse) {
                 self.rules.under_affine.prefetch(block.entities[row]);
             }
-            for (&row, &parent) in batch.iter().zip(&parents) {
+            let mut start = 0;
+            for &(parent, end) in families {
                 let parent = parent.and_then(|it| self.get(it).or_else(|| self.climb_to(it, path)));
+                let siblings = &batch[core::mem::replace(&mut start, end)..end];
                 if block.children.is_empty() {
-                    self.write_row(block, marks, row, parent, own.row(row));
+                    for &row in siblings {
+                        self.write_row(block, marks, row, parent, own.row(row));
+                    }
                 } else {
-                    self.finish(block, marks, row, parent);
+                    siblings.iter().for_each(|&row| self.finish(block, marks, row, parent));
                 }
             }
         });
+    }
+
+    /// For each run of siblings in the batch: their parent, and where they end. In a loop of their own,
+    /// these lookups wait for memory together.
+    #[inline(always)]
+    fn find_families<'b>(
+        &self,
+        block: &Block,
+        batch: &[usize],
+        families: &'b mut [(Option<RowId>, usize)],
+    ) -> &'b [(Option<RowId>, usize)] {
+        let parent_of = |row: usize| block.parents.get(row).map(ChildOf::parent);
+        let (mut count, mut last) = (0, None);
+        for (&row, end) in batch.iter().zip(1..) {
+            count += usize::from(last.replace(parent_of(row)) != Some(parent_of(row)));
+            families[count - 1].1 = end;
+        }
+        for (parent, end) in &mut families[..count] {
+            *parent = parent_of(batch[*end - 1]).and_then(|it| self.hierarchy.find_parent(it));
+        }
+        &families[..count]
     }
 
     /// Returns true if the row is not finished, and so needs its own parent.

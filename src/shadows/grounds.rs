@@ -34,7 +34,7 @@ const SMALLEST_FLOOR: f32 = 1.0 / 16.0;
 pub(crate) struct Levels {
     /// From the back to the front.
     pub levels: Vec<Level>,
-    /// By caster: how many levels lie behind it. Empty if there are none.
+    /// By caster: how many levels lie behind it. May be empty if there are none.
     pub behind: Vec<usize>,
 }
 
@@ -89,25 +89,26 @@ type Loose = (Entity, f32, f32);
 impl GroundFinder {
     /// With `fixed_z`, all shadows lie there, and only a `Ground2d` counts.
     pub fn read(&mut self, reading: &mut Reading, view: &View, fixed_z: Option<f32>) -> Levels {
-        let casters = depths_of_casters(reading, view);
-        let backs = casters.iter().filter(|it| it.casts).map(|it| it.back);
-        let rearmost = backs.clone().fold(f32::INFINITY, f32::min);
-        let between = rearmost.next_up()..backs.fold(f32::NEG_INFINITY, f32::max).next_up();
         let mut grounds = self.marked_grounds(reading, view);
         let (has_marked, mut loose) = (!grounds.is_empty(), Vec::new());
-        if fixed_z.is_some() {
-            grounds.iter_mut().for_each(|ground| ground.z = f32::NEG_INFINITY);
-        } else if !between.is_empty() {
-            if !has_marked {
-                loose = self.loose_pieces(reading, view, between);
-                grounds.extend(floors(&loose, view));
-            }
-            add_decks(&mut grounds, &casters, rearmost);
+        let [least, most] = reading.in_view.caster_depths;
+        let is_stacked = fixed_z.is_none() && least < most;
+        if is_stacked && !has_marked {
+            loose = self.loose_pieces(reading, view, least.next_up()..most.next_up());
+            grounds.extend(floors(&loose, view));
         }
-        if grounds.is_empty() {
+        if grounds.is_empty() && !(is_stacked && reading.in_view.has_flat_caster) {
             return default();
         }
 
+        let casters = depths_of_casters(reading, view);
+        let rearmost = rearmost_on_each(&[], casters.iter())[0];
+        grounds.retain(|ground| has_marked || ground.z > rearmost);
+        if fixed_z.is_some() {
+            grounds.iter_mut().for_each(|ground| ground.z = f32::NEG_INFINITY);
+        } else {
+            add_decks(&mut grounds, &casters, rearmost);
+        }
         let (mut levels, seen) = (group(grounds, &casters), view.bounds_in(default()));
         for (level, grounds) in &mut levels {
             level.fill_mask(reading, grounds, &loose, seen);
